@@ -1,0 +1,1 @@
+"""The numba kernels of pipesweep: arrays in, arrays out. Not a public interface."""

@@ -1,0 +1,114 @@
+"""Compiler options and the on-disk cache that every kernel shares."""
+
+import functools
+import hashlib
+import logging
+import os
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+
+log = logging.getLogger("pipesweep_kernels")
+
+# No fastmath: the vector body and the scalar tail of a loop must round alike.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "boundscheck": False}
+_lock = threading.RLock()
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """Compile a scalar helper that dissolves into the loop calling it."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(
+        function
+    )
+
+
+def _fingerprint() -> str:
+    """Name the sources and the CPU: numba alone misses edits to callees in other files."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    digest.update((numba.config.CPU_NAME or llvm.get_host_cpu_name()).encode())
+    digest.update(str(numba.config.CPU_FEATURES or llvm.get_host_cpu_features().flatten()).encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _cache_roots() -> Iterator[str]:
+    if numba.config.CACHE_DIR:
+        yield numba.config.CACHE_DIR
+    yield str(Path(__file__).parent / "__pycache__")
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    if os.path.isabs(user_cache):
+        yield user_cache
+
+
+@functools.cache
+def cache_folder() -> str | None:
+    """The first writable cache folder, or None: then each process compiles for itself.
+
+    One folder holds one CPU's code, so processes racing on a cold cache write the same
+    entries, and numba's atomic renames make a lock needless.
+    """
+    name = f"pipesweep-{_fingerprint()}"
+    for root in _cache_roots():
+        folder = os.path.join(root, name)
+        try:
+            os.makedirs(folder, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+@contextmanager
+def _our_cache() -> Iterator[bool]:
+    """Point numba at our folder while a function is declared; yield whether there is one."""
+    with _lock:
+        folder, before = cache_folder(), numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = folder or before
+        try:
+            yield folder is not None
+        finally:
+            numba.config.CACHE_DIR = before
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    if cache_folder():
+        log.info("Compiling the kernels this job needs. Later runs load them from a cache.")
+    else:
+        log.info("Compiling the kernels. Set NUMBA_CACHE_DIR to a writable folder to keep them.")
+
+
+_callbacks: dict[Callable[..., Any], Any] = {}
+
+
+def callback(function: Callable[..., Any], signature: Any) -> Any:
+    """Compile `function` to a C function, or load it, once. ctypes calls release the GIL."""
+    if function not in _callbacks:
+        with _our_cache() as cache:
+            if function not in _callbacks:
+                declare = functools.partial(numba.cfunc, signature, _nrt=False, **OPTIONS)
+                try:
+                    compiled = declare(cache=cache)(function)
+                except OSError:  # a full disk must not stop the computation
+                    compiled = declare(cache=False)(function)
+                if not compiled.cache_hits:
+                    _announce_compiling()
+                _callbacks[function] = compiled
+    return _callbacks[function]
+
+
+def array_kernel(function: Callable[..., Any]) -> Any:
+    """Declare a serial, cached kernel over NumPy arrays that releases the GIL.
+
+    Call it with one signature only: two processes caching different ones can collide.
+    """
+    with _our_cache() as cache:
+        return numba.njit(nogil=True, cache=cache, no_cfunc_wrapper=True, **OPTIONS)(function)

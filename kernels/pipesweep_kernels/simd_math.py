@@ -1,0 +1,146 @@
+"""Logarithm and exponential from bit operations and polynomials.
+
+libm's versions are opaque calls that stop LLVM vectorising a loop. These inline, and use
+only operations that SSE2, AVX2, AVX-512 and NEON all have.
+"""
+
+import math
+from typing import Any
+
+from llvmlite import ir
+from numba import types, uint64
+from numba.extending import intrinsic
+
+from .jit import inline
+
+NAN, INF = math.nan, math.inf
+LN2 = math.log(2.0)
+_LN2_HEAD = 0.6931471803691238  # its low bits are zero, so k * head is exact
+_LN2_TAIL = 1.9082149292705877e-10
+_TWO_52 = 2.0**52
+_TWO_52_BITS = 0x4330000000000000
+_ATANH = tuple(2 / (2 * k + 3) for k in range(10))
+_EXP = tuple(1 / math.factorial(k + 2) for k in range(12))
+
+
+def _fused(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    double = ir.DoubleType()
+    kind = ir.FunctionType(double, [double] * 3)
+    return builder.call(builder.module.declare_intrinsic("llvm.fmuladd", [double], kind), [a, b, c])
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c, in one instruction where the CPU has one."""
+    signature = types.float64(types.float64, types.float64, types.float64)
+    return signature, lambda context, builder, sig, args: _fused(builder, *args)
+
+
+@intrinsic
+def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
+    """Sum of coefficients[k] * x**k by Estrin's scheme, whose chains are short."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        power = args[0]
+        terms = [builder.extract_value(args[1], k) for k in range(len(coefficients))]
+        while len(terms) > 1:
+            pairs = zip(terms[0::2], terms[1::2], strict=False)
+            odd_one = terms[-1:] if len(terms) % 2 else []
+            terms = [_fused(builder, high, power, low) for low, high in pairs] + odd_one
+            power = builder.fmul(power, power)
+        return terms[0]
+
+    return types.float64(types.float64, coefficients), generate
+
+
+@intrinsic
+def bits(_: Any, x: Any) -> Any:
+    """The 64 bits of a float."""
+    return types.uint64(types.float64), lambda c, b, s, args: b.bitcast(args[0], ir.IntType(64))
+
+
+@intrinsic
+def from_bits(_: Any, x: Any) -> Any:
+    """The float with these 64 bits."""
+    return types.float64(types.uint64), lambda c, b, s, args: b.bitcast(args[0], ir.DoubleType())
+
+
+@intrinsic
+def pick(_: Any, condition: Any, yes: Any, no: Any) -> Any:
+    """`yes if condition else no` without a branch."""
+    signature = types.float64(types.boolean, types.float64, types.float64)
+    return signature, lambda context, builder, sig, args: builder.select(*args)
+
+
+def _bound(comparison: str) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        x, limit = args
+        return builder.select(builder.fcmp_ordered(comparison, limit, x), limit, x)
+
+    return types.float64(types.float64, types.float64), generate
+
+
+@intrinsic
+def at_least(_: Any, x: Any, floor: Any) -> Any:
+    """The larger of the two. A NaN in `x` stays; a NaN floor is no floor."""
+    return _bound(">")
+
+
+@intrinsic
+def at_most(_: Any, x: Any, ceiling: Any) -> Any:
+    """The smaller of the two. A NaN in `x` stays; a NaN ceiling is no ceiling."""
+    return _bound("<")
+
+
+@inline
+def log_ratio(top: float, bottom: float) -> float:
+    """ln(top / bottom) for positive normal floats, with one division. NaN or inf gives NaN."""
+    biased = (bits(top) - bits(bottom) + uint64(0x8008000000000000)) >> uint64(52)
+    near = from_bits(bits(top) - ((biased - uint64(2048)) << uint64(52)))
+    octaves = from_bits(biased | uint64(_TWO_52_BITS)) - (_TWO_52 + 2048.0)
+    s = fma(top + bottom, 0.0, near - bottom) / (near + bottom)
+    square = s * s
+    return fma(octaves, LN2, fma(s * square, polynomial(square, _ATANH), s + s))
+
+
+@inline
+def log(x: float) -> float:
+    """ln(x) for a positive normal float, within 2 ulp."""
+    return log_ratio(x, 1.0)
+
+
+@inline
+def exp(x: float) -> float:
+    """e**x within 2 ulp; 0 below -709 and inf above 710."""
+    x = at_most(at_least(x, -709.0), 710.0)
+    shifted = fma(x, 1 / LN2, 1.5 * _TWO_52 + 1023.0)  # rounds to an integer in the low bits
+    octaves = shifted - (1.5 * _TWO_52 + 1023.0)
+    rest = fma(octaves, -_LN2_TAIL, fma(octaves, -_LN2_HEAD, x))
+    scale = from_bits(bits(shifted) << uint64(52))
+    return (1.0 + fma(rest * rest, polynomial(rest, _EXP), rest)) * scale
+
+
+@inline
+def log1p(x: float) -> float:
+    """ln(1 + x), accurate near 0."""
+    rounded = 1.0 + x
+    return log(rounded) + (x - (rounded - 1.0)) / rounded
+
+
+@inline
+def exprel(x: float) -> float:
+    """(e**x - 1) / x, accurate near 0."""
+    return pick(abs(x) < 0.34, fma(x, polynomial(x, _EXP), 1.0), (exp(x) - 1.0) / x)
+
+
+@inline
+def rough_log(x: float) -> float:
+    """ln(x) within 0.03, for starting values: a float's bits are nearly its logarithm."""
+    fixed_point = from_bits((bits(x) >> uint64(12)) | uint64(_TWO_52_BITS))
+    return fma(fixed_point, LN2 / 2.0**40, -(2.0**12 + 1022.957) * LN2)
+
+
+@inline
+def rough_exp(x: float) -> float:
+    """The inverse of `rough_log`, for |x| < 700."""
+    return from_bits(bits(fma(x, 2.0**40 / LN2, _TWO_52 + 1022.957 * 2.0**40)) << uint64(12))

@@ -1,0 +1,155 @@
+"""The loop that feeds blocks from strided arrays, runs a step on them and stores the results.
+
+Arrays are read through their strides, so a broadcast input is never expanded.
+"""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numba import types, uint8
+
+from .jit import array_kernel, callback, inline
+from .lanes import (
+    BLOCK_SIZE,
+    GROUP,
+    LANES,
+    PITCH,
+    Block,
+    Parts,
+    bytes_at,
+    floats_at,
+    integers_at,
+    prefetch,
+    run,
+    shift,
+)
+from .simd_math import bits
+
+# An operand's record: these fields, then (size, stride, position) for each axis, innermost first.
+_LENGTH, _ROW, _KIND, _ADDRESS, _CURSOR, _AXES = range(6)
+_READ, _WRITE, _WRITE_BYTES = range(3)
+_AHEAD = 2 * LANES
+
+
+def describe(array: np.ndarray, shape: Sequence[int], row: int, *, write: bool) -> list[int]:
+    """The record that walks `array`, broadcast to `shape`, in C order."""
+    axes: list[int] = []
+    for size, own_size, step in zip(
+        reversed(shape), reversed(array.shape), reversed(array.strides), strict=True
+    ):
+        stride = 0 if own_size == 1 else step // array.itemsize
+        if axes and stride == axes[-3] * axes[-2]:
+            axes[-3] *= size
+        elif size > 1:
+            axes += [size, stride, 0]
+    axes = axes or [1, 1, 0]
+    kind = _READ if not write else _WRITE_BYTES if array.itemsize == 1 else _WRITE
+    return [_AXES + len(axes), row, kind, array.ctypes.data, 0, *axes]
+
+
+@inline
+def _advance(record: Parts, moved: int) -> None:
+    axis = _AXES
+    record[axis + 2] += moved
+    record[_CURSOR] += moved * record[axis + 1]
+    while record[axis + 2] == record[axis] and axis + 3 < record[_LENGTH]:
+        record[axis + 2] = 0
+        record[_CURSOR] += record[axis + 4] - record[axis] * record[axis + 1]
+        axis += 3
+        record[axis + 2] += 1
+
+
+@inline
+def _transfer(record: Parts, block: Block, count: int) -> None:
+    """Move the next `count` cases between an array and its row."""
+    done, kind, stride = 0, record[_KIND], record[_AXES + 1]
+    while done < count:
+        length = min(count - done, record[_AXES] - record[_AXES + 2])
+        row = shift(block, record[_ROW] + done)
+        values = shift(floats_at(record[_ADDRESS]), record[_CURSOR])
+        if kind == _WRITE_BYTES:
+            flags = shift(bytes_at(record[_ADDRESS]), record[_CURSOR])
+            for i in range(length):
+                flags[i * stride] = uint8(bits(row[i] + 2.0**52))
+        elif kind == _WRITE:
+            for i in range(length):
+                values[i * stride] = row[i]
+        elif stride == 0:
+            value = values[0]
+            for i in range(length):
+                row[i] = value
+        else:
+            for i in range(length):
+                row[i] = values[i * stride]
+        if length == LANES and stride == 1 and kind != _WRITE_BYTES:
+            for i in range(0, LANES, 8):  # memory then works while the steps compute
+                prefetch(shift(values, _AHEAD + i))
+        _advance(record, length)
+        done += length
+
+
+def _sweep(step: int, workspace: int, total: int, constants: int, operands: int) -> None:
+    block = floats_at(workspace)
+    width = min(LANES, -(-total // GROUP) * GROUP)
+    rows_and_values = floats_at(constants)
+    constant_count = int(rows_and_values[0])
+    for k in range(1, constant_count + 1):
+        row, value = shift(block, int(rows_and_values[k])), rows_and_values[constant_count + k]
+        for i in range(width):
+            row[i] = value
+    for start in range(0, total, LANES):
+        count = min(LANES, total - start)
+        padded = -(-count // GROUP) * GROUP
+        record, computed = integers_at(operands), False
+        while True:
+            if not computed and (record[_LENGTH] == 0 or record[_KIND] != _READ):
+                run(step, block, padded)
+                computed = True
+            if record[_LENGTH] == 0:
+                break
+            _transfer(record, block, count)
+            row = shift(block, record[_ROW])
+            for i in range(count, padded):
+                row[i] = row[count - 1]
+            record = shift(record, record[_LENGTH])
+
+
+@functools.cache
+def _compiled_sweep() -> Any:
+    return callback(_sweep, types.void(*[types.int64] * 5)).ctypes
+
+
+def sweep(
+    step: int, last_row: int, total: int, constants: list[float], records: list[int]
+) -> np.ndarray:
+    """Run the step at address `step` on `total` cases, and return the last block.
+
+    `constants` is a count, that many row offsets, then their values. `records` come from
+    `describe`, inputs first; the caller keeps their arrays alive.
+    """
+    # The room before the block is a second block, where searches gather their slow cases.
+    workspace = np.empty(BLOCK_SIZE + max(BLOCK_SIZE, last_row + PITCH) + 8)
+    address = workspace.ctypes.data
+    first = BLOCK_SIZE + (-address % 64) // 8
+    values, operands = np.array(constants, dtype=np.float64), np.array([*records, 0], np.int64)
+    _compiled_sweep()(step, address + 8 * first, total, values.ctypes.data, operands.ctypes.data)
+    return workspace[first:]
+
+
+@array_kernel
+def _count_outside(values: np.ndarray, low: float, high: float) -> int:
+    outside = 0
+    for i in range(values.size):
+        outside += not ((values[i] >= low) & (values[i] <= high))
+    return outside
+
+
+def all_within(values: np.ndarray, low: float, high: float) -> bool:
+    """Whether low <= values <= high with no NaN, in one pass over memory."""
+    if values.size < 4096 or not values.flags.c_contiguous:
+        return bool(values.min() >= low and values.max() <= high)
+    flat = values.reshape(-1).view()
+    flat.flags.writeable = False  # one signature for every caller
+    return not _count_outside(flat, low, high)

@@ -1,0 +1,114 @@
+"""The Python calls: `optimize`, `evaluate` and `grid`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import xarray as xr
+
+from .checks import check_one_currency
+from .engine.grids import Grid
+from .errors import InputError, choose, whole_number
+from .labelled import Labelled, add_size_axis, label, to_dataset
+from .lazy import solve_lazily
+from .problem import Problem, pose
+from .variables import INPUTS
+
+
+def optimize(
+    *,
+    model: str = "lifecycle",
+    friction: str | None = None,
+    catalogue: Any = None,
+    outputs: Iterable[str] | None = None,
+    workers: int | None = None,
+    preset: str | None = None,
+    spacing_rule: str | None = None,
+    **inputs: Any,
+) -> xr.Dataset:
+    """Find the diameter, or the catalogue size, of least total cost within the limits.
+
+    A bare number is SI; text or a pint quantity carries its unit. Plain arrays pair up as in
+    NumPy, DataArrays broadcast by name, and dask-backed ones give a lazy result. `workers`
+    defaults to the cores that the process may use. docs/reference.md lists inputs and outputs.
+
+    >>> best = optimize(
+    ...     flow="50 L/s", density=998, viscosity="1 cP", length="1 km", efficiency=0.7,
+    ...     hours=6000, energy_price=0.12, pipe_price=900, price_exponent=1.3,
+    ...     interest_rate="6 %", lifetime=30)
+    >>> round(float(best.diameter), 4)
+    0.2316
+    """
+    settings = {"friction": friction, "preset": preset, "spacing_rule": spacing_rule}
+    return _solve(
+        "optimize", inputs, workers, model=model, catalogue=catalogue, outputs=outputs, **settings
+    )
+
+
+def evaluate(
+    *,
+    model: str = "lifecycle",
+    friction: str | None = None,
+    catalogue: Any = None,
+    outputs: Iterable[str] | None = None,
+    workers: int | None = None,
+    preset: str | None = None,
+    spacing_rule: str | None = None,
+    **inputs: Any,
+) -> xr.Dataset:
+    """Give the costs and hydraulics at a `diameter`, or at each size of a `catalogue`.
+
+    Arguments are as for `optimize`. Each output has only the axes it depends on. A diameter
+    that breaks a limit keeps its costs and is flagged `infeasible`.
+    """
+    settings = {"friction": friction, "preset": preset, "spacing_rule": spacing_rule}
+    return _solve(
+        "evaluate", inputs, workers, model=model, catalogue=catalogue, outputs=outputs, **settings
+    )
+
+
+def grid(**inputs: Any) -> dict[str, Any]:
+    """Put each input on an axis of its own name, for `optimize(**grid(flow=..., ...))`.
+
+    Single values pass through as they are.
+    """
+    check_one_currency(inputs)
+    axes: dict[str, Any] = {}
+    for name, value in inputs.items():
+        variable = INPUTS[choose("input", name, INPUTS)]
+        converted = label({name: value}, INPUTS)
+        if name in converted.scalars:
+            axes[name] = value
+            continue
+        values = converted.arrays[name].values
+        if values.ndim != 1:
+            raise InputError(f"{name} has {values.ndim} axes. Give grid a flat list of values.")
+        axis = xr.Variable(name, values, variable.attrs)
+        axes[name] = xr.DataArray(axis, coords={name: axis}, name=name)
+    return axes
+
+
+def _solve(task: str, inputs: Mapping[str, Any], workers: Any, **settings: Any) -> xr.Dataset:
+    inputs = {name: value for name, value in inputs.items() if value is not None}
+    problem = pose(task, inputs, **settings)
+    if workers is not None:
+        workers = whole_number("workers", workers)
+    check_one_currency(inputs)
+    labelled = label(inputs, INPUTS)
+    add_size_axis(labelled, problem)
+    if labelled.is_lazy:
+        problem.check_has_minimum(labelled.scalars)
+        return to_dataset(problem, labelled, solve_lazily(problem, labelled))
+    return to_dataset(problem, labelled, _solve_now(problem, labelled, workers))
+
+
+def _solve_now(problem: Problem, inputs: Labelled, workers: int | None) -> dict[str, xr.Variable]:
+    values = inputs.broadcastable()
+    problem.check_has_minimum(values)
+    dims = tuple(inputs.sizes)
+    cases = Grid(problem, tuple(inputs.sizes.values()), values, inputs.input_axes(), inputs.gaps)
+    outputs = {}
+    for name, array in cases.solve(workers).items():
+        axes = cases.output_axes[name]
+        data = array.reshape([cases.shape[axis] for axis in axes])
+        outputs[name] = xr.Variable([dims[axis] for axis in axes], data)
+    return outputs

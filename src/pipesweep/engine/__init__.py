@@ -1,0 +1,1 @@
+"""One engine for every sweep: plan blocks, then run them on dask."""

@@ -1,0 +1,93 @@
+"""A problem over broadcast arrays, solved block by block."""
+
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipesweep_kernels.program import dtype_of
+
+from ..checks import Value
+from ..problem import Problem
+from .blocks import BlockPlan, Region, cut, owns, plan_blocks
+from .resources import require_memory, worker_count
+from .threads import run_on_threads
+
+_SMALL_CALL = 2**17  # up to here dask's overhead outweighs a second core
+_LEAST_BLOCK, _LARGEST_BLOCK = 2**16, 2**22
+_BLOCKS_PER_WORKER = 4
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Checked inputs that broadcast to `shape`. `input_axes` gives the axes of each array."""
+
+    problem: Problem
+    shape: tuple[int, ...]
+    values: Mapping[str, Value]
+    input_axes: Mapping[str, tuple[int, ...]]
+    gaps: frozenset[str] = frozenset()
+
+    @property
+    def points(self) -> int:
+        return math.prod(self.shape)
+
+    def axes_of(self, inputs: frozenset[str]) -> tuple[int, ...]:
+        return tuple(sorted({axis for name in inputs for axis in self.input_axes.get(name, ())}))
+
+    @functools.cached_property
+    def output_axes(self) -> dict[str, tuple[int, ...]]:
+        return {name: self.axes_of(inputs) for name, inputs in self.problem.depends.items()}
+
+    def plan(self, points: int) -> BlockPlan:
+        """Blocks that keep prices whole, so that friction is solved once for all of them."""
+        return plan_blocks(self.shape, points, self.axes_of(self.problem.friction_inputs))
+
+    def output_shape(self, name: str, region: Region | None = None) -> tuple[int, ...]:
+        """The shape of an output over a region or the grid, with 1 where it does not vary."""
+        sizes = self.shape if region is None else [part.stop - part.start for part in region]
+        return tuple(n if axis in self.output_axes[name] else 1 for axis, n in enumerate(sizes))
+
+    def owned(self, region: Region) -> list[str]:
+        """The outputs that the block at `region` must write."""
+        return [name for name, axes in self.output_axes.items() if owns(region, axes)]
+
+    def solve_block(self, region: Region, out: Mapping[str, np.ndarray]) -> None:
+        values = {
+            name: cut(value, region) if isinstance(value, np.ndarray) else value
+            for name, value in self.values.items()
+        }
+        self.problem.with_outputs(*out).solve(values, self.gaps, out)
+
+    def solve(self, workers: int | None = None) -> dict[str, np.ndarray]:
+        """All outputs, in memory."""
+        shapes = {name: self.output_shape(name) for name in self.output_axes}
+        require_memory(
+            sum(math.prod(shape) * dtype_of(name)().nbytes for name, shape in shapes.items()),
+            f"The result for {self.points:,} points",
+            "Ask for fewer outputs, or run it as a study, which streams to disk.",
+        )
+        out = {name: np.empty(shape, dtype_of(name)) for name, shape in shapes.items()}
+        if self.points <= _SMALL_CALL or (workers == 1 and self.points <= _LARGEST_BLOCK):
+            self.problem.solve(self.values, self.gaps, out)
+            return out
+        workers = worker_count(workers)
+        share = self.points // (_BLOCKS_PER_WORKER * workers)
+        plan = self._slabs(min(max(share, _LEAST_BLOCK), _LARGEST_BLOCK))
+
+        def task(index: int) -> None:
+            region = plan.region(index)
+            self.solve_block(region, {name: cut(out[name], region) for name in self.owned(region)})
+
+        run_on_threads(task, range(plan.count), workers)
+        return out
+
+    def _slabs(self, points: int) -> BlockPlan:
+        """Like `plan`, but cut along leading axes: in memory, long runs write fastest."""
+        first = self.axes_of(self.problem.friction_inputs)
+        block = list(self.shape)
+        for axis in (*first, *range(len(block))):
+            block[axis] = max(min(points // (math.prod(block) // block[axis]), block[axis]), 1)
+        return BlockPlan(self.shape, tuple(block))

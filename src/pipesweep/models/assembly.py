@@ -1,0 +1,108 @@
+"""The whole list of steps for a task: coefficients, then the diameter, then the results."""
+
+from collections.abc import Set
+
+import numpy as np
+
+from pipesweep_kernels import results, sizes
+from pipesweep_kernels.band import band
+from pipesweep_kernels.friction import GENEREAUX_LAW, LAWS, Law
+from pipesweep_kernels.optimum import Shape
+from pipesweep_kernels.steps import copy, product, quotient
+
+from ..catalogue import Catalogue
+from .recipes import Recipe, coefficients
+
+
+def assemble(
+    task: str,
+    model: str,
+    friction: str,
+    given: Set[str],
+    catalogue: Catalogue | None,
+    spacing_rule: str | None,
+) -> Recipe:
+    """Every step that any output could need; a Program keeps those that are wanted."""
+    recipe = coefficients(model, given)
+    law = GENEREAUX_LAW if model == "genereaux" else LAWS[friction]
+    price_break = "small_price_exponent" in given
+    shape = Shape(
+        law=law,
+        price=results.trial_price_with_break if price_break else results.trial_price,
+        price_break=price_break,
+        head_limits=bool(given & {"static_head", "slope", "max_head"}),
+        stations=model == "pump_spacing",
+    )
+    recipe.add(coupling=float(spacing_rule != "frozen"))
+    if not law.uses_roughness:
+        recipe.rows["roughness"] = "ignored_roughness"
+        recipe.add(roughness=0.0)
+    if task == "optimize" and catalogue is not None:
+        _choose_size(recipe, shape, catalogue)
+    else:
+        _find_or_take_diameter(recipe, shape, task, catalogue)
+    _add_results(recipe, shape, given, task)
+    return recipe
+
+
+def _choose_size(recipe: Recipe, shape: Shape, catalogue: Catalogue) -> None:
+    bores = np.array(catalogue.diameters)
+    listed = catalogue.roughness if shape.law.uses_roughness else None
+    walls = np.full(len(bores), np.nan) if listed is None else np.array(listed)
+    recipe.add(sizes.friction_by_size(shape.law, bores, walls))
+    if catalogue.prices is None:
+        recipe.add(sizes.price_by_size(shape.price, bores))
+    else:
+        recipe.add(**dict(zip(sizes.size_rows("price", len(bores)), catalogue.prices, strict=True)))
+    recipe.add(sizes.cheapest_size(bores, walls), sizes.size_band(bores, walls), *_REGIME)
+
+
+def _find_or_take_diameter(
+    recipe: Recipe, shape: Shape, task: str, catalogue: Catalogue | None
+) -> None:
+    if catalogue is not None and catalogue.roughness is not None and shape.law.uses_roughness:
+        recipe.add(results.wall_of_size)
+    else:
+        recipe.add(copy("wall", "roughness"))
+    if task == "optimize":
+        recipe.add(shape.optimum(), band(shape))
+    recipe.add(*_REGIME, results.friction_factor(shape.law))
+    if catalogue is not None and catalogue.prices is not None:
+        recipe.add(copy("unit_price", "listed_price"))
+    else:
+        recipe.add(results.unit_price(shape.price), shape.balance("balance"))
+    recipe.add(shape.least_bore("least_diameter"), copy("greatest_diameter", "widest"))
+
+
+_REGIME = (
+    quotient("reynolds", "reynolds_scale", "diameter"),
+    quotient("relative_roughness", "wall", "diameter"),
+)
+
+
+def _add_results(recipe: Recipe, shape: Shape, given: Set[str], task: str) -> None:
+    with_pump = "pump_price" in given and "pump_rate" not in recipe.constants
+    recipe.add(
+        results.velocity,
+        results.station_head if shape.stations else results.head,
+        results.power,
+        results.motor_power,
+        product("pipe_cost", "pipe_rate", "unit_price"),
+        results.capital_cost_with_pump if with_pump else copy("capital_cost", "pipe_cost"),
+        product("energy_cost", "energy_rate", "power"),
+        results.total_cost,
+        quotient("present_value", "total_cost", "capital_charge"),
+    )
+    if task == "evaluate":
+        recipe.add(results.check_limits)
+    recipe.add(results.status, **_stated_range(shape.law))
+
+
+def _stated_range(law: Law) -> dict[str, float]:
+    return {
+        "range_starts": law.range_starts,
+        "min_reynolds": law.reynolds_range[0],
+        "max_reynolds": law.reynolds_range[1],
+        "min_roughness": law.roughness_range[0],
+        "max_roughness": law.roughness_range[1],
+    }

@@ -1,0 +1,50 @@
+"""The Genereaux equation, with the parameter sets of Durand et al.
+
+"Updating the Rules for Pipe Sizing", Chemical Engineering, January 2010, as tabulated in the
+Maple application "Economic Pipe Sizing".
+"""
+
+from .base import BAND, COSTS, FLUID, SHARED_DEFAULTS, Model, required
+
+_FOOT = 0.3048
+_HORSEPOWER_KW = 0.7456998715822702
+
+
+def _preset(exponent: float, price_a_foot: float, installation: float, energy: float) -> dict:
+    return {
+        "price_exponent": exponent,  # n
+        "pipe_price": price_a_foot / _FOOT,  # X
+        "installation_factor": installation,  # F
+        "energy_price": energy,  # K
+        "fittings_length": 2.74 / _FOOT,  # Le'
+        "efficiency": 0.5,  # E
+        "pump_price": 150 / _HORSEPOWER_KW,  # P
+        "hours": 365 * 24.0,  # Y
+        "tax_rate": 0.55,  # Φ
+        "return_rate": 0.1,  # Z
+        "pipe_charge": 0.2,  # a + b
+        "pump_charge": 0.4,  # a' + b'
+    }
+
+
+_PRESETS = {
+    "carbon_steel_1998": _preset(1.35, 29.52, 6.7, 0.04),
+    "stainless_steel_1998": _preset(0.7793, 130, 7.5, 0.04),
+    "carbon_steel_2008": _preset(1.472, 6.607, 6.5, 0.07),
+    "stainless_steel_2008": _preset(0.924, 30.7, 7.4, 0.07),
+    "aluminium_2008": _preset(0.769, 22.26, 7.1, 0.07),
+    "brass_2008": _preset(0.907, 32.3, 7.2, 0.07),
+}
+_PRICING = ("pipe_price", "price_exponent")
+
+GENEREAUX = Model(
+    name="genereaux",
+    frictions=("power_law",),
+    choices=(*FLUID, *required(*(n for n in _PRESETS["brass_2008"] if n not in _PRICING))),
+    defaults={**SHARED_DEFAULTS, "reference_diameter": _FOOT},
+    pricing=_PRICING,
+    pricing_options=("reference_diameter",),
+    outputs=COSTS,
+    on_request=BAND,
+    presets=_PRESETS,
+)
