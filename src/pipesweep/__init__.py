@@ -11,11 +11,13 @@ __version__ = "0.1.0"
 _HOMES = {
     "Catalogue": "catalogue",
     "evaluate": "api",
+    "export": "exporting",
     "friction_factor": "friction",
     "grid": "api",
     "open_result": "results",
     "optimize": "api",
     "run": "running",
+    "status": "store.health",
 }
 __all__ = ["InputError", *_HOMES]
 
@@ -24,9 +26,11 @@ if TYPE_CHECKING:
     from .api import grid as grid
     from .api import optimize as optimize
     from .catalogue import Catalogue as Catalogue
+    from .exporting import export as export
     from .friction import friction_factor as friction_factor
     from .results import open_result as open_result
     from .running import run as run
+    from .store.health import status as status
 
 
 def __getattr__(name: str) -> Any:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from .errors import InputError
@@ -75,8 +76,8 @@ def _column(names: Sequence[str], values: Sequence[Any], quantity: str) -> list[
     return column
 
 
-def as_catalogue(source: Any) -> Catalogue | None:
-    """Whatever `catalogue=` takes, as a Catalogue."""
+def as_catalogue(source: Any, folder: Path | None = None) -> Catalogue | None:
+    """Whatever `catalogue=` takes, as a Catalogue. A relative path starts at `folder`."""
     if source is None or isinstance(source, Catalogue):
         return source
     raise InputError("catalogue must be a Catalogue.")

@@ -11,7 +11,7 @@ class InputError(ValueError):
 
 def nearest(name: Any, known: Iterable[str]) -> str | None:
     """The known name that `name` is most likely a slip for."""
-    plain = str(name).strip().lower().replace(" ", "_").replace("-", "_")
+    plain = str(name).strip().lower().replace(" ", "_")
     matches = difflib.get_close_matches(plain, list(known), n=1)
     return matches[0] if matches else None
 

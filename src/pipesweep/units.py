@@ -95,7 +95,7 @@ _CURRENCIES = {
     **dict.fromkeys(("usd", "cad", "aud", "nzd", "dollar", "dollars"), "$"),
     **dict.fromkeys(("euro", "euros"), "EUR"),
     **dict.fromkeys(("jpy", "cny"), "¥"),
-    **{code.lower(): code for code in "EUR GBP CHF INR TRY NGN ZAR BRL SEK NOK DKK PLN".split()},
+    **{code.lower(): code for code in ["EUR", "GBP", "CHF", "INR", "TRY", "NGN", "ZAR", "BRL", "SEK", "NOK", "DKK", "PLN"]},
 }  # fmt: skip
 _PHRASES = [
     (re.compile(pattern, re.IGNORECASE), meaning)

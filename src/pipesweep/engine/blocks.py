@@ -50,6 +50,14 @@ def plan_blocks(shape: Sequence[int], points: int, cut_first: Iterable[int] = ()
     return BlockPlan(tuple(shape), tuple(block))
 
 
+def slabs(shape: Sequence[int], points: int, cut_first: Iterable[int] = ()) -> BlockPlan:
+    """Like `plan_blocks`, but cut along the leading axes, so that blocks lie in long runs."""
+    block = list(shape)
+    for axis in (*cut_first, *range(len(block))):
+        block[axis] = max(min(points // (math.prod(block) // block[axis]), block[axis]), 1)
+    return BlockPlan(tuple(shape), tuple(block))
+
+
 def cut(array: np.ndarray, region: Region) -> np.ndarray:
     """The part of a broadcastable array that serves a region."""
     return array[

@@ -11,7 +11,7 @@ from pipesweep_kernels.program import dtype_of
 
 from ..checks import Value
 from ..problem import Problem
-from .blocks import BlockPlan, Region, cut, owns, plan_blocks
+from .blocks import BlockPlan, Region, cut, owns, plan_blocks, slabs
 from .resources import require_memory, worker_count
 from .threads import run_on_threads
 
@@ -75,7 +75,8 @@ class Grid:
             return out
         workers = worker_count(workers)
         share = self.points // (_BLOCKS_PER_WORKER * workers)
-        plan = self._slabs(min(max(share, _LEAST_BLOCK), _LARGEST_BLOCK))
+        points = min(max(share, _LEAST_BLOCK), _LARGEST_BLOCK)
+        plan = slabs(self.shape, points, self.axes_of(self.problem.friction_inputs))
 
         def task(index: int) -> None:
             region = plan.region(index)
@@ -83,11 +84,3 @@ class Grid:
 
         run_on_threads(task, range(plan.count), workers)
         return out
-
-    def _slabs(self, points: int) -> BlockPlan:
-        """Like `plan`, but cut along leading axes: in memory, long runs write fastest."""
-        first = self.axes_of(self.problem.friction_inputs)
-        block = list(self.shape)
-        for axis in (*first, *range(len(block))):
-            block[axis] = max(min(points // (math.prod(block) // block[axis]), block[axis]), 1)
-        return BlockPlan(self.shape, tuple(block))

@@ -1,0 +1,36 @@
+"""Write a selection of a store as CSV or NetCDF."""
+
+import argparse
+import math
+
+from ..display import count_of
+from .options import add_at, add_out_file
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("store", metavar="X.zarr")
+    add_out_file(parser, "a .csv or .nc file", required=True)
+    add_at(parser)
+    parser.add_argument(
+        "--outputs",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="the variables to keep (default: all)",
+    )
+
+
+def execute(options: argparse.Namespace) -> None:
+    from ..exporting import export
+    from ..selection import parse_at
+
+    at = parse_at(options.at)
+    outputs = options.outputs and [name for text in options.outputs for name in text.split(",")]
+    written = export(
+        options.store, options.out, at=at, outputs=outputs, overwrite=options.overwrite
+    )
+    fixed = [
+        f"{n} = {written[n].item()}" for n in at if n in written.coords and not written[n].ndim
+    ]
+    where = f" at {', '.join(fixed)}" if fixed else ""
+    print(f"Wrote {count_of(math.prod(written.sizes.values()), 'point')}{where} to {options.out}.")

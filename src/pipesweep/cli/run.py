@@ -1,0 +1,96 @@
+"""Run a study file into a zarr store.
+
+Running the same command again computes only what is missing.
+"""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from ..display import count_of, duration, number
+from ..errors import in_bytes
+
+if TYPE_CHECKING:
+    from ..jobs import Job
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("study", metavar="STUDY.toml")
+    add("--out", metavar="X.zarr", help="a path or fsspec URL (default: the study's name, here)")
+    add(
+        "--workers", type=int, metavar="N", help="threads (default: the cores this process may use)"
+    )
+    add(
+        "--scheduler",
+        metavar="ADDRESS",
+        help='a dask.distributed address, scheduler file, or "local"',
+    )
+    add("--scheduler-file", dest="scheduler", metavar="FILE", help="the same as --scheduler FILE")
+    add("--part", metavar="I/N", help="do part I of N, counting from 0, as in a job array")
+    add(
+        "--dry-run",
+        action="store_true",
+        help="print points, blocks, files and bytes; write nothing",
+    )
+    add("--overwrite", action="store_true", help="replace an existing pipesweep store")
+
+
+def _size_of(job: "Job") -> list[str]:
+    layout = job.layout
+    packed = any(spec.codec != "none" and spec.dtype != "uint8" for spec in layout.arrays.values())
+    return [
+        count_of(job.points, "point"),
+        *([count_of(job.cases, "case")] if job.cases != job.points else []),
+        count_of(layout.blocks, "block"),
+        count_of(layout.files, "file"),
+        f"{layout.bytes:,} bytes ({in_bytes(layout.bytes)}{' before compression' if packed else ''})",
+    ]
+
+
+def execute(options: argparse.Namespace) -> None:
+    from ..engine.resources import worker_count
+    from ..jobs import job_for
+    from ..results import open_store
+    from ..running import parse_part, run_job, store_for
+    from ..store.opening import disk_shortage
+    from ..study import load_study
+
+    study = load_study(options.study)
+    job, location = job_for(study), store_for(options.study, options.out)
+    if options.dry_run:
+        worker_count(options.workers)
+        parse_part(options.part or "0/1")
+        print("\n".join(_size_of(job)))
+        if shortage := disk_shortage(location, job.layout):
+            print(f"A run here would be refused. {shortage}")
+        return
+    outcome = run_job(
+        job,
+        location,
+        workers=options.workers,
+        scheduler=options.scheduler,
+        part=options.part,
+        overwrite=options.overwrite,
+        progress=True,
+    )
+    ledger, noun = outcome.ledger, "optima" if study.problem.task == "optimize" else "cases"
+    if outcome.cases:
+        rate = number(outcome.cases / outcome.seconds / 1e6, 3)
+        share = (
+            ""
+            if outcome.computed == job.layout.blocks
+            else f" ({outcome.computed:,} of {job.layout.blocks:,} blocks)"
+        )
+        print(
+            f"{outcome.cases:,.0f} {noun}{share} in {duration(outcome.seconds)}: {rate} million a second."
+        )
+    elif not outcome.computed:
+        print("Nothing was left to compute.")
+    if not ledger.complete:
+        done = ledger.done()
+        print(
+            f"Part {options.part} is done. {location} has {done.sum():,} of {done.size:,} blocks."
+        )
+        return
+    print(f"{location} is complete: {', '.join(_size_of(job)[:-1])}.")
+    print("\n".join(job.describe(open_store(location.name), ledger.summary)))

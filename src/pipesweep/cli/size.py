@@ -1,0 +1,64 @@
+"""Size one line.
+
+A bare number is in the unit shown; "50 L/s" or "800 gpm" carries its own.
+"""
+
+import argparse
+import json
+import math
+
+from ..models import FRICTION_LAWS, MODELS, SPACING_RULES
+from ..variables import INPUTS, Variable, flag_names
+from .options import add_units
+
+_SETTINGS = ("model", "friction", "catalogue", "preset", "spacing_rule")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s --flow VALUE --density VALUE ... [--units us] [--json]"
+    parser.add_argument(
+        "--model", default="lifecycle", help=", ".join(MODELS) + " (default: the first)"
+    )
+    parser.add_argument("--friction", metavar="LAW", help=", ".join(FRICTION_LAWS))
+    parser.add_argument(
+        "--catalogue", metavar="LIST", help='a price list, or a series such as "schedule 40"'
+    )
+    parser.add_argument("--preset", help="for genereaux: " + ", ".join(MODELS["genereaux"].presets))
+    parser.add_argument(
+        "--spacing-rule", metavar="RULE", help="for pump_spacing: " + ", ".join(SPACING_RULES)
+    )
+    add_units(parser)
+    parser.add_argument("--json", action="store_true", help="print the outputs as JSON, in SI")
+    listed = {"diameter"}
+    for model in MODELS.values():
+        title = "inputs" if model.name == "lifecycle" else f"further inputs of {model.name}"
+        group = parser.add_argument_group(title)
+        for name in model.inputs:
+            if name not in listed:
+                listed.add(name)
+                meaning = _meaning(INPUTS[name], model.defaults.get(name))
+                group.add_argument("--" + name.replace("_", "-"), metavar="VALUE", help=meaning)
+
+
+def _meaning(variable: Variable, default: float | None) -> str:
+    unit = {"1": "fraction or %%" if variable.shown else "no unit"}.get(
+        variable.unit, variable.unit
+    )
+    text = f"{variable.meaning} [{unit.replace('1/', 'money/')}]"
+    return text if default is None or math.isinf(default) else f"{text}, default {default:g}"
+
+
+def execute(options: argparse.Namespace) -> None:
+    from ..one_case import describe, solve_one
+
+    inputs = {name: value for name in INPUTS if (value := getattr(options, name, None)) is not None}
+    case = solve_one(inputs, **{name: getattr(options, name) for name in _SETTINGS})
+    if not options.json:
+        print("\n".join(describe(case, options.units)))
+        return
+    answer: dict = {n: value if math.isfinite(value) else None for n, value in case.answer.items()}
+    answer["status"] = int(answer["status"])
+    if case.problem.catalogue and answer["size"] is not None:
+        answer["size"] = int(answer["size"])
+        answer["size_name"] = case.problem.catalogue.names[answer["size"]]
+    print(json.dumps({**answer, "flags": flag_names(answer["status"])}, indent=2))

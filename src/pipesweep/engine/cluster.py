@@ -1,0 +1,125 @@
+"""Run numbered blocks on a dask.distributed cluster."""
+
+import itertools
+import json
+import logging
+import os
+import pickle
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..errors import InputError
+from .resources import worker_count
+
+log = logging.getLogger("pipesweep")
+_QUEUED_PER_THREAD = 4
+_LEAST_QUEUED = 64
+
+
+@contextmanager
+def connect(scheduler: Any, workers: int | None) -> Iterator[Any]:
+    """A client for an address, a scheduler file or "local". The caller's own client stays open."""
+    from distributed import Client, LocalCluster
+
+    if isinstance(scheduler, Client):
+        yield scheduler
+    elif scheduler == "local":
+        with (
+            LocalCluster(
+                n_workers=worker_count(workers),
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address="127.0.0.1:0",  # None would still serve HTTP on every interface
+                worker_dashboard_address="127.0.0.1:0",
+                silence_logs=logging.CRITICAL,
+            ) as cluster,
+            Client(cluster, set_as_default=False) as client,
+        ):
+            yield client
+    else:
+        address = _address(scheduler)
+        try:
+            client = Client(address, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"Cannot reach the scheduler at {address}: {error}. Check that it is running."
+            ) from None
+        with client:
+            yield client
+
+
+def _address(scheduler: Any) -> str:
+    if hasattr(scheduler, "scheduler_address"):
+        return scheduler.scheduler_address
+    text = os.fspath(scheduler) if isinstance(scheduler, str | os.PathLike) else ""
+    if ":" in text and not os.path.isfile(text):
+        return text
+    try:
+        return json.loads(Path(text).read_text())["address"]
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(
+            f"scheduler {scheduler!r} is neither an address such as tcp://HOST:8786, nor a "
+            "scheduler file, nor 'local'. Start the scheduler first."
+        ) from None
+
+
+def _unpack(task: bytes, version: str) -> Any:
+    if version != __version__:
+        raise InputError(
+            f"A worker has pipesweep {__version__}, not {version}. Install one version on all."
+        )
+    return pickle.loads(task)
+
+
+def _run_block(task: Callable[[int], Any], block: int) -> Any:
+    return task(block)
+
+
+def run_on_cluster(
+    client: Any, task: Callable[[int], Any], blocks: Iterable[int], on_done: Callable[[Any], None]
+) -> None:
+    """Like `run_on_threads`. Only a window of blocks is ever submitted."""
+    import cloudpickle
+    from distributed import as_completed
+
+    threads = sum(client.nthreads().values())
+    if not threads:
+        log.info("The cluster has no workers yet. Waiting for them.")
+    # A task, not scattered data: the scheduler can then make it again if its worker is lost.
+    shared = client.submit(_unpack, cloudpickle.dumps(task), __version__, pure=False)
+    remaining, queue = iter(blocks), as_completed(loop=client.loop)
+    waiting: dict[str, Any] = {}
+
+    def top_up() -> None:
+        room = max(_QUEUED_PER_THREAD * sum(client.nthreads().values()), _LEAST_QUEUED) - len(
+            waiting
+        )
+        if batch := list(itertools.islice(remaining, max(room, 0))):
+            futures = client.map(_run_block, [shared] * len(batch), batch, pure=False)
+            waiting.update({future.key: future for future in futures})
+            queue.update(futures)
+
+    try:
+        top_up()
+        for finished in queue.batches():
+            for future in finished:
+                if waiting.pop(future.key).status in ("error", "cancelled"):
+                    _raise_failure(future)
+                on_done(None)
+            top_up()
+    finally:
+        if waiting and client.status == "running":
+            client.cancel(list(waiting.values()))
+
+
+def _raise_failure(future: Any) -> None:
+    from distributed import KilledWorker
+    from distributed.client import FutureCancelledError
+
+    try:
+        future.result()
+    except (KilledWorker, FutureCancelledError) as error:
+        raise ConnectionError(f"the cluster gave up on a block ({error})") from None

@@ -1,0 +1,114 @@
+"""A job is a study cut into numbered blocks that can run anywhere, in any order, or twice."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+import numpy as np
+import xarray as xr
+
+from pipesweep_kernels.flags import NOT_COMPUTED
+from pipesweep_kernels.program import dtype_of
+
+from .labelled import attrs_of, study_attrs
+from .problem import SIZE_AXIS
+from .store.layout import ArraySpec, Coordinate, Layout
+from .store.ledger import Chunk, Ledger
+from .study import Study
+from .summary import describe_grid, merge_notes, note_block
+from .variables import INPUTS
+
+BLOCK_POINTS = 2**20
+
+
+class Job(Protocol):
+    """Picklable, and fixed by the study alone: never by the workers or the order of blocks."""
+
+    layout: Layout
+    points: int  # of the grid
+    cases: int  # solved by the first phase, for the rate
+    block_memory: int  # bytes that one running block needs
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels."""
+
+    def compute(self, block: int, ledger: Ledger) -> tuple[list[Chunk], dict[str, Any]]:
+        """The chunks that this block alone writes, and JSON notes for `summarise`."""
+
+    def summarise(self, notes: Iterable[dict[str, Any]]) -> dict[str, Any]:
+        """Reduce every block's notes, in order, to JSON data that the store keeps."""
+
+    def describe(self, result: xr.Dataset, summary: dict[str, Any]) -> list[str]:
+        """What `pipesweep run` says of the finished result."""
+
+
+def job_for(study: Study) -> Job:
+    return GridJob(study)
+
+
+def axis_coordinates(study: Study) -> dict[str, Coordinate]:
+    coords = {
+        name: Coordinate(axis.values, INPUTS[name].attrs) for name, axis in study.axes.items()
+    }
+    if study.problem.by_size:
+        positions = np.arange(len(study.problem.by_size["diameter"]))
+        coords[SIZE_AXIS] = Coordinate(positions, attrs_of(SIZE_AXIS, study.problem))
+    return coords
+
+
+def status_spec(
+    dims: tuple[str, ...], shape: tuple[int, ...], chunks: tuple[int, ...], attrs: Any
+) -> ArraySpec:
+    """Flags come in long runs, so they always compress; a missing chunk reads as not computed."""
+    return ArraySpec(dims, shape, chunks, "uint8", NOT_COMPUTED, "lz4", attrs)
+
+
+class GridJob:
+    """Every combination of a study's axes."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.grid = study, study.grid()
+        self.plan = self.grid.plan(study.storage.block_points or BLOCK_POINTS)
+        self.points = self.cases = self.grid.points
+        arrays = {n: self._spec(n) for n in study.problem.outputs if n not in study.axes}
+        self.block_memory = 8 * math.prod(self.plan.block_shape) * (len(arrays) + 3)
+        description = study.describe() | {"block_shape": list(self.plan.block_shape)}
+        self.layout = Layout(
+            arrays, axis_coordinates(study), study_attrs(description), (self.plan.count,)
+        )
+
+    def _spec(self, name: str) -> ArraySpec:
+        dims, shape, chunks = (
+            tuple(sequence[axis] for axis in self.grid.output_axes[name])
+            for sequence in (self.study.dims, self.plan.shape, self.plan.block_shape)
+        )
+        attrs, storage = attrs_of(name, self.study.problem), self.study.storage
+        if name == "status":
+            return status_spec(dims, shape, chunks, attrs)  # type: ignore[arg-type]
+        return ArraySpec(dims, shape, chunks, storage.dtype, codec=storage.codec, attrs=attrs)  # type: ignore[arg-type]
+
+    def _solve(self, region: tuple[slice, ...]) -> dict[str, np.ndarray]:
+        names = [name for name in self.grid.owned(region) if name in self.layout.arrays]
+        out = {n: np.empty(self.grid.output_shape(n, region), dtype_of(n)) for n in names}
+        self.grid.solve_block(region, out)
+        return out
+
+    def warm_up(self) -> None:
+        self._solve((slice(0, 1),) * len(self.plan.shape))
+
+    def compute(self, block: int, ledger: Ledger) -> tuple[list[Chunk], dict[str, Any]]:
+        region = self.plan.region(block)
+        results = self._solve(region)
+        chunks = []
+        for name, values in results.items():
+            axes = self.grid.output_axes[name]
+            position = tuple(region[axis].start // self.plan.block_shape[axis] for axis in axes)
+            stored = values.astype(self.layout.arrays[name].dtype, copy=False)
+            chunks.append(Chunk(name, position, stored.reshape([values.shape[k] for k in axes])))
+        return chunks, note_block(results)
+
+    def summarise(self, notes: Iterable[dict[str, Any]]) -> dict[str, Any]:
+        return merge_notes(notes)
+
+    def describe(self, result: xr.Dataset, summary: dict[str, Any]) -> list[str]:
+        return describe_grid(self.study.problem, summary, self.points)

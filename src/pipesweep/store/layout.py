@@ -1,0 +1,157 @@
+"""What a store holds, and the metadata and coordinates that it starts with."""
+
+import json
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xxhash
+import zarr
+from zarr.codecs import BloscCodec, Crc32cCodec
+from zarr.storage import MemoryStore
+
+FORMAT_VERSION = 1
+FORMAT_ATTRIBUTE = "pipesweep_format"
+PHASES_ATTRIBUTE = "pipesweep_blocks"
+COMPLETE_ATTRIBUTE = "pipesweep_complete"
+SUMMARY_ATTRIBUTE = "pipesweep_summary"
+SKELETON_ATTRIBUTE = "pipesweep_checksums"
+ROOT_KEY = "zarr.json"
+RECEIPTS = "progress/receipts"
+
+_FLAT_KEYS: Any = {"name": "default", "separator": "."}  # no folder for each row of chunks
+_COORDINATE_CHUNK = 2**20
+
+
+@dataclass(frozen=True)
+class ArraySpec:
+    """An array that blocks fill. A name with a slash lies in a subgroup, unseen by xarray."""
+
+    dims: tuple[str, ...]
+    shape: tuple[int, ...]
+    chunks: tuple[int, ...]
+    dtype: str = "float64"
+    fill: float = math.nan
+    codec: str = "none"
+    attrs: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def chunk_count(self) -> int:
+        return math.prod(-(-n // c) for n, c in zip(self.shape, self.chunks, strict=True))
+
+    @property
+    def bytes(self) -> int:
+        """Before compression."""
+        return self.chunk_count * math.prod(self.chunks) * np.dtype(self.dtype).itemsize
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """The labels of the axis of the same name: numbers, or text in an object array."""
+
+    values: np.ndarray
+    attrs: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Layout:
+    arrays: Mapping[str, ArraySpec]
+    coords: Mapping[str, Coordinate]
+    attrs: Mapping[str, Any]
+    phases: tuple[int, ...]  # blocks in each; a phase may read what the earlier ones wrote
+
+    @property
+    def blocks(self) -> int:
+        return sum(self.phases)
+
+    @property
+    def groups(self) -> list[str]:
+        return sorted({name.rpartition("/")[0] for name in (*self.arrays, RECEIPTS)} - {""})
+
+    @property
+    def files(self) -> int:
+        metadata = 2 + len(self.groups) + len(self.arrays) + len(self.coords)
+        labels = sum(-(-c.values.size // _COORDINATE_CHUNK) for c in self.coords.values())
+        return metadata + labels + self.blocks + sum(a.chunk_count for a in self.arrays.values())
+
+    @property
+    def bytes(self) -> int:
+        """Before compression, and without the metadata's few kilobytes."""
+        labels = sum(coordinate.values.nbytes for coordinate in self.coords.values())
+        return labels + sum(array.bytes for array in self.arrays.values())
+
+
+def checksum(content: Any) -> str:
+    return xxhash.xxh3_64_hexdigest(content)
+
+
+def _compressors(spec: ArraySpec) -> Any:
+    if spec.codec == "none":
+        return None
+    level = 5 if spec.codec == "lz4" else 1
+    size = np.dtype(spec.dtype).itemsize
+    return BloscCodec(cname=spec.codec, clevel=level, shuffle="shuffle", typesize=size)  # type: ignore[arg-type]
+
+
+def skeleton(layout: Layout) -> dict[str, bytes]:
+    """Every file of an empty store, by key. Every process makes the same bytes."""
+    files: dict[str, Any] = {}
+    root = zarr.create_group(MemoryStore(files))
+    for group in layout.groups:
+        root.require_group(group)
+    for name, spec in layout.arrays.items():
+        root.create_array(
+            name,
+            shape=spec.shape,
+            chunks=spec.chunks,
+            dtype=spec.dtype,
+            fill_value=spec.fill,
+            compressors=_compressors(spec),
+            dimension_names=spec.dims,
+            chunk_key_encoding=_FLAT_KEYS,
+            attributes=dict(spec.attrs),
+        )
+    for name, coordinate in layout.coords.items():
+        values = coordinate.values
+        root.create_array(
+            name,
+            shape=values.shape,
+            chunks=(min(values.size, _COORDINATE_CHUNK),),
+            dtype=str if values.dtype == object else values.dtype,
+            fill_value=math.nan if values.dtype.kind == "f" else None,
+            compressors=Crc32cCodec(),
+            dimension_names=(name,),
+            chunk_key_encoding=_FLAT_KEYS,
+            attributes=dict(coordinate.attrs),
+            config={"write_empty_chunks": True},
+        )[:] = values
+    root.create_array(
+        RECEIPTS,
+        shape=(layout.blocks,),
+        chunks=(1,),
+        dtype=str,
+        compressors=Crc32cCodec(),
+        dimension_names=("block",),
+        chunk_key_encoding=_FLAT_KEYS,
+    )
+    with warnings.catch_warnings():
+        # zarr warns that consolidation is not in its specification; xarray warns without it.
+        warnings.filterwarnings("ignore", message="Consolidated metadata")
+        zarr.consolidate_metadata(root.store)
+    contents = {key: files[key].to_bytes() for key in sorted(files)}
+    document = json.loads(contents.pop(ROOT_KEY))
+    document["attributes"] = {
+        **layout.attrs,
+        FORMAT_ATTRIBUTE: FORMAT_VERSION,
+        PHASES_ATTRIBUTE: list(layout.phases),
+        COMPLETE_ATTRIBUTE: 0,
+        SKELETON_ATTRIBUTE: json.dumps({key: checksum(data) for key, data in contents.items()}),
+    }
+    return {ROOT_KEY: encode_root(document), **contents}
+
+
+def encode_root(document: Mapping[str, Any]) -> bytes:
+    return json.dumps(document, indent=1, sort_keys=True, allow_nan=False).encode()
