@@ -29,7 +29,7 @@ class _Stage:
     last_row: int
 
 
-def dtype_of(row: str) -> type:
+def dtype_of(row: str) -> type[np.generic]:
     return np.uint8 if row == "status" else np.float64
 
 

@@ -18,6 +18,16 @@ _HOMES = {
     "optimize": "api",
     "run": "running",
     "status": "store.health",
+    "compare_rules": "comparison",
+    "elasticities": "uncertainty.local",
+    "fit_prices": "price_fit",
+    "nomograph": "nomographs.sheet",
+    "read_catalogue": "catalogue_sources",
+    "report": "reporting.page",
+    "rule_diameter": "rules",
+    "simulate": "uncertainty.api",
+    "size_lines": "lines",
+    "swings": "uncertainty.local",
 }
 __all__ = ["InputError", *_HOMES]
 
@@ -34,6 +44,8 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> Any:
+    if name == "charts":
+        return import_module(".charts", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'pipesweep' has no attribute {name!r}")
     globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -71,7 +71,8 @@ def _column(names: Sequence[str], values: Sequence[Any], quantity: str) -> list[
             column.append(float(value))
         else:
             raise InputError(
-                f"Catalogue size {name!r}: {quantity} must be {variable.range_in_words}, not {value}."
+                f"Catalogue size {name!r}: {quantity} must be {variable.range_in_words}, "
+                f"not {value}."
             )
     return column
 

@@ -28,7 +28,7 @@ def to_si(value: Any, variable: Variable) -> Value:
         value = [to_si(item, variable) for item in value]
     try:
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(np.float64).filled(np.nan)
+            value = np.ma.filled(value.astype(np.float64), np.nan)
         array = np.asarray(value)
         if array.dtype.kind in "OUT":
             array = np.reshape([_item(item, variable) for item in array.flat], array.shape)

@@ -77,7 +77,7 @@ def describe(case: Case, system: str) -> list[str]:
         headline,
         f"Within {100 * case.input('cost_tolerance'):g} % of its cost: {band}",
         "",
-        f"For {number(length).rstrip('0').rstrip('.') if length < 1e3 else number(length)} {unit} of line:",
+        f"For {length:,.6g} {unit} of line:",
         *table([_row(name, answer, system) for name in _ROWS if name in answer], "<><"),
         *_size_table(case, system),
         *(["", "Warnings:"] if notes else []),

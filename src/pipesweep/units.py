@@ -95,7 +95,8 @@ _CURRENCIES = {
     **dict.fromkeys(("usd", "cad", "aud", "nzd", "dollar", "dollars"), "$"),
     **dict.fromkeys(("euro", "euros"), "EUR"),
     **dict.fromkeys(("jpy", "cny"), "¥"),
-    **{code.lower(): code for code in ["EUR", "GBP", "CHF", "INR", "TRY", "NGN", "ZAR", "BRL", "SEK", "NOK", "DKK", "PLN"]},
+    **{code: code.upper() for code in ("eur", "gbp", "chf", "inr", "try", "ngn")},
+    **{code: code.upper() for code in ("zar", "brl", "sek", "nok", "dkk", "pln")},
 }  # fmt: skip
 _PHRASES = [
     (re.compile(pattern, re.IGNORECASE), meaning)

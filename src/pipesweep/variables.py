@@ -4,7 +4,7 @@ Checks, command options, Dataset attributes and the reference page all come from
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pipesweep_kernels import flags
@@ -56,7 +56,7 @@ class Variable:
 
 
 def _positive(*args: Any, **options: Any) -> Variable:
-    return Variable(*args, above_low=True, **options)
+    return replace(Variable(*args, **options), above_low=True)
 
 
 def _yearly(name: str, meaning: str, **options: Any) -> Variable:

@@ -3,6 +3,7 @@
 import argparse
 import logging
 import os
+import pkgutil
 import re
 import signal
 import sys
@@ -13,7 +14,7 @@ from typing import Any, NoReturn
 from .. import __version__
 from ..errors import InputError, unknown
 
-_COMMANDS = ("size", "run", "status", "export", "slurm")
+_COMMANDS = [module.name for module in pkgutil.iter_modules(__path__) if module.name != "options"]
 
 
 class Stopped(KeyboardInterrupt):
@@ -21,8 +22,8 @@ class Stopped(KeyboardInterrupt):
 
 
 class _Parser(argparse.ArgumentParser):
-    def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, allow_abbrev=False, **options)
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")

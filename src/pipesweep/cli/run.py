@@ -38,12 +38,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _size_of(job: "Job") -> list[str]:
     layout = job.layout
     packed = any(spec.codec != "none" and spec.dtype != "uint8" for spec in layout.arrays.values())
+    caveat = " before compression" if packed else ""
     return [
         count_of(job.points, "point"),
         *([count_of(job.cases, "case")] if job.cases != job.points else []),
         count_of(layout.blocks, "block"),
         count_of(layout.files, "file"),
-        f"{layout.bytes:,} bytes ({in_bytes(layout.bytes)}{' before compression' if packed else ''})",
+        f"{layout.bytes:,} bytes ({in_bytes(layout.bytes)}{caveat})",
     ]
 
 
@@ -81,9 +82,8 @@ def execute(options: argparse.Namespace) -> None:
             if outcome.computed == job.layout.blocks
             else f" ({outcome.computed:,} of {job.layout.blocks:,} blocks)"
         )
-        print(
-            f"{outcome.cases:,.0f} {noun}{share} in {duration(outcome.seconds)}: {rate} million a second."
-        )
+        took = duration(outcome.seconds)
+        print(f"{outcome.cases:,.0f} {noun}{share} in {took}: {rate} million a second.")
     elif not outcome.computed:
         print("Nothing was left to compute.")
     if not ledger.complete:

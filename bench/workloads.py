@@ -1,0 +1,52 @@
+"""The cases that the benchmarks share, and a fresh process for memory figures."""
+
+import subprocess
+import sys
+
+import numpy as np
+
+ECONOMICS = {
+    "length": 1000.0,
+    "efficiency": 0.7,
+    "hours": 6000.0,
+    "price_exponent": 1.3,
+    "interest_rate": 0.06,
+    "lifetime": 30.0,
+}
+WATER_MAIN = {
+    **ECONOMICS,
+    "flow": 0.05,
+    "density": 998.0,
+    "viscosity": 1e-3,
+    "roughness": 4.5e-5,
+    "energy_price": 0.12,
+    "pipe_price": 900.0,
+}
+
+
+def log_uniform(rng, low, high, count):
+    return np.exp(rng.uniform(np.log(low), np.log(high), count))
+
+
+def turbulent_cases(count):
+    """Unrelated lines: six inputs differ from each case to the next."""
+    rng = np.random.default_rng(1)
+    return {
+        **ECONOMICS,
+        "flow": log_uniform(rng, 2e-3, 2.0, count),
+        "density": rng.uniform(700, 1200, count),
+        "viscosity": log_uniform(rng, 3e-4, 3e-3, count),
+        "roughness": log_uniform(rng, 1.5e-6, 5e-4, count),
+        "energy_price": rng.uniform(0.04, 0.4, count),
+        "pipe_price": rng.uniform(400, 2000, count),
+    }
+
+
+def peak_memory(code):
+    """Run Python code in a new process, and return its peak resident memory in MiB."""
+    # Not ru_maxrss: a child inherits that from this process.
+    report = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    ran = subprocess.run(
+        [sys.executable, "-c", f"{code}\n{report}"], check=True, stdout=subprocess.PIPE, text=True
+    )
+    return int(ran.stdout.split()[-1]) / 1024
