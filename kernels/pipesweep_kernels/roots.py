@@ -106,11 +106,10 @@ def _pack(source: Block, count: int, spare: Block, carried: Parts, first: bool) 
             new[i] = old[int(picked[i])]
         for i in range(kept, padded):
             new[i] = new[kept - 1]
-    for i in range(padded):
-        chosen = picked[min(i, kept - 1)]
-        picked[i] = chosen if first else source[_ORIGIN + int(chosen)]
-    for i in range(padded):
-        spare[_ORIGIN + i] = picked[i]
+    for i in range(kept):
+        spare[_ORIGIN + i] = picked[i] if first else source[_ORIGIN + int(picked[i])]
+    for i in range(kept, padded):
+        spare[_ORIGIN + i] = spare[_ORIGIN + kept - 1]
     return padded
 
 

@@ -1,7 +1,6 @@
 """Steps: short vector loops over a block, and the ways to combine them."""
 
 import dis
-import functools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -27,15 +26,14 @@ class Step:
     writes: frozenset[str]
     parts: tuple[Any, ...] = ()
 
-    @functools.cached_property
-    def _linked(self) -> np.ndarray:
-        entry = callback(self.function, STEP_SIGNATURE).address
-        return np.array([entry, *map(_as_integer, self.parts)], dtype=np.int64)
-
     @property
     def address(self) -> int:
         """What `lanes.run` takes. Compiles on first use; valid while this step lives."""
-        return self._linked.ctypes.data
+        if "_linked" not in vars(self):
+            entry = callback(self.function, STEP_SIGNATURE).address
+            linked = np.array([entry, *map(_as_integer, self.parts)], dtype=np.int64)
+            vars(self).setdefault("_linked", linked)  # never replace one that a thread is using
+        return vars(self)["_linked"].ctypes.data
 
 
 def _as_integer(part: Any) -> int:
