@@ -1,5 +1,6 @@
 """Inputs that many tests share."""
 
+import json
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
@@ -23,3 +24,37 @@ WATER_MAIN = {
 
 def without(inputs, *names):
     return {name: value for name, value in inputs.items() if name not in names}
+
+
+def toml_of(inputs, **settings):
+    """The text of a study file. A dict among the settings becomes a table."""
+
+    def value(x):
+        if isinstance(x, dict):
+            return "{ " + ", ".join(f"{key} = {value(item)}" for key, item in x.items()) + " }"
+        return json.dumps(x, ensure_ascii=False)
+
+    lines = [f"{key} = {value(x)}" for key, x in settings.items()]
+    return "\n".join([*lines, "[inputs]", *(f"{n} = {value(x)}" for n, x in inputs.items()), ""])
+
+
+def write_study(path, inputs, **settings):
+    path.write_text(toml_of(inputs, **settings), encoding="utf-8")
+    return path
+
+
+def span(first, last, count, spacing="linear"):
+    return {"from": first, "to": last, "count": count, "spacing": spacing}
+
+
+def files_of(folder):
+    """Every file under a folder, with its bytes."""
+    paths = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def as_options(inputs):
+    return [f"--{name.replace('_', '-')}={value}" for name, value in inputs.items()]
+
+
+SMALL_GRID = WATER_MAIN | {"flow": span(1e-3, 0.5, 23, "log"), "energy_price": span(0.05, 0.3, 7)}

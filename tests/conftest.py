@@ -1,7 +1,10 @@
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
+from cases import WATER_MAIN, files_of, span, write_study
 
+import pipesweep as ps
 from pipesweep.cli import main
 
 
@@ -23,3 +26,33 @@ def cli(capsys, tmp_path, monkeypatch):
         return Ran(code, *capsys.readouterr())
 
     return run
+
+
+@dataclass
+class Batch:
+    study: Path
+    files: dict[str, bytes]  # of an undisturbed run
+
+
+_BATCHES = {
+    "grid": (
+        {"flow": span(1e-3, 0.5, 600, "log"), "energy_price": span(0.05, 0.3, 500)},
+        {"block_points": 4000},
+    ),
+}
+
+
+@pytest.fixture(scope="session", params=_BATCHES)
+def batch(request, tmp_path_factory):
+    """A study with enough blocks to be interrupted, and the bytes that it must end with."""
+    folder, (inputs, settings) = tmp_path_factory.mktemp("batch"), _BATCHES[request.param]
+    study = write_study(
+        folder / "study.toml", WATER_MAIN | inputs, outputs=["diameter"], **settings
+    )
+    ps.run(study, folder / "clean.zarr", workers=1)
+    return Batch(study, files_of(folder / "clean.zarr"))
+
+
+@pytest.fixture
+def store(tmp_path):
+    return tmp_path / "result.zarr"

@@ -21,11 +21,24 @@ OPTIONS: dict[str, Any] = {"error_model": "numpy", "boundscheck": False}
 _lock = threading.RLock()
 
 
+@contextmanager
+def _configured(**settings: Any) -> Iterator[None]:
+    """Change numba's settings for a moment. Kernels exist only as machine code, so JIT is on."""
+    with _lock:
+        settings["DISABLE_JIT"] = 0
+        before = {name: getattr(numba.config, name) for name in settings}
+        vars(numba.config).update(settings)
+        try:
+            yield
+        finally:
+            vars(numba.config).update(before)
+
+
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a scalar helper that dissolves into the loop calling it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(
-        function
-    )
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    with _configured():
+        return numba.njit(**options, **OPTIONS)(function)
 
 
 def _fingerprint() -> str:
@@ -69,13 +82,8 @@ def cache_folder() -> str | None:
 @contextmanager
 def _our_cache() -> Iterator[bool]:
     """Point numba at our folder while a function is declared; yield whether there is one."""
-    with _lock:
-        folder, before = cache_folder(), numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = folder or before
-        try:
-            yield folder is not None
-        finally:
-            numba.config.CACHE_DIR = before
+    with _lock, _configured(CACHE_DIR=cache_folder() or numba.config.CACHE_DIR):
+        yield cache_folder() is not None
 
 
 @functools.cache
@@ -111,4 +119,5 @@ def array_kernel(function: Callable[..., Any]) -> Any:
     Call it with one signature only: two processes caching different ones can collide.
     """
     with _our_cache() as cache:
-        return numba.njit(nogil=True, cache=cache, no_cfunc_wrapper=True, **OPTIONS)(function)
+        kernel = numba.njit(nogil=True, cache=cache, no_cfunc_wrapper=True, **OPTIONS)(function)
+    return _configured()(kernel) if numba.config.DISABLE_JIT else kernel

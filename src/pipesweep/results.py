@@ -10,6 +10,7 @@ from .errors import InputError
 from .labelled import STUDY_ATTRIBUTE
 from .store.ledger import Ledger
 from .store.location import Location
+from .variables import OUTPUTS
 
 
 def open_result(store: str | os.PathLike[str], *, allow_unfinished: bool = False) -> xr.Dataset:
@@ -32,7 +33,15 @@ def open_store(
             f"{ledger.location} is unfinished: {done.sum():,} of {done.size:,} blocks are done. "
             "Run the study again to finish it, or open it with allow_unfinished=True."
         )
-    return xr.open_zarr(ledger.location.store.with_read_only(True), chunks=chunks, zarr_format=3)
+    result = xr.open_zarr(ledger.location.store.with_read_only(True), chunks=chunks, zarr_format=3)
+    names = sorted(map(str, result.data_vars), key=_place)  # zarr lists them by the alphabet
+    return result[[*names, *result.coords]]
+
+
+def _place(name: str) -> tuple[bool, int]:
+    """Outputs in their declared order, each with its statistics, and `status` last."""
+    matches = (k for k, output in enumerate(OUTPUTS) if f"{name}_".startswith(f"{output}_"))
+    return name == "status", max(matches, default=len(OUTPUTS))
 
 
 def study_of(result: xr.Dataset) -> dict[str, Any]:

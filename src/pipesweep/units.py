@@ -192,8 +192,7 @@ def factor(unit: str, variable: Variable) -> float:
         given = _pint_unit(unit)
     except InputError as error:
         raise InputError(f"{variable.name}: {error}. {_example(variable)}") from None
-    is_money = "price" in variable.name or "cost" in variable.name
-    if is_money or not currency("0 " + unit):
+    if _is_money(variable) or not currency(unit):
         for target, worth in ((variable.unit, 1.0), *variable.also):
             wanted = _pint_unit(target)
             # Root units, not dimensions: to pint an angle is a plain number.
@@ -204,6 +203,10 @@ def factor(unit: str, variable: Variable) -> float:
         f"{variable.name}: {unit!r} has the wrong dimension for {variable.meaning}. "
         f"{_example(variable)}"
     )
+
+
+def _is_money(variable: Variable) -> bool:
+    return "price" in variable.name or "cost" in variable.name
 
 
 def _example(variable: Variable) -> str:
@@ -233,6 +236,11 @@ def split(text: str, variable: Variable) -> tuple[float, str]:
     altered = re.match(r"[^\w]*[\d.]*[²³¹⁰⁴-⁹¼-¾⅐-⅞]", text)
     if match and not altered and (not match[1] or match[1].strip().lower() in _CURRENCIES):
         unit = match[3]
+        if match[1] and not _is_money(variable):
+            raise InputError(
+                f"{variable.name}: money has the wrong dimension for {variable.meaning}. "
+                f"{_example(variable)}"
+            )
         glued_one = unit.startswith("1/") and f" {unit}" in _tidy(text)
         if glued_one or not re.match(r"[\d,.*^+-]|/\s*\d", unit):
             return float(match[2]), unit

@@ -76,14 +76,15 @@ def execute(options: argparse.Namespace) -> None:
     )
     ledger, noun = outcome.ledger, "optima" if study.problem.task == "optimize" else "cases"
     if outcome.cases:
-        rate = number(outcome.cases / outcome.seconds / 1e6, 3)
+        speed = outcome.cases / outcome.seconds
+        rate = f"{number(speed / 1e6, 3)} million" if speed >= 1e6 else number(speed, 2)
         share = (
             ""
             if outcome.computed == job.layout.blocks
             else f" ({outcome.computed:,} of {job.layout.blocks:,} blocks)"
         )
         took = duration(outcome.seconds)
-        print(f"{outcome.cases:,.0f} {noun}{share} in {took}: {rate} million a second.")
+        print(f"{outcome.cases:,.0f} {noun}{share} in {took}: {rate} a second.")
     elif not outcome.computed:
         print("Nothing was left to compute.")
     if not ledger.complete:

@@ -1,0 +1,106 @@
+"""dask.distributed, S3 and job arrays. Every server listens on loopback."""
+
+import os
+import subprocess
+import uuid
+from contextlib import ExitStack
+
+import psutil
+import pytest
+from cases import SMALL_GRID, files_of, write_study
+from distributed import Client
+from processes import PATIENCE, blocks_done, ended, started, wait_until
+
+import pipesweep as ps
+
+LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0")
+
+
+def test_a_cluster_loses_a_worker_mid_run(batch, store, tmp_path):
+    contact = tmp_path / "scheduler.json"
+    with ExitStack() as stack:
+
+        def dask(*arguments):
+            arguments = (*arguments, *LOOPBACK, "--scheduler-file", contact)
+            quiet = {"stdout": subprocess.DEVNULL, "cwd": tmp_path}
+            return stack.enter_context(started(*arguments, module="dask", **quiet))
+
+        dask("scheduler", "--port", 0)
+        workers = [dask("worker", "--nthreads", 1, "--no-nanny") for _ in range(2)]
+        client = stack.enter_context(Client(scheduler_file=str(contact), timeout=PATIENCE))
+        client.wait_for_workers(2, timeout=PATIENCE)
+        with started("run", batch.study, "--out", store, "--scheduler", contact) as run:
+            wait_until(lambda: blocks_done(store) >= 3)
+            workers[0].kill()
+            assert not ps.status(store).complete
+            code, printed = ended(run)
+        assert code == 0, printed
+        assert files_of(store) == batch.files
+
+        ps.run(batch.study, tmp_path / "client.zarr", scheduler=client)
+        assert files_of(tmp_path / "client.zarr") == batch.files
+        assert client.status == "running"
+
+
+def test_a_cluster_of_our_own_listens_on_loopback_only(batch, store):
+    with started("run", batch.study, "--out", store, "--scheduler", "local", "--workers", 1) as run:
+        wait_until(lambda: blocks_done(store))
+        family = [psutil.Process(run.pid), *psutil.Process(run.pid).children(recursive=True)]
+        sockets = [socket for process in family for socket in process.net_connections()]
+        code, printed = ended(run)
+    assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    assert code == 0, printed
+    assert files_of(store) == batch.files
+
+
+@pytest.fixture
+def s3(monkeypatch):
+    import s3fs
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    for name, value in {
+        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
+        "AWS_ACCESS_KEY_ID": "test",
+        "AWS_SECRET_ACCESS_KEY": "test",
+        "AWS_DEFAULT_REGION": "us-east-1",
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "NO_PROXY": "127.0.0.1",
+    }.items():
+        monkeypatch.setenv(name, value)
+    s3fs.S3FileSystem.clear_instance_cache()
+    yield s3fs.S3FileSystem(use_listings_cache=False)
+    server.stop()
+
+
+def test_a_store_on_s3_resumes_and_mends(s3, store):
+    study = {"inputs": SMALL_GRID, "outputs": ["diameter"], "block_points": 60}
+    bucket = uuid.uuid4().hex
+    url = f"s3://{bucket}/result.zarr"
+    s3.mkdir(bucket)
+    ps.run(study, url, part="1/2")
+    assert ps.status(url).missing_parts == {2: [0]}
+    ps.run(study, url, part="0/2")
+    s3.pipe(f"{url}/diameter/c.0.0", b"spoilt")
+    assert ps.status(url, verify=True).damaged == {"diameter/c.0.0": "altered"}
+    assert ps.run(study, url).equals(ps.run(study, store))
+    stored = {key.split(".zarr/")[1]: s3.cat(key) for key in s3.find(url)}
+    assert stored == files_of(store)
+    with pytest.raises(ps.InputError, match="not a pipesweep store"):
+        ps.run(study, f"s3://{bucket}", overwrite=True)
+
+
+def test_the_sbatch_script_quotes_paths_and_respects_the_array_limit(cli, store, tmp_path):
+    study = write_study(tmp_path / "it's $(a) study.toml", SMALL_GRID, block_points=30)
+    options = ["--parts", 3, "--max-array-size", 2, "--partition", "short", "--account", "a b"]
+    assert cli("slurm", study, *options, "--store", "a `b`.zarr", "--out", "job.sh").code == 0
+    script = (tmp_path / "job.sh").read_text()
+    for line in ("--array=0-1", "--partition=short", '--account="a b"', "--cpus-per-task=1"):
+        assert f"#SBATCH {line}\n" in script
+    for task in "10":
+        slurm = {"SLURM_ARRAY_TASK_ID": task, "SLURM_TMPDIR": str(tmp_path)}
+        subprocess.run(["bash", "job.sh"], env=os.environ | slurm, check=True)
+    ps.run(study, store)
+    assert files_of(tmp_path / "a `b`.zarr") == files_of(store)
+    assert any(tmp_path.glob("pipesweep-numba-*/*"))

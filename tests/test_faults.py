@@ -1,0 +1,71 @@
+"""Runs that race, are killed or run out of disk end with the bytes of a clean run."""
+
+import os
+import random
+import resource
+import signal
+import time
+from contextlib import ExitStack
+
+import pytest
+from cases import files_of
+from processes import blocks_done, ended, started, wait_until
+
+import pipesweep as ps
+
+
+def test_four_parts_race_on_a_new_store_and_a_cold_cache(batch, store, tmp_path):
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with ExitStack() as stack:
+        parts = [
+            stack.enter_context(
+                started("run", batch.study, "--out", store, "--part", f"{k}/4", env=cold)
+            )
+            for k in (3, 1, 0, 2)
+        ]
+        codes, printed = zip(*map(ended, parts), strict=True)
+    assert codes == (0, 0, 0, 0), printed
+    assert "Compiling" in "".join(printed)
+    assert files_of(store) == batch.files
+
+
+def test_seeded_kills_then_a_resume(batch, store):
+    rng = random.Random(7)
+    for more in (0, 1, 3, 2):
+        wanted = blocks_done(store) + more
+        with started("run", batch.study, "--out", store) as process:
+            wait_until(lambda: store.exists() and blocks_done(store) >= wanted)  # noqa: B023
+            time.sleep(rng.uniform(0, 0.01))
+            process.kill()
+            assert ended(process)[0] == -signal.SIGKILL
+    assert not ps.status(store).complete
+    ps.run(batch.study, store)
+    assert files_of(store) == batch.files
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda n: n.name)
+def test_a_signal_stops_the_run_and_says_how_to_go_on(batch, store, number):
+    with started("run", batch.study, "--out", store, "--workers", 1) as process:
+        wait_until(lambda: blocks_done(store))
+        process.send_signal(number)
+        code, printed = ended(process)
+    assert code == 128 + number
+    assert "Run the same command again" in printed
+    assert "Traceback" not in printed
+    assert not ps.status(store).complete
+    ps.run(batch.study, store)
+    assert files_of(store) == batch.files
+
+
+def test_a_disk_that_takes_no_more(batch, store):
+    def cut_files_short():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    ps.run(batch.study, store, part="0/3")
+    with started("run", batch.study, "--out", store, preexec_fn=cut_files_short) as process:
+        code, printed = ended(process)
+    assert code == 1
+    assert "File too large" in printed
+    assert "Traceback" not in printed
+    ps.run(batch.study, store)
+    assert files_of(store) == batch.files
