@@ -1,11 +1,12 @@
 """A list of the pipe sizes on sale."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .checks import to_si
 from .errors import InputError
 from .variables import INPUTS
 
@@ -14,7 +15,7 @@ MOST_SIZES = 1000
 
 @dataclass(frozen=True, init=False)
 class Catalogue:
-    """Pipe sizes in SI, kept in order of bore.
+    """Pipe sizes, kept in SI and in order of bore. Values may be given with units.
 
     Without `prices` (per metre) the model's own price law applies. Where `roughness` is absent
     or NaN, the input `roughness` applies.
@@ -24,25 +25,33 @@ class Catalogue:
     diameters: tuple[float, ...]
     prices: tuple[float, ...] | None
     roughness: tuple[float, ...] | None
+    currency: str | None = field(compare=False)  # if the price list names one
 
     def __init__(
         self,
-        names: Sequence[str],
-        diameters: Sequence[float],
-        prices: Sequence[float] | None = None,
-        roughness: Sequence[float] | None = None,
+        names: Iterable[Any],
+        diameters: Any,
+        prices: Any = None,
+        roughness: Any = None,
+        *,
+        currency: str | None = None,
     ) -> None:
-        if not 1 <= len(names) <= MOST_SIZES:
-            raise InputError(f"A catalogue must list 1 to {MOST_SIZES} sizes, not {len(names)}.")
-        columns = {
-            "diameters": _column(names, diameters, "diameter"),
-            "prices": None if prices is None else _column(names, prices, "pipe_price"),
-            "roughness": None if roughness is None else _column(names, roughness, "roughness"),
-            "names": [str(name) for name in names],
+        if isinstance(names, str) or not isinstance(names, Iterable):
+            raise InputError("A Catalogue takes a list of names. For a file, use read_catalogue.")
+        labels = [str(name) for name in names]
+        if not 1 <= len(labels) <= MOST_SIZES:
+            raise InputError(f"A catalogue must list 1 to {MOST_SIZES} sizes, not {len(labels)}.")
+        bores = _column(labels, diameters, "diameter")
+        columns: dict[str, list[Any] | None] = {
+            "names": labels,
+            "diameters": bores,
+            "prices": None if prices is None else _column(labels, prices, "pipe_price"),
+            "roughness": None if roughness is None else _column(labels, roughness, "roughness"),
         }
-        order = sorted(range(len(names)), key=list(diameters).__getitem__)
-        for field, values in columns.items():
-            object.__setattr__(self, field, values and tuple(values[k] for k in order))
+        order = sorted(range(len(labels)), key=bores.__getitem__)
+        for name, values in columns.items():
+            object.__setattr__(self, name, values and tuple(values[k] for k in order))
+        object.__setattr__(self, "currency", currency)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -59,16 +68,19 @@ class Catalogue:
         }
 
 
-def _column(names: Sequence[str], values: Sequence[Any], quantity: str) -> list[float]:
+def _column(names: list[str], given: Any, quantity: str) -> list[float]:
     variable = INPUTS[quantity]
-    if len(values) != len(names):
-        raise InputError(f"The catalogue has {len(names)} names but {len(values)} of {quantity}.")
+    values = to_si(given, variable)
+    if isinstance(values, float) or values.shape != (len(names),):
+        raise InputError(
+            f"The catalogue has {len(names)} names. Give a flat list of as many for {quantity}."
+        )
     column = []
-    for name, value in zip(names, values, strict=True):
-        if quantity == "roughness" and (value is None or math.isnan(value)):
+    for name, value in zip(names, values.tolist(), strict=True):
+        if quantity == "roughness" and math.isnan(value):
             column.append(math.nan)  # one object, so that equal lists compare equal
         elif variable.least <= value <= variable.high:
-            column.append(float(value))
+            column.append(value)
         else:
             raise InputError(
                 f"Catalogue size {name!r}: {quantity} must be {variable.range_in_words}, "
@@ -81,4 +93,6 @@ def as_catalogue(source: Any, folder: Path | None = None) -> Catalogue | None:
     """Whatever `catalogue=` takes, as a Catalogue. A relative path starts at `folder`."""
     if source is None or isinstance(source, Catalogue):
         return source
-    raise InputError("catalogue must be a Catalogue.")
+    from .catalogue_sources import load_catalogue
+
+    return load_catalogue(source, folder)

@@ -7,6 +7,7 @@ import numpy as np
 
 from . import units
 from .errors import InputError
+from .materials import roughness_of
 from .variables import Variable
 
 Value = float | np.ndarray
@@ -16,11 +17,18 @@ def is_pint(value: Any) -> bool:
     return hasattr(value, "m_as") and hasattr(value, "magnitude")
 
 
+def names_a_material(text: str, variable: Variable) -> bool:
+    word = text.strip().lower()
+    return variable.name == "roughness" and word[:1].isalpha() and word not in ("nan", "inf")
+
+
 def to_si(value: Any, variable: Variable) -> Value:
     """A float, or a float64 array, in the variable's unit. The range is not checked."""
     if isinstance(value, float):
         return float(value)
     if isinstance(value, str):
+        if names_a_material(value, variable):
+            return roughness_of(value)
         return units.parse(value, variable)
     if is_pint(value):
         return to_si(units.from_pint(value, variable), variable)
@@ -117,9 +125,14 @@ def _texts(value: Any) -> Iterator[str]:
         yield from (item for item in value if isinstance(item, str))
 
 
-def check_one_currency(inputs: Mapping[str, Any]) -> None:
-    """Money has no unit here, so two currencies would be added as if they were one."""
-    seen: dict[str, str] = {}
+def check_one_currency(
+    inputs: Mapping[str, Any], others: Mapping[str, str | None] | None = None
+) -> None:
+    """Money has no unit here, so two currencies would be added as if they were one.
+
+    `others` gives the currencies of what is not text, such as a catalogue.
+    """
+    seen = {money: name for name, money in (others or {}).items() if money}
     for name, value in inputs.items():
         for text in () if isinstance(value, float | int) else _texts(value):
             if money := units.currency(text):

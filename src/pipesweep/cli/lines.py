@@ -1,0 +1,52 @@
+"""Size every line of a CSV or xlsx list.
+
+Each row is sized on its own. Columns named after inputs, such as "flow [L/s]", override the
+study; other columns pass through.
+"""
+
+import argparse
+
+from ..display import count_of
+from .options import add_out_file, add_units
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("lines", metavar="LINES.csv", help="a CSV or xlsx file; BOOK.xlsx#NAME picks a sheet")
+    add("--study", metavar="STUDY.toml", required=True, help="the inputs that all lines share")
+    add_out_file(parser, "a .csv or .xlsx file for the sized lines, in SI")
+    add(
+        "--compare-rules",
+        action="store_true",
+        help="also cost the rules of thumb, and score them against the optimum",
+    )
+    add_units(parser)
+
+
+def execute(options: argparse.Namespace) -> None:
+    from .. import line_totals
+    from ..line_list import load_lines
+    from ..lines import joined, sized_table
+    from ..models import MODELS
+    from ..tables.writing import check_table_target, is_workbook, write_tables
+
+    if options.out is not None:
+        check_table_target(options.out, options.overwrite)
+    lines = load_lines(options.lines, options.study)
+    problem = lines.problem
+    told = [name for name in line_totals.TOLD if name in MODELS[problem.model].outputs]
+    solved = lines.solve(problem.with_outputs(*dict.fromkeys([*told, *problem.outputs])))
+    text = line_totals.describe_lines(lines, solved, options.units)
+    tables = {"Lines": sized_table(lines, solved)}
+    if options.compare_rules:
+        from ..comparison import compare
+
+        comparison = compare(lines)
+        text += line_totals.describe_rules(comparison, bool(problem.catalogue), options.units)
+        tables["Lines"] = joined(tables["Lines"], line_totals.rules_by_line(comparison))
+        if options.out is not None and is_workbook(options.out):
+            tables["Rules"] = line_totals.rule_scores(comparison)
+    if options.out is not None:
+        write_tables(tables, options.out, options.overwrite)
+        text += ["", f"Wrote {count_of(len(lines), 'line')} to {options.out}."]
+    print("\n".join(text))

@@ -1,0 +1,133 @@
+"""A file as rows of cells, with its header found."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from .titles import Vocabulary
+
+MOST_ROWS = 500_000
+MOST_COLUMNS = 500
+MOST_CELLS = 10_000_000
+_ROWS_SEARCHED = 50
+_DELIMITERS = ",;\t|"
+_BARE_NUMBER = re.compile(r"[-+]?[\d.,]+")
+_INVISIBLE = re.compile("[\0\ufeff\u200b\u200e\u200f]")
+
+
+class Percentage(float):
+    """A cell that shows 75% and holds 0.75, whatever unit its column states."""
+
+
+@dataclass
+class Sheet:
+    """The rows that are not empty, each without its trailing empty cells, which are ''."""
+
+    source: str
+    rows: list[list[Any]]
+    numbers: list[int]  # of the rows, as a spreadsheet shows them
+    delimiter: str | None = None
+
+
+def too_large(source: str) -> InputError:
+    return InputError(
+        f"{source} is over the limit of {MOST_ROWS:,} rows, {MOST_COLUMNS} columns or "
+        f"{MOST_CELLS:,} cells. Split it, or pass its columns to ps.optimize as arrays."
+    )
+
+
+def collect(source: str, rows: Iterable[list[Any]], delimiter: str | None = None) -> Sheet:
+    sheet, cells = Sheet(source, [], [], delimiter), 0
+    for number, row in enumerate(rows, 1):
+        while row and row[-1] == "":
+            row.pop()
+        if row:
+            sheet.rows.append(row)
+            sheet.numbers.append(number)
+            cells += len(row)
+            if len(row) > MOST_COLUMNS or cells > MOST_CELLS or is_too_long(len(sheet.rows)):
+                raise too_large(source)
+    return sheet
+
+
+def is_too_long(rows: int) -> bool:
+    """Whether so many rows are too many, whatever stands above the header."""
+    return rows > MOST_ROWS + _ROWS_SEARCHED
+
+
+def visible(text: str) -> str:
+    return _INVISIBLE.sub("", text)
+
+
+def holds_a_number(row: list[Any]) -> bool:
+    return any(not isinstance(cell, str) or _BARE_NUMBER.fullmatch(cell) for cell in row)
+
+
+def find_header(rows: list[list[Any]], vocabulary: Vocabulary) -> tuple[int, int]:
+    """The position of the header among `rows`, and how many of its titles are known."""
+    ranks = []
+    for position, row in enumerate(rows[:_ROWS_SEARCHED]):
+        titles = [cell for cell in row if isinstance(cell, str) and cell]
+        known = sum(vocabulary.recognise(title)[0] is not None for title in titles)
+        only_text = not holds_a_number(row)
+        if known >= 2 and only_text:
+            return position, known
+        ranks.append((known, only_text, len(titles), -position))
+    known, _, _, position = max(ranks, default=(0, False, 0, 0))
+    return -position, known
+
+
+def read_text(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
+    """The cells of delimited text."""
+    text = visible(text)
+    if "```" in text:  # copied from a web page with its code fence
+        text = re.sub(r"(?m)^```\w*$", "", text)
+    if stated := re.match(r'(?i)"?sep=(.)"?[,; ]*(?=\n)', text):
+        delimiter, text = stated[1], text[stated.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda mark: _fitness(source, text, mark, vocabulary))
+    sheet = collect(source, _records(source, text, delimiter), delimiter)
+    if '"' in text:
+        _check_quotes(sheet, delimiter)
+    return sheet
+
+
+def _records(source: str, text: str, delimiter: str) -> Iterator[list[str]]:
+    reader, count = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 0
+    try:
+        for record in reader:
+            count += 1
+            yield list(map(str.strip, record))
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {count + 1}: a cell does not end. Close its quotation mark, and "
+            "check that this is a CSV file."
+        ) from None
+
+
+def _fitness(source: str, text: str, delimiter: str, vocabulary: Vocabulary) -> tuple:
+    records = (row for row in _records(source, text[:100_000], delimiter) if any(row))
+    rows = [row[:MOST_COLUMNS] for row in itertools.islice(records, _ROWS_SEARCHED)]
+    if not rows:
+        return (0, False, 0)
+    position, known = find_header(rows, vocabulary)
+    width = len(rows[position])
+    return known, width > 1, sum(len(row) == width for row in rows[position:])
+
+
+def _check_quotes(sheet: Sheet, delimiter: str) -> None:
+    """A quotation mark that is never closed swallows the rows below it into one cell."""
+    width = max(map(len, sheet.rows[:_ROWS_SEARCHED]), default=0)
+    swallowed = re.compile(rf"\n.*(?:{re.escape(delimiter)}[-.\d]|\d{re.escape(delimiter)}\S)")
+    for number, row in zip(sheet.numbers, sheet.rows, strict=True):
+        for cell in row:
+            if "\n" in cell and cell.count(delimiter) >= width - 1 and swallowed.search(cell):
+                raise InputError(
+                    f"{sheet.source}, row {number}: a quotation mark opens a cell that runs on "
+                    "through the rows below. Close it, or remove it."
+                )
