@@ -41,6 +41,9 @@ if TYPE_CHECKING:
     from .results import open_result as open_result
     from .running import run as run
     from .store.health import status as status
+    from .uncertainty.api import simulate as simulate
+    from .uncertainty.local import elasticities as elasticities
+    from .uncertainty.local import swings as swings
 
 
 def __getattr__(name: str) -> Any:

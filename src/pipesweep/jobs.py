@@ -43,6 +43,14 @@ class Job(Protocol):
 
 
 def job_for(study: Study) -> Job:
+    if study.uncertain:
+        from .uncertainty.job import SampledJob
+
+        return SampledJob.of(study)
+    if study.elasticities:
+        from .uncertainty.elastic_job import ElasticJob
+
+        return ElasticJob(study)
     return GridJob(study)
 
 
@@ -66,9 +74,9 @@ def status_spec(
 class GridJob:
     """Every combination of a study's axes."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, block_points: int = BLOCK_POINTS) -> None:
         self.study, self.grid = study, study.grid()
-        self.plan = self.grid.plan(study.storage.block_points or BLOCK_POINTS)
+        self.plan = self.grid.plan(study.storage.block_points or block_points)
         self.points = self.cases = self.grid.points
         arrays = {n: self._spec(n) for n in study.problem.outputs if n not in study.axes}
         self.block_memory = 8 * math.prod(self.plan.block_shape) * (len(arrays) + 3)

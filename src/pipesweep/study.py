@@ -23,7 +23,7 @@ StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
 DTYPES = ("float64", "float32")
 CODECS = ("none", "lz4", "zstd")
-_KEYS = ("task", *SETTINGS, "dtype", "codec", "block_points", "inputs", "sampling")
+_KEYS = ("task", *SETTINGS, "dtype", "codec", "block_points", "elasticities", "inputs", "sampling")
 _RANGE_KEYS = ("from", "to", "count", "spacing")
 _LARGEST_FILE = 20_000_000
 
@@ -49,6 +49,7 @@ class Study:
     uncertain: Mapping[str, Any]  # as the user gave them: tables or scipy.stats distributions
     sampling: Mapping[str, Any]
     storage: Storage
+    elasticities: bool = False
 
     @property
     def dims(self) -> tuple[str, ...]:
@@ -75,6 +76,7 @@ class Study:
             "axes": list(self.axes),
             "dtype": self.storage.dtype,
             "codec": self.storage.codec,
+            **({"elasticities": True} if self.elasticities else {}),
         }
 
 
@@ -141,7 +143,15 @@ def load_study(source: StudySource) -> Study:
             "[sampling] needs an input with a distribution. Add one, or remove the table."
         )
     problem.check_has_minimum({**fixed, **{name: axis.values for name, axis in axes.items()}})
-    return Study(problem, fixed, axes, uncertain, document["sampling"], _storage(document))
+    elastic = document.get("elasticities", False)
+    if not isinstance(elastic, bool):
+        raise InputError(f"elasticities must be true or false, not {elastic!r}.")
+    if elastic and uncertain:
+        raise InputError(
+            f"{next(iter(uncertain))} has a distribution, and elasticities hold at one point. "
+            "Leave out elasticities: a sampled study stores swings, and Sobol indices on request."
+        )
+    return Study(problem, fixed, axes, uncertain, document["sampling"], _storage(document), elastic)
 
 
 def is_uncertain(value: Any) -> bool:

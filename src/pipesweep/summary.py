@@ -21,15 +21,15 @@ def count_flags(status: np.ndarray) -> dict[str, int]:
     }
 
 
-def _finite_range(values: np.ndarray) -> list[float] | None:
+def finite_range(values: np.ndarray) -> list[float] | None:
     ends = [np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)]
     if np.isinf(ends).any():
-        return _finite_range(np.where(np.isinf(values), np.nan, values))
+        return finite_range(np.where(np.isinf(values), np.nan, values))
     return None if np.isnan(ends[0]) else [float(end) for end in ends]
 
 
 def note_block(results: Mapping[str, np.ndarray]) -> dict[str, Any]:
-    ranges = {name: _finite_range(values) for name, values in results.items() if name != "status"}
+    ranges = {name: finite_range(values) for name, values in results.items() if name != "status"}
     found = {name: ends for name, ends in ranges.items() if ends}
     return {"ranges": found, "flags": count_flags(results["status"])}
 

@@ -1,0 +1,65 @@
+"""Sampled studies on one core."""
+
+import numpy as np
+import pytest
+from workloads import WATER_MAIN, peak_memory, turbulent_cases
+
+import pipesweep as ps
+
+FIVE = {
+    "flow": {"distribution": "lognormal", "mean": 0.05, "sd": 0.01},
+    "roughness": {"distribution": "loguniform", "low": 1e-5, "high": 5e-4},
+    "efficiency": {"distribution": "triangular", "low": 0.6, "mode": 0.7, "high": 0.8},
+    "energy_price": {"distribution": "lognormal", "mean": 0.12, "sd": 0.03},
+    "interest_rate": {"distribution": "uniform", "low": 0.03, "high": 0.09},
+}
+EIGHT = {
+    **FIVE,
+    "viscosity": {"distribution": "normal", "mean": 1e-3, "sd": 1e-4},
+    "hours": {"distribution": "pert", "low": 4000, "mode": 6000, "high": 8000},
+    "pipe_price": {"distribution": "lognormal", "mean": 900, "sd": 150},
+}
+
+
+def test_sobol_study_against_salib(race):
+    sample = pytest.importorskip("SALib.sample.sobol").sample
+    analyze = pytest.importorskip("SALib.analyze.sobol").analyze
+    problem = {"num_vars": 8, "names": list(EIGHT), "bounds": [[0, 1]] * 8}
+    free_model = sample(problem, 2**16, calc_second_order=False, seed=1) @ np.arange(1.0, 9.0)
+
+    def salib():
+        sample(problem, 2**16, calc_second_order=False, seed=1)
+        analyze(problem, free_model, calc_second_order=False, seed=1)
+
+    race(
+        "Sobol study, 8 inputs, 2^16 base samples, against SALib with no model",
+        lambda: ps.simulate(**WATER_MAIN | EIGHT, samples=2**16, sensitivity=True, workers=1),
+        salib,
+        faster=10,
+        rounds=3,
+    )
+
+
+@pytest.mark.parametrize("sampler", ["sobol", "random"])
+def test_monte_carlo_against_the_bare_optimum(race, sampler):
+    samples, cases = 2**22, turbulent_cases(2**22)
+    race(
+        f"Monte Carlo ({sampler}), 5 inputs, 9 outputs and the decision, against the bare optimum",
+        lambda: ps.simulate(**WATER_MAIN | FIVE, samples=samples, sampler=sampler, workers=1),
+        lambda: ps.optimize(**cases, outputs=["diameter"], workers=1),
+        within=4,
+        points=samples,
+        rounds=7,
+    )
+
+
+def test_memory_is_flat(record, tmp_path):
+    def peak(samples):
+        study = {"inputs": WATER_MAIN | FIVE, "sampling": {"samples": samples}}
+        out = str(tmp_path / f"{samples}.zarr")
+        return peak_memory(f"import pipesweep; pipesweep.run({study!r}, {out!r}, workers=1)")
+
+    peak(2**22)  # so that no figure includes the compiler
+    fewer, more = peak(10**7), peak(10**8)
+    record("Peak memory of 1e8 samples", more, " MiB", at_most=1024)
+    record("The same, over that of 1e7", more / fewer, "×", at_most=1.2, detail=f"{fewer:.0f} MiB")

@@ -1,0 +1,66 @@
+"""Sums over samples, kept apart by replicate: sample i belongs to replicate i mod REPLICATES.
+
+Each sum has a fixed order, so a row's result does not depend on the rows beside it.
+"""
+
+import numpy as np
+
+from .jit import array_kernel, inline
+from .simd_math import INF, NAN, at_least, at_most, fma, pick
+
+REPLICATES = 16
+COUNT, SUM, SQUARES, INFINITE = range(4)
+_WIDTH = 16 * REPLICATES  # running sums side by side, so that the loops vectorise
+
+
+@inline
+def _fold(wide: np.ndarray, out: np.ndarray) -> None:
+    for k in range(REPLICATES):
+        total = 0.0
+        for i in range(k, _WIDTH, REPLICATES):
+            total += wide[i]
+        out[k] = total
+
+
+@array_kernel
+def moments(values: np.ndarray, centres: np.ndarray, sums: np.ndarray, spans: np.ndarray) -> None:
+    """For each row, write the lowest and highest finite value to `spans`, and to `sums`:
+
+    how many values are finite, their sum and sum of squares about the row's centre, and how
+    many are +inf.
+    """
+    wide = np.empty(6 * _WIDTH)
+    for row in range(values.shape[0]):
+        centre = centres[row]
+        wide[: 4 * _WIDTH], wide[4 * _WIDTH : 5 * _WIDTH], wide[5 * _WIDTH :] = 0.0, INF, -INF
+        for start in range(0, values.shape[1], _WIDTH):
+            run = values[row, start : start + _WIDTH]
+            for i in range(min(run.size, _WIDTH)):
+                x = run[i]
+                finite = abs(x) < INF
+                step, kept = pick(finite, x - centre, 0.0), pick(finite, x, NAN)
+                wide[COUNT * _WIDTH + i] += pick(finite, 1.0, 0.0)
+                wide[SUM * _WIDTH + i] += step
+                wide[SQUARES * _WIDTH + i] = fma(step, step, wide[SQUARES * _WIDTH + i])
+                wide[INFINITE * _WIDTH + i] += pick(x == INF, 1.0, 0.0)
+                wide[4 * _WIDTH + i] = at_most(wide[4 * _WIDTH + i], kept)
+                wide[5 * _WIDTH + i] = at_least(wide[5 * _WIDTH + i], kept)
+        for k in range(4):
+            _fold(wide[k * _WIDTH :], sums[row, k])
+        low, high = INF, -INF
+        for i in range(_WIDTH):
+            low, high = at_most(low, wide[4 * _WIDTH + i]), at_least(high, wide[5 * _WIDTH + i])
+        spans[row, 0], spans[row, 1] = low, high
+
+
+@array_kernel
+def products(a: np.ndarray, b: np.ndarray, sums: np.ndarray) -> None:
+    """For each row, the sum of a b by replicate. A NaN spoils its sum."""
+    wide = np.empty(_WIDTH)
+    for row in range(a.shape[0]):
+        wide[:] = 0.0
+        for start in range(0, a.shape[1], _WIDTH):
+            left, right = a[row, start : start + _WIDTH], b[row, start : start + _WIDTH]
+            for i in range(left.size):
+                wide[i] = fma(left[i], right[i], wide[i])
+        _fold(wide, sums[row])

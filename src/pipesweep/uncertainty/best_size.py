@@ -1,0 +1,80 @@
+"""The catalogue size to buy: every size is costed against every sample."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pipesweep_kernels.flags import INFEASIBLE, MISSING_INPUT
+from pipesweep_kernels.sums import COUNT, SUM
+
+from .experiment import Experiment
+from .points import CASES_AT_ONCE, Points
+from .tally import MOMENTS, Sketches, rank_of
+
+BEST, MET, REGRET = range(3)
+
+
+def sum_sizes(
+    experiment: Experiment,
+    points: Points,
+    samples: Mapping[str, np.ndarray],
+    best: Mapping[str, np.ndarray],
+    sketches: Sketches,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Add each size's costs to its sketch, with rows (size, point).
+
+    Return their moments, and the sums BEST, MET and REGRET, each by (point, size).
+    """
+    problem = experiment.problem.at_diameters("total_cost", "status")
+    count, sizes, least = points.count, experiment.sizes, best["total_cost"]
+    moments, sums = np.empty((count, sizes, *MOMENTS)), np.empty((count, sizes, 3))
+    step, no_centres = max(CASES_AT_ONCE // least.size, 1), np.zeros(count)
+    for first in range(0, sizes, step):
+        listed = {n: row[first : first + step, None][None] for n, row in problem.by_size.items()}
+        solved = points.solve(problem, {**samples, **listed})
+        for k in range(first, min(first + step, sizes)):
+            cost = np.ascontiguousarray(solved["total_cost"][:, k - first])
+            moments[:, k] = sketches[k * count : (k + 1) * count].add(cost, no_centres)
+            met = solved["status"][:, k - first] & (INFEASIBLE | MISSING_INPUT) == 0
+            regret = np.where(met & (best["size"][:, 0] != k), cost - least[:, 0], 0.0)
+            sums[:, k, BEST] = count_true(best["size"][:, 0] == k)
+            sums[:, k, MET], sums[:, k, REGRET] = count_true(met), regret.sum(axis=-1)
+    return moments, sums
+
+
+def count_true(rows: np.ndarray) -> list[int]:
+    """Row by row: with an axis, `count_nonzero` is ten times slower."""
+    return [int(np.count_nonzero(row)) for row in rows]
+
+
+def best_size(
+    experiment: Experiment, moments: np.ndarray, sums: np.ndarray, sketches: Sketches
+) -> dict[str, np.ndarray]:
+    """The decision at each point, from the totals of `sum_sizes`."""
+    samples, sizes = experiment.sampling.samples, experiment.sizes
+    by_row = moments.swapaxes(0, 1).reshape(-1, *MOMENTS)
+    high_cost = sketches.quantiles([0.95], by_row)[0].reshape(sizes, -1).T
+    # A size that cannot carry the flow in some sample has no expected cost.
+    costed, met = moments[:, :, COUNT].sum(axis=-1) == samples, sums[:, :, MET]
+    expected = np.where(costed, moments[:, :, SUM].sum(axis=-1) / samples, np.nan)
+    regret = np.maximum(sums[:, :, REGRET], 0.0) / np.where(met > 0, met, np.nan)
+    breach = (samples - met) / samples
+    allowed = costed & (met >= rank_of(experiment.sampling.reliability, samples))
+    choice = np.where(allowed, expected, np.inf).argmin(axis=1)
+
+    def chosen(by_size: np.ndarray) -> np.ndarray:
+        table = np.broadcast_to(by_size, allowed.shape)
+        return np.where(allowed.any(axis=1), table[np.arange(len(table)), choice], np.nan)
+
+    return {
+        "robust_size": chosen(np.arange(sizes)),
+        "robust_diameter": chosen(experiment.problem.at_diameters().by_size["diameter"]),
+        "robust_cost": chosen(expected),
+        "robust_breach_probability": chosen(breach),
+        "perfect_information_value": chosen(regret),
+        "expected_cost": expected,
+        "cost_p95": np.where(costed, high_cost, np.nan),
+        "best_probability": sums[:, :, BEST] / samples,
+        "breach_probability": breach,
+        "expected_regret": regret,
+    }

@@ -1,0 +1,66 @@
+"""A few grid points, solved together against samples or bores."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..checks import Value
+from ..engine.blocks import Region
+from ..engine.grids import Grid
+from ..problem import Problem
+
+CASES_AT_ONCE = 2**17  # enough to hide Python's overhead, and few enough to stay in cache
+
+
+@dataclass(frozen=True)
+class Points:
+    """Inputs as floats or as arrays on the three axes (point, bore, sample)."""
+
+    count: int
+    values: Mapping[str, Value]
+    gaps: frozenset[str]
+
+    @classmethod
+    def of(cls, grid: Grid, region: Region) -> "Points":
+        """The points of a region, in C order."""
+        shape = tuple(part.stop - part.start for part in region)
+        values = {
+            name: np.broadcast_to(value, grid.shape)[region].reshape(-1, 1, 1)
+            if isinstance(value, np.ndarray)
+            else value
+            for name, value in grid.values.items()
+        }
+        return cls(math.prod(shape), values, grid.gaps)
+
+    def take(self, chosen: slice | np.ndarray) -> "Points":
+        count = len(range(self.count)[chosen]) if isinstance(chosen, slice) else chosen.size
+        values = {n: _shared(v[chosen]) if np.ndim(v) else v for n, v in self.values.items()}  # type: ignore[index]
+        return Points(count, values, self.gaps)
+
+    def solve(
+        self,
+        problem: Problem,
+        others: Mapping[str, Value],
+        out: Mapping[str, np.ndarray] | None = None,
+    ) -> dict[str, np.ndarray]:
+        """Each output on all three axes. A flat array in `others` runs along the samples."""
+        values, shape = dict(self.values), [self.count, 1, 1]
+        for name, value in others.items():
+            if isinstance(value, np.ndarray):
+                value = value if value.ndim == 3 else value.reshape(1, 1, -1)
+                shape = list(map(max, shape, value.shape))
+            values[name] = value
+        solved = problem.solve(values, self.gaps, out)
+        return {name: _on_axes(name, value, tuple(shape)) for name, value in solved.items()}
+
+
+def _shared(column: np.ndarray) -> Value:
+    """One float where all points agree, so that work which needs only it is done once."""
+    return float(column.flat[0]) if column.ndim and (column == column.flat[0]).all() else column
+
+
+def _on_axes(name: str, value: Value, shape: tuple[int, ...]) -> np.ndarray:
+    array = np.asarray(value, dtype=np.uint8 if name == "status" else np.float64)
+    return array if array.shape == shape else np.broadcast_to(array, shape).copy()

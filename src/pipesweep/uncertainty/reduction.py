@@ -1,0 +1,164 @@
+"""Draw, solve and reduce samples for a few grid points, and turn the totals into results."""
+
+import functools
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from pipesweep_kernels.flags import INFEASIBLE, MISSING_INPUT
+
+from ..variables import FLAGS
+from .best_bore import best_bore
+from .best_size import best_size, count_true, sum_sizes
+from .experiment import Experiment
+from .points import CASES_AT_ONCE, Points
+from .sensitivity import indices, sum_effects, sums_shape
+from .swing import swings_at
+from .tally import MOMENTS, Sketches, add_in_pairs, mean_sd_stderr
+
+LEAF = 2**14  # samples summed at once. Part of the format: another size would round differently
+COUNTED_FLAGS = tuple(name for name in FLAGS if name != "not_computed")
+_MASKS = np.array([FLAGS[name].mask for name in COUNTED_FLAGS], dtype=np.uint8)
+_MOST_SKETCHES = 512
+
+
+def sums_dtype(experiment: Experiment) -> np.dtype:
+    """All that is summed for one point. It is float64 throughout, so totals add as flat rows."""
+    shapes = {
+        "outputs": (len(experiment.outputs), *MOMENTS),
+        "flags": (len(COUNTED_FLAGS),),
+        "effects": sums_shape(experiment),
+        "size_costs": (experiment.sizes, *MOMENTS),
+        "sizes": (experiment.sizes, 3),
+    }
+    return np.dtype([(name, "f8", shape) for name, shape in shapes.items() if math.prod(shape)])
+
+
+def sketches_per_point(experiment: Experiment) -> int:
+    return len(experiment.outputs) + experiment.sizes
+
+
+def points_at_once(experiment: Experiment) -> int:
+    by_cases = CASES_AT_ONCE // min(experiment.sampling.samples, LEAF)
+    return max(min(by_cases, _MOST_SKETCHES // sketches_per_point(experiment)), 1)
+
+
+def kept_outputs(experiment: Experiment) -> tuple[str, ...]:
+    """The outputs solved for every sample."""
+    sized = ("size",) if "size" in experiment.problem.outputs else ()
+    return (*experiment.outputs, *sized, "status")
+
+
+class Reduction:
+    """Its sketches have the rows (output, point), then (size, point)."""
+
+    def __init__(self, experiment: Experiment, points: Points) -> None:
+        self.experiment, self.points, self._dtype = experiment, points, sums_dtype(experiment)
+        self.sketches = Sketches.empty(sketches_per_point(experiment) * points.count)
+        self._rows = len(experiment.outputs) * points.count
+        self._problem = experiment.problem.with_outputs(*kept_outputs(experiment))
+        # Sums are taken about the nominal values, so that a small variance keeps its digits.
+        nominal = points.solve(self._problem, experiment.medians)
+        centres = np.concatenate([nominal[name].ravel() for name in experiment.outputs])
+        self._centres = np.where(np.isfinite(centres), centres, 0.0)
+        self.kept: list[dict[str, np.ndarray]] = []
+
+    @functools.cached_property
+    def _room(self) -> np.ndarray:
+        return np.empty(self._rows * min(self.experiment.sampling.samples, LEAF))
+
+    def add(self, start: int, stop: int) -> np.ndarray:
+        """Take in the samples of a range that starts at a whole leaf, and return their sums."""
+        return add_in_pairs(self._leaf(k, min(LEAF, stop - k)) for k in range(start, stop, LEAF))
+
+    def _leaf(self, start: int, count: int) -> np.ndarray:
+        experiment, points = self.experiment, self.points
+        samples = experiment.sampler.draw(start, count)
+        values = self._room[: self._rows * count].reshape(self._rows, count)
+        out = dict(zip(experiment.outputs, values.reshape(-1, points.count, 1, count), strict=True))
+        solved = points.solve(self._problem, samples, out)
+        if experiment.sampling.keep_samples:
+            self.kept.append({name: array[:, 0].copy() for name, array in solved.items()})
+        sums = np.zeros(points.count, self._dtype)
+        moments = self.sketches[: self._rows].add(values, self._centres)
+        sums["outputs"] = moments.reshape(-1, points.count, *MOMENTS).swapaxes(0, 1)
+        status = solved["status"][:, 0]
+        for k in np.flatnonzero(_MASKS & np.bitwise_or.reduce(status, axis=None)):
+            sums["flags"][:, k] = count_true(status & _MASKS[k])
+        if experiment.sampling.sensitivity:
+            sets = samples, experiment.sampler.draw(start, count, second=True)
+            rows = slice(len(experiment.targets) * points.count)
+            sums["effects"] = sum_effects(
+                experiment, points, sets, values[rows], self._centres[rows]
+            )
+        if experiment.sizes:
+            sums["size_costs"], sums["sizes"] = sum_sizes(
+                experiment, points, samples, solved, self.sketches[self._rows :]
+            )
+        return sums.view(np.float64)
+
+    def results(self, totals: np.ndarray) -> dict[str, np.ndarray]:
+        """Every result, with the points on its first axis, from the sums over all samples."""
+        experiment, sums = self.experiment, totals.view(self._dtype)
+        results = self._statistics(sums["outputs"]) | swings_at(experiment, self.points)
+        centres = self._centres.reshape(-1, self.points.count)
+        for k, target in enumerate(experiment.targets if experiment.sampling.sensitivity else ()):
+            found = indices(experiment, sums["effects"][:, k], centres[k])
+            results |= {f"{target}_{name}": array for name, array in found.items()}
+        status = np.bitwise_or.reduce((sums["flags"] > 0) * _MASKS, axis=1)
+        if experiment.decides:
+            decision = self._decision(sums, results)
+            missing = status & MISSING_INPUT != 0
+            for array in decision.values():
+                array[missing] = np.nan
+            status[np.isnan(decision["robust_diameter"]) & ~missing] |= INFEASIBLE
+            results |= decision
+        infeasible = sums["flags"][:, COUNTED_FLAGS.index("infeasible")]
+        counts = {"infeasible_count": infeasible, "flag_count": sums["flags"], "status": status}
+        return results | counts
+
+    def _statistics(self, by_point: np.ndarray) -> dict[str, np.ndarray]:
+        experiment, sampling = self.experiment, self.experiment.sampling
+        sums, sketches = by_point.swapaxes(0, 1).reshape(-1, *MOMENTS), self.sketches[: self._rows]
+        arrays = (
+            *mean_sd_stderr(sums, self._centres, sketches.ends, sampling.sampler == "random"),
+            *sketches.quantiles(sampling.quantiles, sums),
+            *sketches.histograms(sampling.bins),
+        )
+        kinds = ("mean", "sd", "stderr", "quantile", "quantile_error", "histogram", "bin_edges")
+        results = {
+            f"{name}_{kind}": part
+            for kind, array in zip(kinds, arrays, strict=True)
+            for name, part in zip(
+                experiment.outputs, np.split(array, len(experiment.outputs)), strict=True
+            )
+        }
+        if experiment.problem.task == "optimize" and experiment.problem.catalogue:
+            _snap_to_list(results, np.array(experiment.problem.catalogue.diameters))
+        return results
+
+    def _decision(self, sums: np.ndarray, results: Mapping) -> dict[str, np.ndarray]:
+        experiment, count = self.experiment, self.experiment.sampling.decision_samples
+        if experiment.sizes:
+            sketches = self.sketches[self._rows :]
+            return best_size(experiment, sums["size_costs"], sums["sizes"], sketches)
+        samples, step = experiment.sampler.draw(0, count), max(CASES_AT_ONCE // count, 1)
+        groups = (slice(k, k + step) for k in range(0, self.points.count, step))
+        means = results["total_cost_mean"]
+        return joined(
+            [best_bore(experiment, self.points.take(g), samples, means[g]) for g in groups]
+        )
+
+
+def _snap_to_list(results: dict[str, np.ndarray], bores: np.ndarray) -> None:
+    """A quantile of the diameter is a listed bore: exactly so, if its bound holds only one."""
+    found, errors = results["diameter_quantile"], results["diameter_quantile_error"]
+    bores = np.unique(bores)
+    first = np.searchsorted(bores, (found - errors) * (1 - 1e-15))
+    alone = np.searchsorted(bores, (found + errors) * (1 + 1e-15), side="right") == first + 1
+    found[alone], errors[alone] = bores[first[alone]], 0.0
+
+
+def joined(parts: list[dict[str, np.ndarray]], axis: int = 0) -> dict[str, np.ndarray]:
+    return {name: np.concatenate([part[name] for part in parts], axis) for name in parts[0]}

@@ -1,0 +1,111 @@
+"""Samples of the uncertain inputs. Sample i depends only on the seed and on i."""
+
+import functools
+import importlib.resources
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from pipesweep_kernels import draws
+from pipesweep_kernels.sums import REPLICATES
+
+from ..errors import InputError
+from .distributions import Distribution
+from .settings import Correlation, Sampling
+
+_BITS = 64
+_MOST_COORDINATES = 256  # two for every input there is, with room to spare
+
+
+@functools.cache
+def _joe_kuo() -> tuple[list[int], list[list[int]]]:
+    """SciPy's copy of Joe and Kuo's table. Its own generator cannot jump to a far point."""
+    table = importlib.resources.files("scipy") / "stats" / "_sobol_direction_numbers.npz"
+    with table.open("rb") as file, np.load(file) as arrays:
+        polynomials, starts = (arrays[key][:_MOST_COORDINATES] for key in ("poly", "vinit"))
+    return polynomials.tolist(), starts.tolist()
+
+
+def direction_numbers(coordinate: int) -> np.ndarray:
+    """The unscrambled direction numbers of one coordinate, as 64-bit fractions."""
+    polynomial, odd = (column[coordinate] for column in _joe_kuo())
+    assert isinstance(polynomial, int) and isinstance(odd, list)
+    degree = polynomial.bit_length() - 1
+    odd = odd[:degree] or [1] * _BITS
+    while len(odd) < _BITS:
+        following = odd[-degree]
+        for back in range(1, degree + 1):
+            following ^= (polynomial >> (degree - back) & 1) * odd[-back] << back
+        odd.append(following)
+    return np.array([m << (_BITS - 1 - bit) for bit, m in enumerate(odd)], dtype=np.uint64)
+
+
+def _stream(seed: int, coordinate: int) -> np.random.PCG64DXSM:
+    return np.random.PCG64DXSM(np.random.SeedSequence(seed, spawn_key=(coordinate,)))
+
+
+@functools.lru_cache(maxsize=_MOST_COORDINATES)
+def _scrambled(seed: int, coordinate: int) -> tuple[np.ndarray, np.ndarray]:
+    """Direction numbers and shifts for each replicate, by Matoušek's linear scramble."""
+    words = _stream(seed, coordinate).random_raw((_BITS + 1, REPLICATES))
+    digits = np.uint64(1) << np.arange(_BITS, dtype=np.uint64)[:, None]
+    columns = words[:_BITS] & (digits - np.uint64(1)) | digits  # a digit stirs only finer ones
+    present = (direction_numbers(coordinate) & digits) != 0
+    directions = np.bitwise_xor.reduce(present[:, :, None] * columns[:, None, :], axis=0)
+    return directions, words[_BITS].copy()
+
+
+def unit_points(sampling: Sampling, coordinate: int, start: int, count: int) -> np.ndarray:
+    """One coordinate, in (0, 1), of `count` samples from `start` on."""
+    if sampling.sampler == "random":
+        units = np.empty(count)
+        words = _stream(sampling.seed, coordinate).advance(start).random_raw(count)
+        draws.units_of_words(words, units)
+        return units
+    first, skipped = divmod(start, REPLICATES)
+    points = np.empty((-(-(skipped + count) // REPLICATES), REPLICATES))
+    draws.sobol_points(*_scrambled(sampling.seed, coordinate), first, points)
+    return points.reshape(-1)[skipped : skipped + count]
+
+
+def _copula(correlations: Sequence[Correlation], names: Sequence[str]) -> np.ndarray:
+    """The matrix that mixes independent normal scores into ones with these rank correlations."""
+    matrix = np.eye(len(names))
+    for first, second, rank in correlations:
+        i, j = names.index(first), names.index(second)
+        matrix[i, j] = matrix[j, i] = 2 * math.sin(math.pi * rank / 6)
+    variances, axes = np.linalg.eigh(matrix)
+    if (variances < -1e-12).any():
+        involved = (n for n, share in zip(names, axes[:, 0], strict=True) if abs(share) > 1e-6)
+        raise InputError(
+            f"The correlations of {', '.join(involved)} are impossible together: their matrix is "
+            "not positive semi-definite. Weaken them, or add those that they imply; "
+            "a pair that is not listed has correlation 0."
+        )
+    return axes * np.sqrt(np.where(variances > 1e-12, variances, 0.0)) @ axes.T
+
+
+class Sampler:
+    def __init__(self, distributions: Mapping[str, Distribution], sampling: Sampling) -> None:
+        self.distributions, self.sampling = distributions, sampling
+        linked = {name for entry in sampling.correlations for name in entry[:2]}
+        self._linked = [name for name in distributions if name in linked]
+        self._mixing = _copula(sampling.correlations, self._linked)
+
+    def draw(self, start: int, count: int, second: bool = False) -> dict[str, np.ndarray]:
+        """Each input's samples from `start` on; `second` gives the other set that indices need."""
+        offset = second * len(self.distributions)
+        units = {
+            name: unit_points(self.sampling, offset + k, start, count)
+            for k, name in enumerate(self.distributions)
+        }
+        scores = [units.pop(name) for name in self._linked]
+        for column in scores:
+            draws.normal_scores(column)
+        drawn = {name: self.distributions[name].from_units(u) for name, u in units.items()}
+        for name, weights in zip(self._linked, self._mixing, strict=True):
+            # No matrix product: its rounding would depend on `count`.
+            terms = (weight * column for weight, column in zip(weights, scores, strict=True))
+            drawn[name] = self.distributions[name].from_scores(functools.reduce(np.add, terms))
+        return drawn

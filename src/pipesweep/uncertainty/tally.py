@@ -1,0 +1,88 @@
+"""What is kept of any number of samples, in a fixed amount of memory."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipesweep_kernels import sketch
+from pipesweep_kernels.sums import COUNT, INFINITE, REPLICATES, SQUARES, SUM, moments
+
+MOMENTS = (4, REPLICATES)
+
+
+def add_in_pairs(terms: Iterable[np.ndarray]) -> np.ndarray:
+    """Add along a binary tree, so that runs of 2**k terms may be added beforehand, bit for bit."""
+    pending: list[np.ndarray] = []
+    for count, term in enumerate(terms, 1):
+        pending.append(term)
+        while count % 2 == 0:
+            count //= 2
+            pending[-2:] = [pending[-2] + pending[-1]]
+    while len(pending) > 1:
+        pending[-2:] = [pending[-2] + pending[-1]]
+    return pending[0]
+
+
+@dataclass(frozen=True)
+class Sketches:
+    """One `pipesweep_kernels.sketch` for each row."""
+
+    counts: np.ndarray
+    ends: np.ndarray
+
+    @classmethod
+    def empty(cls, rows: int) -> "Sketches":
+        return cls(np.zeros((rows, sketch.BINS), np.int64), np.tile([np.inf, -np.inf], (rows, 1)))
+
+    def __getitem__(self, rows: slice) -> "Sketches":
+        return Sketches(self.counts[rows], self.ends[rows])
+
+    def add(self, values: np.ndarray, centres: np.ndarray) -> np.ndarray:
+        """Take in (row, sample) values, and return their moments about the rows' centres."""
+        sums, spans = np.empty((len(values), *MOMENTS)), np.empty((len(values), 2))
+        moments(values, centres, sums, spans)
+        sketch.add_values(values, spans, self.counts, self.ends)
+        return sums
+
+    def merge(self, other: "Sketches") -> None:
+        sketch.merge(self.counts, self.ends, other.counts, other.ends)
+
+    def quantiles(self, levels: Iterable[float], sums: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The least value with each rising share of the samples at or below it, and its error."""
+        finite, infinite = (sums[:, k].sum(axis=-1, keepdims=True) for k in (COUNT, INFINITE))
+        ranks = rank_of(np.array(levels), finite + infinite)
+        found, errors = np.empty(ranks.shape), np.empty(ranks.shape)
+        sketch.read_ranks(self.counts, self.ends, ranks, found, errors)
+        beyond = (ranks > finite) & (infinite > 0)
+        return np.where(beyond, np.inf, found), np.where(beyond, 0.0, errors)
+
+    def histograms(self, bins: int) -> tuple[np.ndarray, np.ndarray]:
+        heights, edges = np.empty((len(self.ends), bins)), np.empty((len(self.ends), bins + 1))
+        sketch.read_histograms(self.counts, self.ends, heights, edges)
+        return heights, edges
+
+
+def rank_of(share: np.ndarray | float, count: np.ndarray | int) -> np.ndarray:
+    """The least number of `count` samples, at least 1, that makes up this share."""
+    return np.maximum(np.ceil(share * count * (1 - 1e-15)), 1).astype(np.int64)
+
+
+def mean_sd_stderr(
+    sums: np.ndarray, centres: np.ndarray, ends: np.ndarray, independent: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From the moments of each row. Sobol points are independent only between replicates."""
+    count, total, squares, infinite = (sums[:, k].sum(-1) for k in (COUNT, SUM, SQUARES, INFINITE))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        offset = total / count
+        sd = np.sqrt(np.maximum(squares - total * offset, 0.0) / (count - 1))
+        if independent:
+            stderr = sd / np.sqrt(count)
+        else:
+            used = np.count_nonzero(sums[:, COUNT], axis=-1)
+            scatter = np.square(sums[:, SUM] - offset[:, None] * sums[:, COUNT]).sum(axis=-1)
+            stderr = np.where(used > 1, np.sqrt(scatter * used / (used - 1)) / count, np.nan)
+    constant = (ends[:, 0] == ends[:, 1]) & (count > 1)
+    mean = np.where(infinite > 0, np.inf, np.where(constant, ends[:, 0], centres + offset))
+    sd, stderr = (np.where(infinite > 0, np.nan, np.where(constant, 0.0, x)) for x in (sd, stderr))
+    return mean, sd, stderr

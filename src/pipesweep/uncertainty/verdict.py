@@ -1,0 +1,200 @@
+"""What to buy, how sure that is, and which input matters most, in plain lines."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipesweep_kernels import flags
+
+from ..advice import quantity
+from ..display import number
+from ..errors import InputError
+from ..results import study_of
+from .best_bore import LIMITS
+
+_WORDS = {"diameter": "the best diameter", "total_cost": "the cost"}
+_LEAST_SWING = 1e-9  # of the nominal value; less is rounding
+
+
+def describe_decision(result: xr.Dataset) -> list[str]:
+    """The verdict on a sampled result: in full for one grid point, as ranges for several."""
+    study = study_of(result)
+    if "sampling" not in study:
+        raise InputError("This result has no uncertain inputs, so it holds no decision.")
+    status = result["status"]
+    if (status.values & flags.NOT_COMPUTED).any():
+        return ["The study is unfinished, so there is no verdict yet."]
+    if status.size == 1:
+        result = result.squeeze(status.dims)
+        if int(result["status"]) & flags.MISSING_INPUT:
+            return ["An input is missing, so there is no verdict."]
+    lines = []
+    if "robust_diameter" in result:
+        lines += _at_one_point(result, study) if status.size == 1 else _over_grid(result, study)
+    return [*lines, *_infeasible(result, study), *_what_matters(result)]
+
+
+def _percent(share: float) -> str:
+    """Never 0 % or 100 % unless it is exactly so."""
+    if share in (0, 1):
+        return f"{100 * share:.0f} %"
+    rest = max(0, -int(np.floor(np.log10(100 * (1 - share)))))
+    return f"{100 * share:.{rest}f} %" if share >= 0.1 else f"{number(100 * share, 2)} %"
+
+
+def _bore(value: Any) -> str:
+    return quantity("diameter", float(value))
+
+
+def _amount(name: str, value: float) -> str:
+    return _bore(value) if name == "diameter" else f"{number(value)} a year"
+
+
+def _at_one_point(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
+    sampling, names = study["sampling"], result.attrs.get("names")
+    if np.isnan(result["robust_diameter"]):
+        return _nothing_to_buy(result, study)
+    cost, value = float(result["robust_cost"]), float(result["perfect_information_value"])
+    bore = _bore(result["robust_diameter"])
+    pipe = f"{names[int(result['robust_size'])]} ({bore} bore)" if names else f"a bore of {bore}"
+    limited = bool(LIMITS & set(study["inputs"]))
+    among = f" that meets the limits with {_percent(sampling['reliability'])} probability"
+    lines = [
+        f"Buy {pipe}. Its expected cost, {number(cost)} a year, is the least of any "
+        f"{'size' if names else 'bore'}{among * limited}.",
+        *(_how_sure_of_size(result, names) if names else _how_sure_of_bore(result)),
+    ]
+    if limited:
+        breach = float(result["robust_breach_probability"])
+        count = sampling["samples" if names else "decision_samples"]
+        share = _percent(breach) if breach else "none"
+        lines.append(f"It breaks a limit in {share} of {count:,} samples.")
+    if value > 1e-9 * cost:
+        saving = f"{number(value, 3)} a year ({_percent(min(value / cost, 1))})"
+        return [*lines, f"Knowing the future before buying would save {saving}."]
+    return [*lines, "Knowing the future before buying would save nothing."]
+
+
+def _how_sure_of_size(result: xr.Dataset, names: list[str]) -> list[str]:
+    chosen, shares = int(result["robust_size"]), result["best_probability"].values
+    line = f"It is the best size in {_percent(shares[chosen])} of the samples"
+    others = np.where(np.arange(shares.size) == chosen, 0, shares)
+    if others.any():
+        line += f", and {names[others.argmax()]} in {_percent(others.max())}"
+    high = number(float(result["cost_p95"][chosen]))
+    lines = [f"{line}. In 95 % it costs at most {high} a year."]
+    if len(names) > 1 and chosen in (0, len(names) - 1):
+        end = "largest" if chosen else "smallest"
+        lines.append(f"It is the {end} size listed, so one beyond the list may be cheaper.")
+    return lines
+
+
+def _how_sure_of_bore(result: xr.Dataset) -> list[str]:
+    levels, bores = result["quantile"].values, result["diameter_quantile"].values
+    if levels.size < 2:
+        return [f"The best bore in hindsight has an sd of {_bore(result['diameter_sd'])}."]
+    if _bore(bores[0]) == _bore(bores[-1]):
+        span = f"is {_bore(bores[0])}"
+    else:
+        span = f"lies between {_bore(bores[0])} and {_bore(bores[-1])}"
+    share = f"{100 * (levels[-1] - levels[0]):.6g} %"
+    feasible = "feasible " * bool(result["infeasible_count"])
+    return [f"In {share} of the {feasible}samples the best bore in hindsight {span}."]
+
+
+def _nothing_to_buy(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
+    names, breaches = result.attrs.get("names"), result["breach_probability"].values
+    reliability = study["sampling"]["reliability"]
+    if np.nanmin(breaches, initial=1) <= 1 - reliability:
+        return [
+            "No pipe has an expected cost: in some samples it cannot carry the flow at all. "
+            "Narrow the distributions."
+        ]
+    kind = "size" if names else "bore"
+    line = f"No {kind} meets the limits with {_percent(reliability)} probability."
+    if (breaches < 1).any():
+        k = int(np.nanargmin(breaches))
+        nearest = names[k] if names else _bore(result["candidate_diameter"][k])
+        line += f" {nearest} meets them in {_percent(1 - breaches[k])} of the samples."
+    return [f"{line} Loosen the limits, or lower reliability."]
+
+
+def _over_grid(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
+    names = result.attrs.get("names")
+    choices = result["robust_size" if names else "robust_diameter"].values
+    found, lines = ~np.isnan(choices), []
+    if found.any():
+        ends = choices[found].min(), choices[found].max()
+        low, high = (names[int(end)] if names else _bore(end) for end in ends)
+        span = low if low == high else f"from {low} to {high}"
+        lines.append(f"Buy {span}: robust_diameter has the choice at each grid point.")
+        if names:
+            shares = result["best_probability"].transpose(..., "size").values[found]
+            least = shares[np.arange(len(shares)), choices[found].astype(int)].min()
+            lines.append(
+                f"That choice is the best size in at least {_percent(least)} of the samples."
+            )
+        saved = (result["perfect_information_value"] / result["robust_cost"]).values[found]
+        most = float(np.clip(np.nanmax(saved, initial=0), 0, 1).round(9))
+        saving = f"at most {_percent(most)} of the cost" if most else "nothing"
+        lines.append(f"Knowing the future before buying would save {saving}.")
+    if unmet := np.count_nonzero(~found & (result["status"].values & flags.MISSING_INPUT == 0)):
+        lines.append(
+            f"At {unmet:,} of {found.size:,} grid points no pipe meets the limits with "
+            f"{_percent(study['sampling']['reliability'])} probability."
+        )
+    return lines
+
+
+def _infeasible(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
+    counts = result["infeasible_count"].values
+    if not counts.any():
+        return []
+    share = _percent(counts.mean() / study["sampling"]["samples"])
+    some = f"{counts.sum():,.0f} of the samples ({share})"
+    if study["task"] == "evaluate":
+        return [f"The pipe breaks a limit in {some}."]
+    return [f"No pipe is feasible in {some}. The statistics of the optimum leave those out."]
+
+
+def _what_matters(result: xr.Dataset) -> list[str]:
+    lines, inputs = [], result["input"].values
+    for name, words in _WORDS.items():
+        if f"{name}_swing" not in result:
+            continue
+        weights, by_variance = _weights(result, name)
+        known = weights[np.isfinite(weights).all(axis=1)]
+        if not known.size:
+            lines.append(f"Infeasible cases hide which input matters most to {words}.")
+        elif not known.any():
+            alone = "" if by_variance else ", moved alone from its 5th to its 95th percentile,"
+            lines.append(f"No input{alone} changes {words}.")
+        else:
+            wins = np.bincount(known[known.any(axis=1)].argmax(axis=1))
+            k = int(wins.argmax())
+            if len(weights) > 1:
+                why = f" at {wins[k]:,} of {len(weights):,} grid points"
+            elif by_variance:
+                why = f": it has a part in {_percent(min(known[0, k], 1))} of the variance"
+            else:
+                low, high = result[f"{name}_swing"].isel(input=k).values
+                why = (
+                    f": from its 5th to its 95th percentile, that goes from "
+                    f"{_amount(name, low)} to {_amount(name, high)}"
+                )
+            lines.append(f"{inputs[k]} matters most to {words}{why}.")
+    return lines
+
+
+def _weights(result: xr.Dataset, name: str) -> tuple[np.ndarray, bool]:
+    """Each input's weight at each point, and whether that is a Sobol index, or else a swing."""
+    count, totals = result.sizes["input"], result.get(f"{name}_sobol_total")
+    if totals is not None:
+        weights = totals.transpose(..., "input").values.reshape(-1, count)
+        if np.isfinite(weights).any():
+            return weights, True
+    swings = result[f"{name}_swing"].transpose(..., "input", "bound").values.reshape(-1, count, 2)
+    sizes = np.abs(swings[..., 1] - swings[..., 0])
+    return np.where(sizes <= _LEAST_SWING * np.abs(swings[..., 0]), 0.0, sizes), False
