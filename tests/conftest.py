@@ -2,9 +2,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from cases import WATER_MAIN, files_of, span, write_study
 
 import pipesweep as ps
+from cases import WATER_MAIN, files_of, span, write_study
 from pipesweep.cli import main
 
 

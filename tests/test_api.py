@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from cases import WATER_MAIN, without
 
 import pipesweep as ps
+from cases import WATER_MAIN, without
 from pipesweep.engine.blocks import plan_blocks
 from pipesweep.variables import flag_names
 
@@ -181,6 +181,26 @@ def test_a_law_outside_its_stated_range_is_flagged():
 def test_bad_input_is_refused_by_name(change, says):
     with pytest.raises(ps.InputError, match=says):
         ps.optimize(**WATER_MAIN | change)
+
+
+@pytest.mark.parametrize(
+    ("name", "last", "says"),
+    [
+        ("flow", -1, "flow must be .*at index 299999"),
+        ("flow", 0, "flow is 0"),
+        ("efficiency", 75, "efficiency must be"),
+        ("cost_tolerance", 5, "cost_tolerance must be"),
+    ],
+)
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_last_value_of_a_large_array_is_checked_too(name, last, says, workers):
+    values = np.full(300_000, 0.5)
+    values[-1] = last
+    with pytest.raises(ps.InputError, match=says):
+        ps.optimize(**WATER_MAIN | {name: values}, workers=workers)
+    values[-1] = np.nan
+    status = ps.optimize(**WATER_MAIN | {name: values}, workers=workers).status.values
+    assert np.flatnonzero(status).tolist() == [299_999]
 
 
 def test_a_call_too_large_for_memory_is_refused_with_its_size():

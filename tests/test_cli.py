@@ -5,9 +5,9 @@ import sys
 import pandas as pd
 import pytest
 import xarray as xr
-from cases import EXAMPLES, SMALL_GRID, WATER_MAIN, as_options, files_of, span, write_study
 
 import pipesweep as ps
+from cases import EXAMPLES, SMALL_GRID, WATER_MAIN, as_options, files_of, span, write_study
 from pipesweep.models import MODELS
 
 SIZE = ["size", *as_options(WATER_MAIN)]

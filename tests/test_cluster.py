@@ -7,11 +7,11 @@ from contextlib import ExitStack
 
 import psutil
 import pytest
-from cases import SMALL_GRID, files_of, write_study
 from distributed import Client
-from processes import PATIENCE, blocks_done, ended, started, wait_until
 
 import pipesweep as ps
+from cases import SMALL_GRID, files_of, write_study
+from processes import PATIENCE, blocks_done, ended, started, wait_until
 
 LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0")
 

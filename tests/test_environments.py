@@ -5,10 +5,10 @@ import os
 import shutil
 
 import pytest
-from cases import ROOT, WATER_MAIN, as_options
-from processes import ended, started
 
 import pipesweep as ps
+from cases import ROOT, WATER_MAIN, as_options
+from processes import ended, started
 
 TRANSITIONAL = WATER_MAIN | {"viscosity": 0.09}
 

@@ -8,10 +8,10 @@ import time
 from contextlib import ExitStack
 
 import pytest
-from cases import files_of
-from processes import blocks_done, ended, started, wait_until
 
 import pipesweep as ps
+from cases import files_of
+from processes import blocks_done, ended, started, wait_until
 
 
 def test_four_parts_race_on_a_new_store_and_a_cold_cache(batch, store, tmp_path):

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from brute_force import EXACT, LAWS, friction
 
 import pipesweep as ps
+from brute_force import EXACT, LAWS, friction
 
 
 def exact(law, reynolds, roughness):

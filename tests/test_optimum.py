@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from brute_force import EXACT, LAWS, QUICK, Line, best_diameter
-from cases import WATER_MAIN
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pipesweep as ps
+from brute_force import EXACT, LAWS, QUICK, Line, best_diameter
+from cases import WATER_MAIN
 from pipesweep.variables import flag_names
 
 seeded = settings(max_examples=40, derandomize=True, database=None, deadline=None)
@@ -129,6 +129,12 @@ def test_worked_cases(change, diameter, cost, flags):
     assert float(found.diameter) == pytest.approx(diameter, abs=5e-8)
     assert float(found.total_cost) == pytest.approx(cost, rel=1e-7)
     assert flag_names(found.status) == flags
+
+
+def test_nothing_is_pumped_on_the_kink():
+    found = ps.optimize(**WATER_MAIN | {"static_head": np.linspace(-400, -10, 1000)})
+    assert not found["head"].any()
+    assert not found.energy_cost.any()
 
 
 @seeded

@@ -1,14 +1,15 @@
 """The elementary functions, and the machine code of the hot loops."""
 
 import importlib
+import inspect
 import platform
 import re
 
 import numba
 import numpy as np
 import pytest
-from brute_force import EXACT
 
+from brute_force import EXACT
 from pipesweep_kernels import simd_math
 from pipesweep_kernels.jit import OPTIONS
 from pipesweep_kernels.lanes import STEP_SIGNATURE
@@ -43,6 +44,10 @@ HOT_STEPS = [
     "friction._bridge",
     "optimum._guess",
     "optimum._balance",
+    "shortcuts._start",
+    "shortcuts._linearise",
+    "shortcuts._coarse_move",
+    "shortcuts._last_move",
     "roots._next_move",
     "results.trial_price",
     "coefficients.capital_recovery",
@@ -56,8 +61,7 @@ def test_hot_loops_are_vector_code_without_calls(path):
     compiled = numba.cfunc(STEP_SIGNATURE, **OPTIONS)(function)
     code = compiled.inspect_llvm()
     assert not re.search(r"call .*@(llvm\.)?(log|exp|pow)[.(]|llvm\.x86", code)
-    arithmetic = re.findall(r"= (?:fmul|fadd|fsub|fdiv) (<\d+ x )?double", code)
-    # Each loop also has a scalar tail, which whole groups of lanes never reach.
-    assert sum(map(bool, arithmetic)) >= len(arithmetic) / 2
+    vector_loops = re.findall(r"^vector\.body\d*(?:\.i)?:", code, re.MULTILINE)
+    assert len(vector_loops) >= inspect.getsource(function).count("for i in range(count)") > 0
     if platform.machine() == "x86_64":
         assert re.search(r"mulpd|fmadd\d+pd", compiled._library.get_asm_str())

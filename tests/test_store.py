@@ -5,9 +5,9 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
-from cases import ROOT, SMALL_GRID, WATER_MAIN, files_of, span, without, write_study
 
 import pipesweep as ps
+from cases import ROOT, SMALL_GRID, WATER_MAIN, files_of, span, without, write_study
 from pipesweep.results import study_of
 from pipesweep.variables import FLAGS
 

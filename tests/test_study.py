@@ -2,9 +2,9 @@ import codecs
 
 import numpy as np
 import pytest
-from cases import SMALL_GRID, WATER_MAIN, span, toml_of, write_study
 
 import pipesweep as ps
+from cases import SMALL_GRID, WATER_MAIN, span, toml_of, write_study
 from pipesweep.study import load_study
 
 

@@ -1,6 +1,7 @@
 """Friction in all regimes: a turbulent law, the laminar law and the bridge between them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from . import friction_laws as laws
 from .friction_laws import TURBULENT_FROM
@@ -60,24 +61,41 @@ class Law:
     reynolds_range: tuple[float, float] = (0.0, INF)
     roughness_range: tuple[float, float] = (0.0, INF)
     range_starts: float = TURBULENT_FROM  # below this Re the law is not in use
+    is_bridged: bool = False  # exactly 64 / Re in laminar flow
 
     @property
     def uses_roughness(self) -> bool:
         return "law_roughness" in self.value.reads
 
 
-def _bridged(value: Step, slopes: Step, *ranges: tuple[float, float]) -> Law:
+def _bridged(value: Step, slopes: Step, **ranges: Any) -> Law:
     return Law(
         sequence(value, _if_slow(sequence(slopes, _bridge))),
         sequence(value, slopes, _if_slow(_bridge)),
-        *ranges,  # type: ignore[arg-type]
+        is_bridged=True,
+        **ranges,
     )
 
 
 LAWS = {
-    "colebrook": _bridged(laws.colebrook, laws.colebrook_slopes, (4e3, INF), (0.0, 0.05)),
-    "swamee_jain": _bridged(laws.swamee_jain, laws.swamee_jain_slopes, (5e3, 1e8), (1e-6, 1e-2)),
-    "brkic_praks": _bridged(laws.brkic_praks, laws.brkic_praks_slopes, (4e3, 1e8), (0.0, 0.05)),
+    "colebrook": _bridged(
+        laws.colebrook,
+        laws.colebrook_slopes,
+        reynolds_range=(4e3, INF),
+        roughness_range=(0.0, 0.05),
+    ),
+    "swamee_jain": _bridged(
+        laws.swamee_jain,
+        laws.swamee_jain_slopes,
+        reynolds_range=(5e3, 1e8),
+        roughness_range=(1e-6, 1e-2),
+    ),
+    "brkic_praks": _bridged(
+        laws.brkic_praks,
+        laws.brkic_praks_slopes,
+        reynolds_range=(4e3, 1e8),
+        roughness_range=(0.0, 0.05),
+    ),
     "power_law": _bridged(laws.power_law, laws.power_law_slopes),
     "churchill": Law(laws.churchill, sequence(laws.churchill, laws.churchill_slopes)),
 }

@@ -19,8 +19,8 @@ from .steps import step
 
 TURBULENT_FROM = 4000.0
 _LN10 = math.log(10.0)
-_LOG_TO_DARCY = (_LN10 / 2) ** 2  # f = this / w**2, where w is minus a natural logarithm
-_VISCOUS = _LN10 / 5.02
+LOG_TO_DARCY = (_LN10 / 2) ** 2  # f = this / w**2, where w is minus a natural logarithm
+VISCOUS = _LN10 / 5.02
 _LOG_SERIES = tuple(1 / k for k in range(2, 7))
 
 
@@ -29,7 +29,7 @@ def colebrook(block: Block, count: int, parts: Parts) -> None:
     """Solve w = ln(v / (a + w)), with v = Re ln10 / 5.02 and a = v r / 3.7, by one logarithm."""
     for i in range(count):
         p = lane(block, i)
-        v = at_least(p.law_reynolds, TURBULENT_FROM) * _VISCOUS
+        v = at_least(p.law_reynolds, TURBULENT_FROM) * VISCOUS
         a = v * p.law_roughness * (1 / 3.7)
         log_v = rough_log(v)
         p.law_a = a
@@ -54,7 +54,7 @@ def colebrook(block: Block, count: int, parts: Parts) -> None:
         p = lane(block, i)
         inverse = 1.0 / p.law_b
         p.law_c = inverse
-        p.law_friction = _LOG_TO_DARCY * inverse * inverse
+        p.law_friction = LOG_TO_DARCY * inverse * inverse
 
 
 @step
@@ -83,7 +83,7 @@ def swamee_jain(block: Block, count: int, parts: Parts) -> None:
         p = lane(block, i)
         inverse = -1.0 / log(p.law_a)
         p.law_b = inverse
-        p.law_friction = _LOG_TO_DARCY * inverse * inverse
+        p.law_friction = LOG_TO_DARCY * inverse * inverse
 
 
 @step
@@ -105,7 +105,7 @@ def brkic_praks(block: Block, count: int, parts: Parts) -> None:
         p = lane(block, i)
         reynolds = at_least(p.law_reynolds, TURBULENT_FROM)
         p.law_a = reynolds * p.law_roughness * (1 / 8.0878)
-        p.law_b = log(reynolds * _VISCOUS)
+        p.law_b = log(reynolds * VISCOUS)
     for i in range(count):
         p = lane(block, i)
         p.law_c = log(p.law_a + p.law_b)

@@ -38,10 +38,11 @@ _ROWS_BY_TOPIC = {
     "search": """log_trial trial_diameter trial_price trial_exponent trial_cost exponent
         log_scale saving_scale residual steepness pending below above last_log last_residual
         last_steepness last_reynolds origin target_loss target_cost side settled settled_flags
-        raising other_diameter other_flags other_cost use_small compare heads_matter""",
+        raising other_diameter other_flags other_cost use_small compare heads_matter
+        slow quick_log quick_w viscous""",
     "results": """diameter size wall unit_price velocity reynolds relative_roughness friction_factor
         head power motor_power pump_spacing pipe_cost capital_cost energy_cost total_cost
-        limit_flags status diameter_low diameter_high""",
+        inverse_diameter limit_flags status diameter_low diameter_high""",
 }
 ROWS = tuple(name for names in _ROWS_BY_TOPIC.values() for name in names.split())
 BLOCK_SIZE = len(ROWS) * PITCH

@@ -5,19 +5,22 @@ price. `balance` is the logarithm of their ratio: nearly a straight line in ln D
 steps usually reach it. The limits, the zero-head kink and the price break are applied after.
 """
 
+import math
 from dataclasses import dataclass
 
 from . import flags
 from .coefficients import FINEST_BORE
-from .friction import LAMINAR_UP_TO, Law
+from .friction import LAWS, Law
 from .jit import inline
 from .lanes import Block, Lane, Parts, lane
 from .results import SLACK, log_of_trial, loss_at, pumped_share
 from .roots import load_trial, search
+from .shortcuts import colebrook_root, laminar_root
 from .simd_math import INF, NAN, at_least, at_most, exp, fma, log, pick, rough_exp, rough_log
 from .steps import Step, copy, sequence, step, when_any
 
-_SAFE_SIDE = 1.0 + 3e-11  # puts a bore found from a head just on the wide side of it
+_LOG_SLOW = math.log(3000.0)  # a guess below this Re may belong to a laminar optimum
+_SAFE_SIDE = 1.0 + 1e-10  # puts a bore found from a head just on the wide side of it
 
 
 @inline
@@ -58,7 +61,7 @@ def _pose_at_trial(block: Block, count: int, parts: Parts) -> None:
 
 @step
 def _guess(block: Block, count: int, parts: Parts) -> None:
-    """A start within about 2 %, from rough logarithms."""
+    """A start within about 2 % in turbulent flow, from rough logarithms."""
     for i in range(count):
         p = lane(block, i)
         reach = 1.0 / (5.0 + p.exponent)
@@ -66,21 +69,18 @@ def _guess(block: Block, count: int, parts: Parts) -> None:
         p.log_trial, p.steepness = at_most(at_least(x, -100.0), 100.0), reach
     for i in range(count):
         p = lane(block, i)
-        x, reach, log_reynolds = p.log_trial, p.steepness, rough_log(p.reynolds_scale)
+        x, log_reynolds = p.log_trial, rough_log(p.reynolds_scale)
         viscous = rough_exp(at_most(x - log_reynolds, -8.0))
         w = rough_log(fma(at_most(p.wall * rough_exp(-x), 1.0), 0.27, 15.0 * viscous))
         fittings = 4.0 * p.fitting_loss * rough_exp(x)
         saving = p.saving_scale * fma(fittings, w * w, 6.6 * p.friction_loss)
-        turbulent = (rough_log(saving) - rough_log(w * w) + p.log_scale) * reach
-        laminar = rough_log(256.0 * p.saving_scale * p.friction_loss) - log_reynolds + p.log_scale
-        laminar *= fma(reach, fma(reach, 1.25, 1.0) * reach, reach)  # 1 / (4 + exponent)
-        slow = log_reynolds - at_least(laminar, turbulent) < rough_log(LAMINAR_UP_TO)
-        start = pick(slow, at_least(laminar, turbulent), turbulent)
+        start = (rough_log(saving) - rough_log(w * w) + p.log_scale) * p.steepness
         # With nothing to save, the narrowest pipe wins. Overflow must not pass for an answer.
         worth = p.saving_scale * p.friction_loss
         solvable = (worth > 1e-200) & (worth < 1e200)
         p.log_trial = pick(solvable, start, pick(worth < 1.0, -INF, NAN))
         p.pending = pick(solvable, p.pending, 0.0)
+        p.slow = pick(log_reynolds - start < _LOG_SLOW, p.pending, 0.0)
         p.below, p.above = -INF, INF
 
 
@@ -191,6 +191,7 @@ def _leap_to_head(block: Block, count: int, parts: Parts) -> None:
         p = lane(block, i)
         hopeless = pick(p.raising > 0.0, NAN, -INF)
         p.log_trial = pick(p.pending != 0.0, p.log_trial + p.residual / p.steepness, hopeless)
+        p.saving_scale, p.exponent, p.log_scale = 1.0 / p.target_loss, 0.0, 0.0
 
 
 @step
@@ -199,7 +200,7 @@ def _take_head(block: Block, count: int, parts: Parts) -> None:
         p = lane(block, i)
         free = exp(p.log_trial) * _SAFE_SIDE
         bore = at_least(at_most(free, p.widest), at_least(p.narrowest, _floor(p)))
-        bore = pick((p.raising > 0.0) & (free > p.widest * (1.0 + 1e-10)), NAN, bore)
+        bore = pick((p.raising > 0.0) & (free > p.widest * (1.0 + 3e-10)), NAN, bore)
         limited = (p.raising > 0.0) | (p.max_head <= 0.0) | (bore != free)
         p.settled = pick(p.raising != 0.0, bore, p.settled)
         p.settled_flags = pick(
@@ -275,14 +276,19 @@ class Shape:
         """Steps to run before a search."""
         return [_clear_of_stations] if self.stations else []
 
+    def _shortcut(self, *, for_slope: bool, tolerance: float) -> list[Step]:
+        if self.law is not LAWS["colebrook"]:
+            return []
+        return [when_any("pending", colebrook_root(for_slope=for_slope, tolerance=tolerance))]
+
     def settle(self) -> Step:
         """Turn `log_trial` into `settled`: the nearest bore that the limits and the kink allow."""
         if not self.head_limits:
             return _clamp
         law = self.law.with_slopes
-        to_head = sequence(
-            log_of_trial, _head_misfit, _leap_to_head, search(law, _head_misfit, 1e-9), _take_head
-        )
+        leap = sequence(log_of_trial, _head_misfit, _leap_to_head)
+        shortcut = self._shortcut(for_slope=False, tolerance=1e-10)
+        to_head = sequence(leap, *shortcut, search(law, _head_misfit, 1e-9), _take_head)
         check = sequence(copy("trial_diameter", "settled"), load_trial, law, _aim_head)
         return sequence(
             _clamp, _heads_matter, when_any("heads_matter", check, when_any("raising", to_head))
@@ -295,11 +301,13 @@ class Shape:
 
     def optimum(self) -> Step:
         """Write `diameter` and `limit_flags`."""
+        laminar = laminar_root(is_exact=self.law.is_bridged and not self.stations)
         if self.stations:
-            root = search(self.law.with_slopes, _station_balance)
+            root = [*self.guards, search(self.law.with_slopes, _station_balance)]
         else:
-            root = search(self.law.with_slopes, _balance, 1e-6)
-        solve, settle = sequence(_guess, *self.guards, root), self.settle()
+            shortcut = self._shortcut(for_slope=True, tolerance=1e-9)
+            root = [*shortcut, search(self.law.with_slopes, _balance, 1e-6)]
+        solve, settle = sequence(_guess, when_any("slow", laminar), *root), self.settle()
         if not self.price_break:
             return sequence(_pose_main, solve, settle, _finish)
         both_costs = when_any(

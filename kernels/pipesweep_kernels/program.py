@@ -12,7 +12,7 @@ import numpy as np
 
 from .lanes import offset
 from .steps import Step, sequence
-from .sweep import describe, sweep
+from .sweep import Bounds, OutOfBounds, all_within, describe, sweep
 
 Value = float | np.ndarray
 
@@ -82,12 +82,18 @@ class Program:
         return stages
 
     def __call__(
-        self, inputs: Mapping[str, Value], out: Mapping[str, np.ndarray] | None = None
+        self,
+        inputs: Mapping[str, Value],
+        out: Mapping[str, np.ndarray] | None = None,
+        bounds: Mapping[str, Bounds] | None = None,
     ) -> dict[str, Value]:
         """Compute the outputs, each with length 1 along the axes that it does not depend on.
 
         Arrays must be aligned float64 with one common number of axes. An output that depends
         on no array comes back as a float. Outputs named in `out` are written there.
+
+        Inputs named in `bounds` are checked as they pass through the cache, which saves reading
+        them twice. A NaN or a value out of bounds raises OutOfBounds.
         """
         known: dict[str, Value] = {}
         shape: list[int] = []
@@ -103,9 +109,13 @@ class Program:
             input_axes.append(axes)
         key = tuple(input_axes)
         stages = self._stages.get(key) or self._stages.setdefault(key, self._plan(key))
-        out = out or {}
+        out, bounds = out or {}, bounds or {}
+        for name, ends in bounds.items():
+            is_swept = name not in self.outputs and isinstance(known.get(name), np.ndarray)
+            if not is_swept and not all_within(np.asarray(inputs[name]), *ends):
+                raise OutOfBounds
         for stage in stages:
-            _run_stage(stage, shape, known, out)
+            _run_stage(stage, shape, known, out, bounds)
         for name, target in out.items():
             if known[name] is not target:
                 np.copyto(target, known[name], casting="unsafe")
@@ -130,7 +140,11 @@ def _merge_shape(shape: list[int], array: np.ndarray, name: str) -> int:
 
 
 def _run_stage(
-    stage: _Stage, full_shape: list[int], known: dict, out: Mapping[str, np.ndarray]
+    stage: _Stage,
+    full_shape: list[int],
+    known: dict,
+    out: Mapping[str, np.ndarray],
+    bounds: Mapping[str, Bounds],
 ) -> None:
     constants = [*stage.constant_rows, *[known[name] for name in stage.constants]]
     if not stage.axes:
@@ -141,7 +155,7 @@ def _run_stage(
     shape = tuple(size if stage.axes >> axis & 1 else 1 for axis, size in enumerate(full_shape))
     records = []
     for name, row in stage.arrays:
-        records += describe(known[name], shape, row, write=False)
+        records += describe(known[name], shape, row, write=False, bounds=bounds.get(name))
     for name, row in stage.results:
         target = out.get(name)
         if target is None or target.shape != shape or target.dtype != dtype_of(name):

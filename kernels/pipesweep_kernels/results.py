@@ -31,10 +31,17 @@ def pumped_share(p: Lane, inverse_bore: float) -> float:
 
 
 @step
+def inverse_diameter(block: Block, count: int, parts: Parts) -> None:
+    for i in range(count):
+        p = lane(block, i)
+        p.inverse_diameter = 1.0 / p.diameter
+
+
+@step
 def velocity(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        p.velocity = (4 / math.pi) * p.flow / (p.diameter * p.diameter)
+        p.velocity = (4 / math.pi) * p.flow * p.inverse_diameter * p.inverse_diameter
 
 
 @step
@@ -69,7 +76,15 @@ def friction_factor(law: Law) -> Step:
 def head(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        p.head = p.static_head + loss_at(p, 1.0 / p.diameter, p.friction_factor)
+        p.head = p.static_head + loss_at(p, p.inverse_diameter, p.friction_factor)
+
+
+@step
+def zero_on_the_kink(block: Block, count: int, parts: Parts) -> None:
+    """The search stops a hair on the wide side of the kink, where the true head is 0."""
+    for i in range(count):
+        p = lane(block, i)
+        p.head = pick((p.head < 0.0) & (p.head > 2e-9 * p.static_head), 0.0, p.head)
 
 
 @step
@@ -77,11 +92,8 @@ def station_head(block: Block, count: int, parts: Parts) -> None:
     """The head of all the stations on `length`, and the distance between two of them."""
     for i in range(count):
         p = lane(block, i)
-        inverse = 1.0 / p.diameter
-        line, share = (
-            p.static_head + loss_at(p, inverse, p.friction_factor),
-            pumped_share(p, inverse),
-        )
+        line = p.static_head + loss_at(p, p.inverse_diameter, p.friction_factor)
+        share = pumped_share(p, p.inverse_diameter)
         total = pick(share > 0.0, pick(line > 0.0, line / share, line), NAN)
         p.head = total
         spacing = p.length * p.pump_power / (p.power_per_head * total)

@@ -10,7 +10,7 @@ import numpy as np
 from .jit import inline
 from .lanes import BLOCK_SIZE, GROUP, Block, Parts, floats_at, integers_at, lane, offset, run, shift
 from .simd_math import INF, NAN, at_least, at_most, exp, fma, pick
-from .steps import Step, rows_of, sequence, step
+from .steps import Step, rows_of, sequence, step, with_number
 
 _TOLERANCE = 2e-10  # on a Newton step, where nothing is known of the residual's shape
 _SMOOTH_FROM = 8000.0  # above this Re every law is free of kinks and sharp bends
@@ -147,8 +147,7 @@ def search(law: Step, residual: Step, smooth_tolerance: float = 0.0) -> Step:
     row and `steepness`, minus its slope. A lane that does not converge ends as NaN.
     """
     measure = sequence(exp_of_trial, load_trial, law, residual)
-    tolerance = np.array([smooth_tolerance])
-    next_move = Step(_next_move.function, _next_move.reads, _next_move.writes, (tolerance,))
+    next_move = with_number(_next_move, smooth_tolerance)
     carried = sorted(rows_of([measure, next_move])[0])
     table = np.array([len(carried), *map(offset, carried)], dtype=np.int64)
     return Step(

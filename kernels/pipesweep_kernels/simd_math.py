@@ -21,6 +21,10 @@ _TWO_52 = 2.0**52
 _TWO_52_BITS = 0x4330000000000000
 _ATANH = tuple(2 / (2 * k + 3) for k in range(10))
 _EXP = tuple(1 / math.factorial(k + 2) for k in range(12))
+_ROUNDER = 1.5 * _TWO_52 + 1023.0  # adding it leaves a rounded, biased exponent in the low bits
+# Chebyshev interpolants of ln x from 1 to 2, and of 2**x from -1/2 to 1/2.
+_COARSE_LOG = (-1.7317264, 2.7928365, -1.4405922, 0.4339324, -0.0543709)
+_COARSE_EXP2 = (1.0, 0.693121, 0.2402235, 0.055922, 0.0096664)
 
 
 def _fused(builder: Any, a: Any, b: Any, c: Any) -> Any:
@@ -113,8 +117,8 @@ def log(x: float) -> float:
 def exp(x: float) -> float:
     """e**x within 2 ulp; 0 below -709 and inf above 710."""
     x = at_most(at_least(x, -709.0), 710.0)
-    shifted = fma(x, 1 / LN2, 1.5 * _TWO_52 + 1023.0)  # rounds to an integer in the low bits
-    octaves = shifted - (1.5 * _TWO_52 + 1023.0)
+    shifted = fma(x, 1 / LN2, _ROUNDER)
+    octaves = shifted - _ROUNDER
     rest = fma(octaves, -_LN2_TAIL, fma(octaves, -_LN2_HEAD, x))
     scale = from_bits(bits(shifted) << uint64(52))
     return (1.0 + fma(rest * rest, polynomial(rest, _EXP), rest)) * scale
@@ -131,6 +135,22 @@ def log1p(x: float) -> float:
 def exprel(x: float) -> float:
     """(e**x - 1) / x, accurate near 0."""
     return pick(abs(x) < 0.34, fma(x, polynomial(x, _EXP), 1.0), (exp(x) - 1.0) / x)
+
+
+@inline
+def coarse_log(x: float) -> float:
+    """ln(x) within 1e-4, with no division."""
+    octaves = from_bits((bits(x) >> uint64(52)) | uint64(_TWO_52_BITS)) - (_TWO_52 + 1023.0)
+    mantissa = from_bits((bits(x) & uint64(2**52 - 1)) | uint64(1023 << 52))
+    return fma(octaves, LN2, polynomial(mantissa, _COARSE_LOG))
+
+
+@inline
+def coarse_exp(x: float) -> float:
+    """e**x within 1e-5, for |x| < 700."""
+    shifted = fma(x, 1 / LN2, _ROUNDER)
+    rest = fma(x, 1 / LN2, _ROUNDER - shifted)
+    return polynomial(rest, _COARSE_EXP2) * from_bits(bits(shifted) << uint64(52))
 
 
 @inline

@@ -2,7 +2,7 @@
 
 import dis
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -66,6 +66,11 @@ def step(function: Callable[..., None]) -> Step:
         elif row not in writes:
             reads.add(row)
     return Step(function, frozenset(reads), frozenset(writes))
+
+
+def with_number(original: Step, number: float) -> Step:
+    """The step with a constant, which its function reads as `floats_at(parts[0])[0]`."""
+    return replace(original, parts=(np.array([number], dtype=np.float64),))
 
 
 def rows_of(steps: Iterable[Step]) -> tuple[frozenset[str], frozenset[str]]:

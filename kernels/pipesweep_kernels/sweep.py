@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numba import types, uint8
+from numba import types, uint8, uint64
 
 from .jit import array_kernel, callback, inline
 from .lanes import (
@@ -25,15 +25,23 @@ from .lanes import (
     run,
     shift,
 )
-from .simd_math import bits
+from .simd_math import bits, from_bits
 
 # An operand's record: these fields, then (size, stride, position) for each axis, innermost first.
-_LENGTH, _ROW, _KIND, _ADDRESS, _CURSOR, _AXES = range(6)
-_READ, _WRITE, _WRITE_BYTES = range(3)
+_LENGTH, _ROW, _KIND, _ADDRESS, _CURSOR, _LOW, _HIGH, _AXES = range(8)
+_READ, _READ_CHECKED, _WRITE, _WRITE_BYTES = range(4)
 _AHEAD = 2 * LANES
 
+Bounds = tuple[float, float]
 
-def describe(array: np.ndarray, shape: Sequence[int], row: int, *, write: bool) -> list[int]:
+
+class OutOfBounds(Exception):
+    """An input held NaN or a value outside its bounds. No step has seen it."""
+
+
+def describe(
+    array: np.ndarray, shape: Sequence[int], row: int, *, write: bool, bounds: Bounds | None = None
+) -> list[int]:
     """The record that walks `array`, broadcast to `shape`, in C order."""
     axes: list[int] = []
     for size, own_size, step in zip(
@@ -45,8 +53,12 @@ def describe(array: np.ndarray, shape: Sequence[int], row: int, *, write: bool) 
         elif size > 1:
             axes += [size, stride, 0]
     axes = axes or [1, 1, 0]
-    kind = _READ if not write else _WRITE_BYTES if array.itemsize == 1 else _WRITE
-    return [_AXES + len(axes), row, kind, array.ctypes.data, 0, *axes]
+    if write:
+        kind = _WRITE_BYTES if array.itemsize == 1 else _WRITE
+    else:
+        kind = _READ_CHECKED if bounds else _READ
+    ends = np.array(bounds, np.float64).view(np.int64).tolist() if bounds else (0, 0)
+    return [_AXES + len(axes), row, kind, array.ctypes.data, 0, *ends, *axes]
 
 
 @inline
@@ -90,7 +102,15 @@ def _transfer(record: Parts, block: Block, count: int) -> None:
         done += length
 
 
-def _sweep(step: int, workspace: int, total: int, constants: int, operands: int) -> None:
+@inline
+def _count_outside(values: Any, count: int, low: float, high: float) -> int:
+    outside = 0
+    for i in range(count):
+        outside += not ((values[i] >= low) & (values[i] <= high))
+    return outside
+
+
+def _sweep(step: int, workspace: int, total: int, constants: int, operands: int) -> bool:
     block = floats_at(workspace)
     width = min(LANES, -(-total // GROUP) * GROUP)
     rows_and_values = floats_at(constants)
@@ -104,7 +124,7 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
         padded = -(-count // GROUP) * GROUP
         record, computed = integers_at(operands), False
         while True:
-            if not computed and (record[_LENGTH] == 0 or record[_KIND] != _READ):
+            if not computed and (record[_LENGTH] == 0 or record[_KIND] >= _WRITE):
                 run(step, block, padded)
                 computed = True
             if record[_LENGTH] == 0:
@@ -113,12 +133,17 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
             row = shift(block, record[_ROW])
             for i in range(count, padded):
                 row[i] = row[count - 1]
+            if record[_KIND] == _READ_CHECKED:
+                low, high = from_bits(uint64(record[_LOW])), from_bits(uint64(record[_HIGH]))
+                if _count_outside(row, count, low, high):
+                    return False
             record = shift(record, record[_LENGTH])
+    return True
 
 
 @functools.cache
 def _compiled_sweep() -> Any:
-    return callback(_sweep, types.void(*[types.int64] * 5)).ctypes
+    return callback(_sweep, types.boolean(*[types.int64] * 5)).ctypes
 
 
 def sweep(
@@ -134,16 +159,15 @@ def sweep(
     address = workspace.ctypes.data
     first = BLOCK_SIZE + (-address % 64) // 8
     values, operands = np.array(constants, dtype=np.float64), np.array([*records, 0], np.int64)
-    _compiled_sweep()(step, address + 8 * first, total, values.ctypes.data, operands.ctypes.data)
+    start = address + 8 * first
+    if not _compiled_sweep()(step, start, total, values.ctypes.data, operands.ctypes.data):
+        raise OutOfBounds
     return workspace[first:]
 
 
 @array_kernel
-def _count_outside(values: np.ndarray, low: float, high: float) -> int:
-    outside = 0
-    for i in range(values.size):
-        outside += not ((values[i] >= low) & (values[i] <= high))
-    return outside
+def _any_outside(values: np.ndarray, low: float, high: float) -> bool:
+    return _count_outside(values, values.size, low, high) > 0
 
 
 def all_within(values: np.ndarray, low: float, high: float) -> bool:
@@ -152,4 +176,4 @@ def all_within(values: np.ndarray, low: float, high: float) -> bool:
         return bool(values.min() >= low and values.max() <= high)
     flat = values.reshape(-1).view()
     flat.flags.writeable = False  # one signature for every caller
-    return not _count_outside(flat, low, high)
+    return not _any_outside(flat, low, high)

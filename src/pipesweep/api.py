@@ -1,17 +1,22 @@
 """The Python calls: `optimize`, `evaluate` and `grid`."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import xarray as xr
 
+from pipesweep_kernels.sweep import OutOfBounds
+
 from .checks import check_one_currency
 from .engine.grids import Grid
 from .errors import InputError, choose, whole_number
-from .labelled import Labelled, add_size_axis, label, to_dataset
+from .labelled import Labelled, add_size_axis, convert, label, to_dataset
 from .lazy import solve_lazily
 from .problem import Problem, pose
 from .variables import INPUTS
+
+_FEW_POINTS = 2**14
 
 
 def optimize(
@@ -93,19 +98,38 @@ def _solve(task: str, inputs: Mapping[str, Any], workers: Any, **settings: Any) 
     if workers is not None:
         workers = whole_number("workers", workers)
     check_one_currency(inputs)
-    labelled = label(inputs, INPUTS)
+    labelled = convert(inputs, INPUTS)
+    large = _as_large_as_the_result(labelled)
+    labelled.check([name for name in labelled.arrays if name not in large], INPUTS)
     add_size_axis(labelled, problem)
     if labelled.is_lazy:
         problem.check_has_minimum(labelled.scalars)
         return to_dataset(problem, labelled, solve_lazily(problem, labelled))
-    return to_dataset(problem, labelled, _solve_now(problem, labelled, workers))
+    try:
+        outputs = _solve_now(problem, labelled, workers, frozenset(large))
+    except OutOfBounds:
+        outputs = None  # leave the handler, so that its traceback frees the unfinished result
+    if outputs is None:
+        labelled.check(large, INPUTS)
+        outputs = _solve_now(problem, labelled, workers, frozenset())
+    return to_dataset(problem, labelled, outputs)
 
 
-def _solve_now(problem: Problem, inputs: Labelled, workers: int | None) -> dict[str, xr.Variable]:
+def _as_large_as_the_result(inputs: Labelled) -> list[str]:
+    """The kernels check these as they read them: a pass of their own would cost a fifth more."""
+    points = math.prod(inputs.sizes.values())
+    if points < _FEW_POINTS or inputs.is_lazy:
+        return []
+    return [name for name, array in inputs.arrays.items() if array.size == points]
+
+
+def _solve_now(
+    problem: Problem, inputs: Labelled, workers: int | None, unchecked: frozenset[str]
+) -> dict[str, xr.Variable]:
     values = inputs.broadcastable()
-    problem.check_has_minimum(values)
-    dims = tuple(inputs.sizes)
-    cases = Grid(problem, tuple(inputs.sizes.values()), values, inputs.input_axes(), inputs.gaps)
+    problem.check_has_minimum({name: x for name, x in values.items() if name not in unchecked})
+    dims, shape = tuple(inputs.sizes), tuple(inputs.sizes.values())
+    cases = Grid(problem, shape, values, inputs.input_axes(), inputs.gaps, unchecked)
     outputs = {}
     for name, array in cases.solve(workers).items():
         axes = cases.output_axes[name]

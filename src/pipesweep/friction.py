@@ -1,6 +1,8 @@
 """The Darcy friction factor on its own."""
 
+import contextlib
 import functools
+import math
 import sys
 from typing import Any
 
@@ -8,6 +10,7 @@ import numpy as np
 
 from pipesweep_kernels.friction import LAWS, checked_friction
 from pipesweep_kernels.program import Program
+from pipesweep_kernels.sweep import OutOfBounds
 
 from .checks import Value, check_range, compact, to_si
 from .engine.resources import require_memory
@@ -16,6 +19,9 @@ from .variables import OUTPUTS, Variable
 
 _REYNOLDS = Variable("reynolds", "1", "Reynolds number", low=1e-30)
 _ROUGHNESS = Variable("relative_roughness", "1", "roughness over diameter", high=1)
+_ARGUMENTS = {"law_reynolds": _REYNOLDS, "law_roughness": _ROUGHNESS}
+_BOUNDS = {row: (variable.least, variable.high) for row, variable in _ARGUMENTS.items()}
+_RESULT = "friction_factor"
 
 
 def friction_factor(reynolds: Any, relative_roughness: Any = 0.0, method: str = "colebrook") -> Any:
@@ -58,8 +64,7 @@ _MISALIGNED = "reynolds and relative_roughness have different labels. Align them
 
 @functools.cache
 def _program(method: str) -> Program:
-    rows = ["law_reynolds", "law_roughness"]
-    return Program([checked_friction(LAWS[method])], rows, ["friction_factor"])
+    return Program([checked_friction(LAWS[method])], _ARGUMENTS, [_RESULT])
 
 
 def _compute(method: str, reynolds: Any, relative_roughness: Any) -> Value:
@@ -71,17 +76,18 @@ def _compute(method: str, reynolds: Any, relative_roughness: Any) -> Value:
             f"reynolds {np.shape(values[0])} and relative_roughness {np.shape(values[1])} "
             "do not pair up. Give them shapes that broadcast."
         ) from None
-    for value, variable in zip(values, (_REYNOLDS, _ROUGHNESS), strict=True):
-        check_range(value, variable)
     rows = {
         row: compact(value)[(None,) * (len(shape) - value.ndim)]
         if isinstance(value, np.ndarray)
         else value
-        for row, value in zip(("law_reynolds", "law_roughness"), values, strict=True)
+        for row, value in zip(_ARGUMENTS, values, strict=True)
     }
-    if not shape:
-        return _program(method)(rows)["friction_factor"]
-    require_memory(
-        8 * int(np.prod(shape, dtype=object)), f"A result of shape {shape}", "Use dask arrays."
-    )
-    return _program(method)(rows, {"friction_factor": np.empty(shape)})["friction_factor"]
+    size = math.prod(shape)
+    require_memory(8 * size, f"A result of shape {shape}", "Use dask arrays.")
+    solve = functools.partial(_program(method), rows, {_RESULT: np.empty(shape)} if shape else {})
+    if size:
+        with contextlib.suppress(OutOfBounds):
+            return solve(_BOUNDS)[_RESULT]
+    for value, variable in zip(values, _ARGUMENTS.values(), strict=True):
+        check_range(value, variable)
+    return solve()[_RESULT]  # there was only NaN

@@ -1,7 +1,7 @@
 """From users' values to arrays on named axes, and from results back to a Dataset."""
 
 import json
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,6 +43,14 @@ class Labelled:
                 )
         self.arrays[name] = array
 
+    def check(self, names: Iterable[str], variables: Mapping[str, Variable]) -> None:
+        """Refuse values out of range in these arrays, and note those that hold NaN."""
+        for name in names:
+            if self.arrays[name].chunks is None and check_range(
+                self.arrays[name].data, variables[name]
+            ):
+                self.gaps |= {name}
+
     def input_axes(self) -> dict[str, tuple[int, ...]]:
         dims = list(self.sizes)
         return {name: tuple(map(dims.index, array.dims)) for name, array in self.arrays.items()}
@@ -60,6 +68,13 @@ class Labelled:
 
 def label(inputs: Mapping[str, Any], variables: Mapping[str, Variable]) -> Labelled:
     """Convert and check inputs. DataArrays keep their axes; plain arrays share new ones."""
+    result = convert(inputs, variables)
+    result.check(result.arrays, variables)
+    return result
+
+
+def convert(inputs: Mapping[str, Any], variables: Mapping[str, Variable]) -> Labelled:
+    """`label`, but the arrays have yet to pass `Labelled.check`."""
     result = Labelled()
     named: dict[str, xr.DataArray] = {}
     plain: dict[str, np.ndarray] = {}
@@ -80,11 +95,6 @@ def label(inputs: Mapping[str, Any], variables: Mapping[str, Variable]) -> Label
     if plain:
         _add_plain(result, plain)
         _add_series_index(result, {n: v for n, v in inputs.items() if isinstance(v, pd.Series)})
-    result.gaps = frozenset(
-        name
-        for name, array in result.arrays.items()
-        if array.chunks is None and check_range(array.data, variables[name])
-    )
     return result
 
 

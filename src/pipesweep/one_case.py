@@ -90,8 +90,6 @@ def describe(case: Case, system: str) -> list[str]:
 
 def _row(name: str, answer: Mapping[str, float], system: str) -> tuple[str, str, str]:
     value, unit = shown(answer[name], OUTPUTS[name], system)
-    if name == "head" and -1e-6 < value < 0:  # the search stops a hair past the kink
-        value = 0.0
     if name in ("capital_cost", "energy_cost") and answer["total_cost"] > 0:
         unit += f" ({100 * answer[name] / answer['total_cost']:.0f} %)"
     return (

@@ -21,6 +21,7 @@ from .errors import InputError, choose
 from .models import MODELS, SPACING_RULES, TASKS
 from .models.assembly import assemble
 from .models.base import BAND
+from .variables import INPUTS
 
 SIZE_AXIS = "size"
 SETTINGS = ("model", "friction", "catalogue", "outputs", "preset", "spacing_rule")
@@ -130,13 +131,21 @@ class Problem(_Definition):
         values: Mapping[str, Value],
         gaps: frozenset[str] = _NO_GAPS,
         out: Mapping[str, np.ndarray] | None = None,
+        unchecked: Set[str] = _NO_GAPS,
     ) -> dict[str, Value]:
         """Solve for checked SI `values`: floats, or float64 arrays with equally many axes.
 
         `gaps` names the inputs that hold NaN. Each output has length 1 along the axes it does
         not depend on, and is a float if that is all of them; those in `out` are written there.
+        Inputs in `unchecked` raise OutOfBounds for anything that the checks might object to.
         """
-        return self._program(gaps)({**self._fixed, **self._as_rows(values)}, out)
+        bounds = self._as_rows({name: self._safe_range(name) for name in unchecked})
+        return self._program(gaps)({**self._fixed, **self._as_rows(values)}, out, bounds)
+
+    def _safe_range(self, name: str) -> tuple[float, float]:
+        variable = INPUTS[name]
+        needs_more = self.task == "optimize" and name in ("pipe_price", *_FREE_PUMPING)
+        return math.ulp(0.0) if needs_more and not variable.least else variable.least, variable.high
 
     def check_has_minimum(self, values: Mapping[str, Value]) -> None:
         """Refuse a zero that would send the optimum to a bore of nothing, or without end."""

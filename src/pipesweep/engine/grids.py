@@ -29,6 +29,7 @@ class Grid:
     values: Mapping[str, Value]
     input_axes: Mapping[str, tuple[int, ...]]
     gaps: frozenset[str] = frozenset()
+    unchecked: frozenset[str] = frozenset()  # as for `Problem.solve`
 
     @property
     def points(self) -> int:
@@ -59,7 +60,7 @@ class Grid:
             name: cut(value, region) if isinstance(value, np.ndarray) else value
             for name, value in self.values.items()
         }
-        self.problem.with_outputs(*out).solve(values, self.gaps, out)
+        self.problem.with_outputs(*out).solve(values, self.gaps, out, self.unchecked)
 
     def solve(self, workers: int | None = None) -> dict[str, np.ndarray]:
         """All outputs, in memory."""
@@ -71,7 +72,7 @@ class Grid:
         )
         out = {name: np.empty(shape, dtype_of(name)) for name, shape in shapes.items()}
         if self.points <= _SMALL_CALL or (workers == 1 and self.points <= _LARGEST_BLOCK):
-            self.problem.solve(self.values, self.gaps, out)
+            self.problem.solve(self.values, self.gaps, out, self.unchecked)
             return out
         workers = worker_count(workers)
         share = self.points // (_BLOCKS_PER_WORKER * workers)

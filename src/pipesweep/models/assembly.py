@@ -75,16 +75,18 @@ def _find_or_take_diameter(
 
 
 _REGIME = (
-    quotient("reynolds", "reynolds_scale", "diameter"),
-    quotient("relative_roughness", "wall", "diameter"),
+    results.inverse_diameter,
+    product("reynolds", "reynolds_scale", "inverse_diameter"),
+    product("relative_roughness", "wall", "inverse_diameter"),
 )
 
 
 def _add_results(recipe: Recipe, shape: Shape, given: Set[str], task: str) -> None:
     with_pump = "pump_price" in given and "pump_rate" not in recipe.constants
+    recipe.add(results.velocity, results.station_head if shape.stations else results.head)
+    if task == "optimize" and shape.head_limits:
+        recipe.add(results.zero_on_the_kink)
     recipe.add(
-        results.velocity,
-        results.station_head if shape.stations else results.head,
         results.power,
         results.motor_power,
         product("pipe_cost", "pipe_rate", "unit_price"),
