@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench slurm-test clean
 
 demo: .venv/.run
 	$(BIN)/pipesweep run examples/compressibility.toml --out build/compressibility.zarr --overwrite
@@ -16,6 +16,10 @@ lint: .venv/.test
 
 bench: .venv/.bench
 	$(BIN)/pytest bench
+
+# Needs root, slurm-wlm, munge and iproute2, so it is not part of `test`.
+slurm-test: .venv/.run
+	PATH="$(CURDIR)/$(BIN):$$PATH" tests/one_node_slurm.sh examples/compressibility.toml
 
 clean:
 	rm -rf .venv build

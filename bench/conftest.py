@@ -1,6 +1,9 @@
 """Ratios to a peer in the same run. A missed target is reported; it fails nothing."""
 
+import contextlib
+import math
 import operator
+import os
 import time
 
 import pytest
@@ -13,9 +16,24 @@ _ROWS = []
 def _record(work, figure, unit="", *, at_least=None, at_most=None, detail=""):
     target = verdict = ""
     for word, bound, holds in (("≥", at_least, operator.ge), ("≤", at_most, operator.le)):
-        if bound is not None:
+        if bound not in (None, math.inf):
             target, verdict = f"{word} {bound:,g}", "met" if holds(figure, bound) else "MISSED"
     _ROWS.append((work, f"{number(figure, 3)}{unit}", target, verdict, detail))
+
+
+def _allow_cores(cores):
+    for thread in os.listdir("/proc/self/task"):
+        with contextlib.suppress(ProcessLookupError):
+            os.sched_setaffinity(int(thread), cores)
+
+
+@pytest.fixture
+def one_core():
+    """Hold every thread to one core, since JAX would take them all."""
+    cores = os.sched_getaffinity(0)
+    _allow_cores({max(cores)})
+    yield
+    _allow_cores(cores)
 
 
 @pytest.fixture
@@ -29,20 +47,35 @@ def race(benchmark):
     """Time `ours` and `peer` in alternate rounds, so that both meet the same noise.
 
     `faster=N` asks for peer / ours of at least N, and `within=N` for ours / peer of at most N.
-    `points` and `peer_points` are the cases that one call of each handles.
+    `points` and `peer_points` are the cases that one call of each handles. Of a tuple of peers
+    the slowest counts. `tidy` runs, untimed, before each call.
     """
 
-    def run(work, ours, peer, *, faster=None, within=None, points=1, peer_points=None, rounds=15):
-        peer_times = []
+    def run(
+        work,
+        ours,
+        peer,
+        *,
+        faster=None,
+        within=None,
+        points=1,
+        peer_points=None,
+        rounds=15,
+        tidy=lambda: None,
+    ):
+        peer_times = {each: [] for each in (peer if isinstance(peer, tuple) else (peer,))}
 
-        def time_peer():
-            began = time.perf_counter()
-            peer()
-            peer_times.append(time.perf_counter() - began)
+        def time_peers():
+            for each, times in peer_times.items():
+                tidy()
+                began = time.perf_counter()
+                each()
+                times.append(time.perf_counter() - began)
+            tidy()
 
-        ours(), peer()
-        benchmark.pedantic(ours, setup=time_peer, rounds=rounds)
-        mine, theirs = benchmark.stats["min"] / points, min(peer_times) / (peer_points or points)
+        benchmark.pedantic(ours, setup=time_peers, rounds=rounds, warmup_rounds=1)
+        mine = benchmark.stats["min"] / points
+        theirs = max(map(min, peer_times.values())) / (peer_points or points)
         detail = f"{_time(mine)} against {_time(theirs)}"
         if within is None:
             _record(work, theirs / mine, "× faster", at_least=faster, detail=detail)
