@@ -1,0 +1,77 @@
+"""Write reference.md from the declarations: `python docs/make_reference.py`."""
+
+import math
+from pathlib import Path
+
+from pipesweep.models import MODELS
+from pipesweep.variables import FLAGS, INPUTS, OUTPUTS
+
+INTRODUCTION = """# Reference
+
+Every input, output and flag. `docs/make_reference.py` writes this page from the declarations that
+also drive the checks, the command's options and the attributes of a result.
+
+A bare number is in the unit listed. Money has no unit, so `1/m` is a price per metre.
+"""
+
+
+def table(titles, rows):
+    lines = [titles, ["---"] * len(titles), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines) + "\n"
+
+
+def names(sequence, joint=", "):
+    return joint.join(f"`{name}`" for name in sequence)
+
+
+def ways(choice):
+    return ", or ".join(names(way, " with ") for way in choice)
+
+
+def model_section(model):
+    single = [choice[0][0] for choice in model.choices if len(choice) == 1]
+    priced = "".join(f" with {ways(choice)}" for choice in model.choices_if_priced)
+    defaults = (
+        f"`{name}` {value:g}"
+        for name, value in model.defaults.items()
+        if math.isfinite(value) and not name.startswith("min_")
+    )
+    rows = [
+        *(("one of", ways(choice)) for choice in model.choices if len(choice) > 1),
+        ("required, or from a preset" if model.presets else "required", names(single)),
+        ("pipe price", f"{names(model.pricing)}; or a priced catalogue{priced}"),
+        ("defaults", ", ".join(defaults)),
+        ("optional", names(n for n in model.pricing_options if n not in model.defaults)),
+        ("limits", names(name for name in model.inputs if name.startswith(("min_", "max_")))),
+        ("friction laws, default first", names(model.frictions)),
+        ("outputs", names([*model.outputs, "status"])),
+        ("outputs on request", names(model.on_request)),
+    ]
+    parts = [f"## The `{model.name}` model\n", table(["", ""], [row for row in rows if row[1]])]
+    if model.presets:
+        inputs = next(iter(model.presets.values()))
+        values = [[f"`{n}`", *(f"{p[n]:.5g}" for p in model.presets.values())] for n in inputs]
+        parts.append(table(["`preset`", *(f"`{name}`" for name in model.presets)], values))
+    return "\n".join(parts)
+
+
+def page():
+    inputs = [(f"`{v.name}`", f"`{v.unit}`", v.meaning, v.range_in_words) for v in INPUTS.values()]
+    outputs = [(f"`{v.name}`", f"`{v.unit}`", v.meaning) for v in OUTPUTS.values()]
+    flags = [(f"`{name}`", str(flag.mask), flag.meaning) for name, flag in FLAGS.items()]
+    return "\n".join(
+        [
+            INTRODUCTION,
+            *map(model_section, MODELS.values()),
+            "## Inputs\n",
+            table(["name", "unit", "meaning", "range"], inputs),
+            "## Outputs\n",
+            table(["name", "unit", "meaning"], outputs),
+            "## Flags in `status`\n",
+            table(["flag", "mask", "meaning"], flags),
+        ]
+    )
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text(page(), encoding="utf-8")
