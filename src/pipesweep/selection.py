@@ -40,6 +40,14 @@ def select(result: xr.Dataset, at: Mapping[str, Any]) -> xr.Dataset:
     )
 
 
+def position_of(axis: xr.DataArray, wanted: Any) -> int:
+    """Where on an axis the value nearest to `wanted` is."""
+    position = _positions(axis, wanted)
+    if not isinstance(position, int):
+        raise InputError(f"{axis.name}={wanted} is a range. Give single values here.")
+    return position
+
+
 def _positions(axis: xr.DataArray, wanted: Any) -> int | np.ndarray:
     name, values = str(axis.name), axis.values
     labels = axis.attrs.get("names") or (

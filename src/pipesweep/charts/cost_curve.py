@@ -1,0 +1,267 @@
+"""The cost chart: capital, energy and total cost against diameter, for one case."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from pipesweep_kernels.flags import INFEASIBLE
+
+from ..errors import InputError
+from ..problem import SIZE_AXIS, Problem, pose
+from ..variables import flag_names
+from . import wording
+from .labels import label_where_free, spread
+from .page import (
+    BLACK,
+    BLUE,
+    DASHES,
+    GREY,
+    HATCHED,
+    OPTIMUM,
+    PALE_BLUE,
+    VERMILION,
+    Page,
+    add_legend,
+    hatch_key,
+    house_style,
+    new_chart,
+)
+from .scales import set_scale
+from .view import At, Source, View, solve
+
+_LIMITS = ("min_velocity", "max_velocity", "min_diameter", "max_diameter", "max_head")
+_CURVES = {
+    "total_cost": {"label": "total", "color": BLACK, "lw": 2.2, "marker": "o"},
+    "capital_cost": {"label": "capital", "color": BLUE, "ls": DASHES[1], "marker": "s"},
+    "energy_cost": {"label": "energy", "color": VERMILION, "ls": DASHES[2], "marker": "^"},
+}
+_NARROW, _WIDE = 0.5, 2.0  # the diameters drawn, over the optimum
+_NEIGHBOURS = 3
+
+
+@dataclass(frozen=True)
+class _Case:
+    view: View
+    values: dict[str, float]
+    problem: Problem
+
+    def optimum(self, without: tuple[str, ...] = ()) -> dict[str, float]:
+        values = {name: x for name, x in self.values.items() if name not in without}
+        problem = pose("optimize", values, **self.view.settings)
+        wanted = ("diameter", "total_cost", "velocity", "diameter_low", "diameter_high", "status")
+        problem = problem.with_outputs(*wanted, *(["size"] if self.view.catalogue else []))
+        return {name: float(x) for name, x in solve(problem, values).items()}
+
+    def at(self, diameters: Any = None) -> dict[str, np.ndarray]:
+        """The costs at these diameters, or at every size of the catalogue."""
+        twin = self.problem.at_diameters(*_CURVES, "diameter", "velocity", "head", "status")
+        return solve(twin, self.values | (twin.by_size or {"diameter": diameters}))
+
+
+@house_style()
+def cost(result: Source, *, at: At = None, units: str = "si") -> Page:
+    """Draw the yearly costs against diameter, with the optimum, its band, sizes and limits.
+
+    Axes not fixed by `at` are held at their middle value, and uncertain inputs at their
+    median. The case is solved again, so the result need not have stored its costs.
+    """
+    view = View(result, at, units)
+    on_own_axis = "diameter" in view.axes and view.can_solve_along("diameter")
+    view.hold_all_but("diameter" if on_own_axis else None, SIZE_AXIS)
+    inputs = view.inputs(*(["diameter"] if on_own_axis else []))
+    given = np.atleast_1d(inputs.pop("diameter", []))
+    values = {name: float(np.ravel(x)[0]) for name, x in inputs.items()}
+    if missing := [name for name, x in values.items() if math.isnan(x)]:
+        raise InputError(f"{missing[0]} is missing in this case. Choose another with --at.")
+    case = _Case(view, values, pose("optimize", values, **view.settings))
+    best = case.optimum()
+    found = math.isfinite(best["diameter"])
+    centre = best if found else case.optimum(without=_LIMITS)
+    given = given[np.isfinite(given)]
+    curves = _curves(case, centre, given)
+
+    title = "Yearly cost against diameter" + (", at the median inputs" if view.uncertain else "")
+    notes = wording.listing(
+        "The optimum is flagged", flag_names(int(best["status"])) if found else []
+    )
+    if view.study["spacing_rule"] == "frozen":
+        notes.append("The frozen spacing rule does not find the lowest point of the total.")
+    page, (axes,) = new_chart(title, f"{_verdict(view, best)} {view.choices}", notes + view.notes())
+    page.choices = view.choices
+    bores = view.shown("diameter", curves["diameter"])
+    length = view.amount("length", values.get("length", case.problem.defaults.get("length", 1.0)))
+    set_scale(axes, "x", view.title("diameter"), log=bores[-1] > 12 * bores[0])
+    set_scale(axes, "y", f"Cost a year, for {length} of line")
+    legend: list[Any] = []
+    for name, style in _CURVES.items():
+        look: dict[str, Any] = (
+            {**style, "ms": 4.5, "lw": 1.1} if view.catalogue else {**style, "marker": ""}
+        )
+        legend += axes.plot(
+            bores, np.where(np.isfinite(curves[name]), curves[name], np.nan), gid=name, **look
+        )
+    axes.margins(x=0.05 if view.catalogue else 0)
+    axes.set_xlim(axes.get_xlim())
+    axes.set_ylim(0, _ceiling(curves["total_cost"], centre["total_cost"]))
+    legend += _mark_optimum(axes, case, best) if found else []
+    legend += _mark_given(axes, case, given) if 0 < given.size <= 30 else []
+    limits = _limit_bores(case, curves)
+    legend += _mark_infeasible(axes, view, curves, limits)
+    add_legend(axes, legend)
+    if view.catalogue:
+        _name_sizes(axes, view, curves)
+    page.settle()
+    for name, bore in limits.items():
+        place = view.shown("diameter", bore)
+        axes.axvline(place, color=GREY, lw=1, gid=name)
+        heights = axes.get_ylim()[1] * np.linspace(0.8, 0.2, 13)
+        text = f"{name} {view.amount(name, values[name])}"
+        label_where_free(axes, text, [(place, y, 90) for y in heights], size=8)
+    return page
+
+
+def _curves(case: _Case, centre: dict[str, float], given: np.ndarray) -> dict[str, np.ndarray]:
+    if case.view.catalogue:
+        curves = case.at()
+        curves["size"] = np.arange(len(case.view.catalogue))
+        near = ~(np.abs(curves["size"] - centre["size"]) > _NEIGHBOURS)
+        ratio = curves["diameter"] / centre["diameter"]
+        near |= (ratio > 1 / 1.3) & (ratio < 1.3)
+        return {name: np.atleast_1d(x)[near] for name, x in curves.items()}
+    ends = [_NARROW * centre["diameter"], _WIDE * centre["diameter"], *given]
+    ends += [0.9 * centre["diameter_low"], 1.1 * centre["diameter_high"]]
+    if math.isnan(case.optimum()["diameter"]):  # show the limits that shut each other out
+        ends += [bore * margin for bore in _bore_limits(case).values() for margin in (0.9, 1.1)]
+    ends = [end for end in ends if 0 < end < math.inf]
+    if not ends:
+        raise InputError(
+            "No diameter gives this case a least cost, so there is no range to draw. "
+            "Check the flow, the prices and their units."
+        )
+    if min(ends) == max(ends):
+        ends += [_NARROW * ends[0], _WIDE * ends[0]]
+    return case.at(np.geomspace(min(ends), max(ends), 600))
+
+
+def _verdict(view: View, best: dict[str, float]) -> str:
+    if math.isnan(best["diameter"]):
+        return (
+            f"No {'size' if view.catalogue else 'diameter'} gives a least cost within the limits."
+        )
+    bore, cost, speed = (view.amount(n, best[n]) for n in ("diameter", "total_cost", "velocity"))
+    if view.catalogue:
+        return f"Cheapest size {view.size_name(best['size'])} (bore {bore}): {cost}, {speed}."
+    return f"Optimum {bore}: {cost}, {speed}."
+
+
+def _ceiling(totals: np.ndarray, least: float) -> float:
+    finite = totals[np.isfinite(totals)]
+    if not finite.size or finite.max() <= 0:
+        return 1.0
+    least = least if least > 0 else max(finite.min(), finite.max() / 100)
+    return min(1.1 * finite.max(), max(2.2 * least, 1.1 * finite[-1]))
+
+
+def _mark_optimum(axes: Axes, case: _Case, best: dict[str, float]) -> list[Any]:
+    view = case.view
+    tolerance = wording.share((case.problem.defaults | case.values)["cost_tolerance"])
+    low, high = best["diameter_low"], best["diameter_high"]
+    bore = view.shown("diameter", best["diameter"])
+    axes.plot([bore, bore], [0, best["total_cost"]], color=BLACK, lw=0.7, ls=":")
+    marks: list[Any] = axes.plot(
+        bore, best["total_cost"], label="optimum", gid="optimum", **OPTIMUM
+    )
+    if math.isfinite(high) and low < high:
+        extent = wording.span(low, high, view.variable("diameter"), view.system, 3)
+        band = view.shown("diameter", np.array([low, high]))
+        label = f"within {tolerance}: {extent}"
+        marks.append(
+            axes.axvspan(*band, color=PALE_BLUE, lw=0, zorder=0.4, label=label, gid="band")
+        )
+    elif low == high and view.catalogue:
+        marks.append(Line2D([], [], ls="", label=f"no other size within {tolerance}"))
+    return marks
+
+
+def _mark_given(axes: Axes, case: _Case, given: np.ndarray) -> list[Any]:
+    totals = case.at(given)["total_cost"]
+    if given.size == 1 and np.isfinite(totals[0]):
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.1 * totals[0]))
+    bores = case.view.shown("diameter", given)
+    return axes.plot(bores, totals, "D", mfc="white", mec=BLACK, label="evaluated", gid="evaluated")
+
+
+def _bore_limits(case: _Case) -> dict[str, float]:
+    """The bore at which each limit on the velocity or the diameter begins to hold."""
+    sample = case.at(np.ones(1))
+    scale = float(np.ravel(sample["velocity"] * sample["diameter"] ** 2)[0])
+    return {
+        name: math.sqrt(scale / limit) if name.endswith("velocity") else limit
+        for name in _LIMITS[:4]
+        if (limit := case.values.get(name))
+    }
+
+
+def _limit_bores(case: _Case, curves: dict[str, np.ndarray]) -> dict[str, float]:
+    limits, bores = _bore_limits(case), curves["diameter"]
+    if "max_head" in case.values and not case.view.catalogue:  # a list has no head between sizes
+        heads = curves["head"][::-1]
+        limits["max_head"] = np.interp(case.values["max_head"], heads, bores[::-1], np.nan, np.nan)
+    return {name: bore for name, bore in limits.items() if bores[0] <= bore <= bores[-1]}
+
+
+def _mark_infeasible(
+    axes: Axes, view: View, curves: dict[str, np.ndarray], limits: dict[str, float]
+) -> list[Any]:
+    bores = view.shown("diameter", curves["diameter"])
+    broken = (curves["status"] & INFEASIBLE) > 0
+    if not broken.any():
+        return []
+    if not view.catalogue:
+        across = axes.get_xaxis_transform()
+        axes.fill_between(bores, 0, 1, broken.tolist(), transform=across, gid="gap", **HATCHED)
+        return [hatch_key("infeasible")]
+    for name, bore in limits.items():
+        wide_side = name in ("min_velocity", "max_diameter")
+        axes.axvspan(view.shown("diameter", bore), axes.get_xlim()[wide_side], **HATCHED)
+    heights = np.fmin(curves["total_cost"][broken], 0.97 * axes.get_ylim()[1])
+    return axes.plot(
+        bores[broken],
+        heights,
+        "X",
+        ms=10,
+        mfc="white",
+        mec=BLACK,
+        label="breaks a limit",
+        gid="gap",
+    )
+
+
+def _name_sizes(axes: Axes, view: View, curves: dict[str, np.ndarray]) -> None:
+    bores = view.shown("diameter", curves["diameter"])
+    step = -(-bores.size // 30)
+    bores, names = bores[::step], [view.size_name(k) for k in curves["size"][::step]]
+    across = (axes.transScale + axes.transLimits).transform(np.column_stack([bores, bores]))[:, 0]
+    upright = np.diff(across, append=2).min() < 0.012 * (1 + max(map(len, names)))
+    for true, placed, name in zip(across, spread(across, 0.022, 0, 1), names, strict=True):
+        axes.annotate(
+            name,
+            (true, 1),
+            (placed, 1.025),
+            xycoords="axes fraction",
+            ha="center",
+            va="bottom",
+            rotation=90 * upright,
+            arrowprops={
+                "arrowstyle": "-",
+                "color": GREY,
+                "lw": 0.7,
+                "relpos": (0.5, 0),
+                "shrinkA": 0,
+                "shrinkB": 0,
+            },
+        )

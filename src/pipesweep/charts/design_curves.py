@@ -1,0 +1,292 @@
+"""The design chart: one output against a swept input, with a curve for each value of another."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
+
+from ..errors import InputError
+from ..selection import position_of
+from . import wording
+from .gaps import Gap, gaps_in
+from .labels import (
+    label_ends,
+    label_where_free,
+    places_along,
+    say_in_middle,
+    title_beyond_ends,
+)
+from .page import (
+    BACKING,
+    COLOURS,
+    DASHES,
+    GREY,
+    HATCHED,
+    Page,
+    add_legend,
+    hatch_key,
+    house_style,
+    new_chart,
+    page_of,
+    wrap,
+)
+from .scales import between, round_values, set_scale, spreads_by_ratio
+from .view import At, Source, View, solve
+
+_MOST_POINTS, _MOST_CURVES, _FEW_POINTS = 1000, 12, 20
+_DIAMETERS = ("diameter", "robust_diameter")
+
+
+@house_style()
+def design(
+    result: Source,
+    x: str | None = None,
+    by: str | None = None,
+    *,
+    values: Sequence[Any] | None = None,
+    output: str | None = None,
+    at: At = None,
+    units: str = "si",
+) -> Page:
+    """Draw the optimum against the axis `x`, with a labelled curve for values of the axis `by`.
+
+    `values` picks the curves; by default there are up to six, at round values. `output` draws
+    another variable. Axes not fixed by `at` are held at their middle value. Where `x` is a
+    flow, grey lines join points of equal velocity.
+    """
+    view = View(result, at, units)
+    output = view.choose_output(output)
+    x = view.choose_sweep(x, "design chart", besides=by if x is None else None)
+    others = [axis for axis in view.axes if axis != x and view.data.sizes[axis] > 1]
+    by = next(iter(others), None) if by is None else view.choose_axis(by, others)
+    stepped = view.shows_sizes(output)
+    view.hold_all_but(x, by)
+    if by is not None:
+        view.keep(by, _curve_positions(view, by, values, 3 if stepped else 6))
+    elif values is not None:
+        raise InputError(
+            "values picks curves along a second axis, and there is none. Leave it out."
+        )
+    dims = (x,) if by is None else (by, x)
+    along = view.thin(x, _MOST_POINTS)
+    log_x = spreads_by_ratio(along) or (x.endswith("flow") and 0 < 20 * along[0] <= along[-1])
+    if stepped:
+        output = "robust_diameter" if view.uncertain else "diameter"
+    if stepped and view.can_solve_along(x):
+        # Solving again puts each step at its break-even, however coarse the sweep was.
+        along = between(along[0], along[-1], _MOST_POINTS, log_x)
+        inputs = {n: v[..., :1] if np.ndim(v) else v for n, v in view.inputs(*dims).items()}
+        solved = solve(view.problem("diameter", "status"), inputs | {x: along})
+        curves, status = solved["diameter"], solved["status"]
+    else:
+        curves, status = view.read(output, *dims), view.status(*dims)
+    curves, status = np.atleast_2d(view.shown(output, curves), status)
+
+    subject = wording.subject(view.variable(output), view.study, stepped)
+    page, (axes,) = new_chart(
+        f"{subject} against {view.variable(x).meaning}", view.choices, view.notes(status)
+    )
+    page.choices = view.choices
+    names = [""] if by is None else [view.value_in_words(by, v, 4) for v in view.data[by].values]
+    drawn = view.shown(x, along)
+    finite = curves[np.isfinite(curves)]
+    log_y = bool(
+        finite.size
+        and finite.min() > 0
+        and finite.max() > (3 if log_x or stepped else 12) * finite.min()
+    )
+    set_scale(axes, "x", view.title(x), log_x)
+    set_scale(axes, "y", view.title(output), log_y)
+    lines = _draw_curves(axes, drawn, curves, stepped)
+    axes.set_xlim(drawn[0], drawn[-1])
+    if stepped and finite.size:
+        _name_sizes(axes, view)
+    legend = _mark_gaps(axes, drawn, gaps_in(curves, status, bool(view.uncertain)), names)
+    speeds = _unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
+    if speeds is not None:
+        legend.append(Line2D([], [], color=GREY, lw=0.6, label="equal velocity"))
+    add_legend(axes, legend)
+    heading = "" if by is None else wording.capitalised(view.variable(by).meaning)
+    # A name at the end of a curve is clear only if the curves end apart, and at the edge.
+    last = curves[:, -1]
+    at_ends = (
+        by is not None
+        and not stepped
+        and np.isfinite(last).all()
+        and (np.abs(np.diff(np.sort(last))) > 0.004 * np.abs(last[1:])).all()
+    )
+    if at_ends:
+        title_beyond_ends(axes, heading, names, near=last.mean())
+    elif by is not None:
+        _add_key(axes, heading, lines, names)
+    page.settle()
+    if at_ends:
+        label_ends(axes, [(drawn[-1], y) for y in last], names)
+    if speeds is not None:
+        _draw_velocities(axes, view, x, speeds, between(along[0], along[-1], 200, log_x))
+    return page
+
+
+def _curve_positions(view: View, by: str, values: Sequence[Any] | None, most: int) -> np.ndarray:
+    if values is not None:
+        wanted = [values] if isinstance(values, str) or not np.iterable(values) else list(values)
+        if not 1 <= len(wanted) <= _MOST_CURVES:
+            raise InputError(f"values lists {len(wanted)} curves. Give 1 to {_MOST_CURVES}.")
+        return np.unique([position_of(view.data[by], value) for value in wanted])
+    order = view.order(by)
+    if order.size <= most + 1:
+        return order
+    if by not in view.sweeps:
+        return order[np.linspace(0, order.size - 1, most).round().astype(int)]
+    numbers = view.shown(by, view.data[by].values[order].astype(float))
+    scale = np.log(numbers) if 0 < 8 * numbers[0] < numbers[-1] else numbers
+    step, chosen = (scale[-1] - scale[0]) / (most - 1), [0, order.size - 1]
+    for target in scale[0] + step * np.arange(1, most - 1):
+        near = np.argsort(np.abs(scale - target))[:200]
+        near = near[: max(np.count_nonzero(np.abs(scale[near] - target) < 0.35 * step), 1)]
+        chosen.append(min(near, key=lambda k: len(f"{numbers[k]:.6e}".split("e")[0].rstrip("0"))))
+    return order[np.unique(chosen)]
+
+
+def _draw_curves(axes: Axes, x: np.ndarray, curves: np.ndarray, stepped: bool) -> list[Line2D]:
+    lines = []
+    for k, curve in enumerate(curves):
+        known = np.isfinite(curve)
+        lonely = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
+        marked = known if x.size <= _FEW_POINTS else lonely
+        lines += axes.plot(
+            x,
+            np.where(known, curve, np.nan),
+            color=COLOURS[k % len(COLOURS)],
+            ls=DASHES[k % len(DASHES)],
+            lw=1.8,
+            marker="o" if marked.any() else "",
+            ms=4,
+            markevery=marked.tolist(),
+            drawstyle="steps-mid" if stepped else "default",
+            gid=f"curve-{k}",
+        )
+        if stepped:  # curves share their treads, so lay them side by side
+            shift = 2.0 * (k - (len(curves) - 1) / 2)
+            lines[k].set_transform(
+                offset_copy(axes.transData, page_of(axes), y=shift, units="points")
+            )
+    if not np.isfinite(curves).any():
+        axes.set_yticks([])
+        say_in_middle(axes, "No point of this slice has an answer")
+    return lines
+
+
+def _add_key(axes: Axes, heading: str, lines: list[Line2D], names: list[str]) -> None:
+    title = "\n".join(wrap(heading, 110, 9))
+    # The names go in afterwards, because a legend drops those that begin with an underscore.
+    key = Legend(
+        axes, lines[::-1], ["-"] * len(lines), title=title, loc="upper left", bbox_to_anchor=(1, 1)
+    )
+    for text, name in zip(key.get_texts(), names[::-1], strict=True):
+        text.set_text(name)
+    axes.add_artist(key).set_clip_on(False)
+
+
+def _name_sizes(axes: Axes, view: View) -> None:
+    bores = view.shown("diameter", np.array(view.catalogue.diameters))
+    low, high = axes.get_ylim()
+    scale = axes.yaxis.get_transform().transform
+    ticks: list[int] = []
+    for k in np.flatnonzero((bores >= low) & (bores <= high)):
+        if not ticks or np.ptp(scale(bores[[ticks[-1], k]])) > np.ptp(scale([low, high])) / 30:
+            ticks.append(int(k))
+    axes.set_yticks(
+        bores[ticks], [f"{view.size_name(k)}  ({wording.figure(bores[k])})" for k in ticks]
+    )
+    axes.set_yticks([], minor=True)
+    axes.set_ylabel(f"Size (bore in {wording.unit_of(view.variable('diameter'), view.system)})")
+
+
+def _mark_gaps(axes: Axes, x: np.ndarray, gaps: list[Gap], names: list[str]) -> list[Any]:
+    """Hatch where there is no answer: the whole height, or if curves differ, a lane for each."""
+    edges = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
+    lanes = [
+        (g, k)
+        for g in gaps
+        if (g.where != g.where[0]).any()
+        for k in range(len(names))
+        if g.where[k].any()
+    ]
+    height = min(0.045, 0.3 / max(len(lanes), 1))
+    if lanes:
+        scale = axes.yaxis.get_transform()
+        low, high = scale.transform(axes.get_ylim())
+        lowered = high - (high - low) / (1 - height * len(lanes))
+        axes.set_ylim(*scale.inverted().transform([lowered, high]))
+
+    def hatch(where: np.ndarray, bottom: float, top: float, **style: Any) -> None:
+        for start, stop in np.flatnonzero(np.diff(np.r_[0, where, 0])).reshape(-1, 2):
+            axes.axvspan(edges[start], edges[stop], bottom, top, gid="gap", **HATCHED | style)
+
+    for gap in gaps:
+        if (gap.where == gap.where[0]).all():
+            hatch(gap.where[0], 0, 1, hatch=gap.hatch)
+    for lane, (gap, k) in enumerate(lanes):
+        hatch(
+            gap.where[k],
+            lane * height,
+            (lane + 0.9) * height,
+            hatch=gap.hatch,
+            facecolor="white",
+            lw=0.6,
+            zorder=1.8,
+        )
+        on_right = gap.where[k, -1] or not gap.where[k, 0]
+        axes.annotate(
+            f"{names[k]}: {gap.name}",
+            (
+                edges[np.flatnonzero(gap.where[k])[-1] + 1] if on_right else x[0],
+                (lane + 0.45) * height,
+            ),
+            (-4 if on_right else 4, 0),
+            xycoords=axes.get_xaxis_transform(),
+            textcoords="offset points",
+            ha="right" if on_right else "left",
+            va="center",
+            size=7,
+            bbox=BACKING,
+        )
+    return [hatch_key(gap.name, gap.hatch) for gap in gaps]
+
+
+def _unit_bore_velocity(view: View, x: str, dims: tuple[str, ...]) -> float | None:
+    """The velocity of one unit of `x` in a bore of 1 m, where all the curves share one."""
+    if x not in view.varied or x not in ("flow", "mass_flow"):
+        return None
+    if x == "flow":
+        return 4 / math.pi
+    inputs = view.inputs(*dims)
+    name = next(n for n in ("density", "specific_volume", "compressibility") if n in inputs)
+    if name in view.uncertain or np.unique(inputs[name]).size > 1:
+        return None
+    return 4 / math.pi * float(np.ravel(inputs[name])[0]) ** (-1 if name == "density" else 1)
+
+
+def _draw_velocities(axes: Axes, view: View, x: str, unit_speed: float, flows: np.ndarray) -> None:
+    axes.set_autoscale_on(False)
+    per_metre, per_speed = view.shown("diameter", 1.0), view.shown("velocity", 1.0)
+    points = np.concatenate([np.asarray(line.get_xydata()) for line in axes.lines])
+    points = points[np.isfinite(points).all(axis=1) & (points[:, 0] > 0)]
+    if not points.size:
+        return
+    speeds = (
+        per_speed * unit_speed * points[:, 0] / view.shown(x, 1.0) / (points[:, 1] / per_metre) ** 2
+    )
+    for speed in round_values(speeds.min() / 1.8, speeds.max() * 1.8, 7, log=True):
+        line = view.shown(x, flows), per_metre * np.sqrt(per_speed * unit_speed * flows / speed)
+        text = view.amount("velocity", speed / per_speed)
+        above = speed < np.median(speeds)
+        places = places_along(axes, *line, start=1.0 if above else 0.0)
+        if label_where_free(axes, text, places, size=7.5, color=GREY):
+            axes.plot(*line, color=GREY, lw=0.6, zorder=1.7, gid=f"velocity-{text}")

@@ -1,0 +1,120 @@
+"""Put labels on a settled chart so that none covers another."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+from scipy.optimize import isotonic_regression
+
+from .page import BACKING, GREY, text_width
+
+
+def spread(
+    positions: Sequence[float] | np.ndarray, gap: float, low: float, high: float
+) -> np.ndarray:
+    """The nearest positions, in the same order, that are `gap` apart and within the bounds."""
+    order = np.argsort(positions, kind="stable")
+    steps = gap * np.arange(len(order))
+    packed = isotonic_regression(np.asarray(positions)[order] - steps).x
+    placed = np.empty(len(order))
+    placed[order] = np.clip(packed, low, high - steps[-1]) + steps
+    return placed
+
+
+def title_beyond_ends(
+    axes: Axes, title: str, names: Sequence[str], size: float = 9, near: float | None = None
+) -> None:
+    """A title on the right, which makes the layout leave room for `label_ends` before it."""
+    height, half = 0.5, min(text_width(title, 10) / 560, 0.5)
+    if near is not None:
+        axes.autoscale_view()
+        height = (axes.transScale + axes.transLimits).transform((1, near))[1]
+    axes.annotate(
+        title,
+        (1, np.clip(height, half, 1 - half)),
+        (max(text_width(name, size) for name in names) + 20, 0),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        rotation=90,
+        va="center",
+        size=10,
+    )
+
+
+def label_ends(
+    axes: Axes, ends: Sequence[tuple[float, float]], texts: Sequence[str], size: float = 9
+) -> None:
+    """Name each curve to the right of its last point, with a leader where names must part."""
+    if not ends:
+        return
+    points = 72 / axes.figure.dpi
+    heights = axes.transData.transform(ends)[:, 1] * points
+    bottom, top = axes.bbox.intervaly * points
+    placed = spread(heights, 1.35 * size, bottom + size / 2, top - size / 2)
+    for end, text, shift in zip(ends, texts, placed - heights, strict=True):
+        axes.annotate(
+            text,
+            end,
+            (12, shift),
+            textcoords="offset points",
+            va="center",
+            size=size,
+            bbox=BACKING,
+            annotation_clip=False,
+            arrowprops={
+                "arrowstyle": "-",
+                "color": GREY,
+                "lw": 0.5,
+                "relpos": (0, 0.5),
+                "shrinkA": 0,
+            },
+        )
+
+
+def label_where_free(
+    axes: Axes, text: str, places: Iterable[tuple[float, float, float]], **style: Any
+) -> Text | None:
+    """Write at the first (x, y, angle) where the text is inside the plot and clear of other text.
+
+    A place that also hides no thick line is preferred.
+    """
+    taken = [Text.get_window_extent(other).padded(2) for other in axes.texts]
+    thick = [line for line in axes.lines if line.get_linewidth() > 1]
+    curves = [line.get_transform().transform_path(line.get_path()) for line in thick]
+    label = axes.text(0, 0, text, **{"ha": "center", "va": "center", "bbox": BACKING, **style})
+    label.set_in_layout(False)
+    fallback = None
+    for x, y, angle in places:
+        label.set(position=(x, y), rotation=angle)
+        box = label.get_window_extent().padded(1)
+        inside = all(axes.bbox.contains(*corner) for corner in box.corners())
+        if inside and not box.count_overlaps(taken):
+            if not any(curve.intersects_bbox(box, filled=False) for curve in curves):
+                return label
+            fallback = fallback or {"position": (x, y), "rotation": angle}
+    if fallback is None:
+        label.remove()
+        return None
+    label.set(**fallback)
+    return label
+
+
+def places_along(
+    axes: Axes, x: np.ndarray, y: np.ndarray, start: float = 0.5
+) -> list[tuple[float, float, float]]:
+    """Places on the visible part of a line, turned to follow it, the nearest to `start` first."""
+    pixels = axes.transData.transform(np.column_stack([x, y]))
+    angles = np.degrees(np.arctan2(*np.gradient(pixels, axis=0).T[::-1]))
+    visible = np.flatnonzero([axes.bbox.contains(*pixel) for pixel in pixels])
+    visible = visible[:: max(visible.size // 60, 1)]
+    order = np.argsort(np.abs(np.linspace(0, 1, visible.size) - start))
+    return [(x[k], y[k], (angles[k] + 90) % 180 - 90) for k in visible[order]]
+
+
+def say_in_middle(axes: Axes, text: str) -> None:
+    """For a plot with nothing else to show."""
+    axes.text(
+        0.5, 0.5, text, transform=axes.transAxes, ha="center", size=11, bbox=BACKING | {"pad": 4}
+    )

@@ -1,0 +1,143 @@
+"""The map: an output over two swept inputs."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.patches import Patch
+
+from . import wording
+from .gaps import Gap, gaps_in
+from .labels import label_where_free, places_along, say_in_middle
+from .page import Page, add_legend, hatch_key, house_style, new_chart
+from .scales import between, round_values, set_scale, spreads_by_ratio
+from .size_finders import SizeFinder, interpolating_finder, solving_finder
+from .size_regions import draw_regions, name_regions
+from .view import At, Source, View
+
+_MOST_POINTS, _REGION_POINTS = 300, 240
+
+
+@house_style()
+def map(
+    result: Source,
+    x: str | None = None,
+    y: str | None = None,
+    *,
+    output: str | None = None,
+    at: At = None,
+    units: str = "si",
+) -> Page:
+    """Draw contours of `output` over the axes `x` and `y`.
+
+    With a catalogue the default is the region where each size wins, between break-even lines.
+    Axes not fixed by `at` are held at their middle value.
+    """
+    view = View(result, at, units)
+    output = view.choose_output(output)
+    x = view.choose_sweep(x, "map", besides=y if x is None else None)
+    y = view.choose_sweep(y, "map", besides=x)
+    view.hold_all_but(x, y)
+    across, up = view.thin(x, _MOST_POINTS), view.thin(y, _MOST_POINTS)
+    log_x, log_y = spreads_by_ratio(across), spreads_by_ratio(up)
+    regions = view.shows_sizes(output)
+    method = f"Drawn from {across.size} × {up.size} points, and interpolated between them."
+    finder = None
+    if regions and view.can_solve_along(x, y):
+        finder = solving_finder(view, x, y)
+        method = "Each border is a break-even line, where two sizes cost the same, or a limit."
+    elif regions and "expected_cost" in view.data:
+        finder = interpolating_finder(view, x, y, log_x, log_y)
+    if finder is not None:
+        across = between(across[0], across[-1], _REGION_POINTS, log_x)
+        up = between(up[0], up[-1], _REGION_POINTS, log_y)
+        values, status = finder(across, up[:, None])
+    else:
+        if regions:
+            output = output.replace("diameter", "size")
+        values, status = view.read(output, y, x), view.status(y, x)
+    subject = wording.subject(view.variable(output), view.study, regions)
+    title = f"{subject} by {view.variable(x).meaning} and {view.variable(y).meaning}"
+    page, (axes,) = new_chart(title, view.choices, [method, *view.notes(status)], height=5.3)
+    page.choices = view.choices
+    across, up = view.shown(x, across), view.shown(y, up)
+    set_scale(axes, "x", view.title(x), log_x)
+    set_scale(axes, "y", view.title(y), log_y)
+    axes.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
+    axes.grid(False, which="both")
+    axes.grid(True, color="black", alpha=0.12)
+    axes.set_axisbelow("line")
+    gaps = gaps_in(values, status, bool(view.uncertain))
+    add_legend(axes, [_hatch(axes, across, up, gap, values) for gap in gaps])
+    if not np.isfinite(values).any():
+        say_in_middle(axes, "No point of this slice has an answer")
+    elif regions:
+        draw_regions(axes, across, up, values, finder and _in_shown_units(finder, view, x, y))
+        page.settle()
+        name_regions(axes, across, up, values, view.size_name)
+    else:
+        _draw_contours(page, axes, across, up, view.shown(output, values), view, output)
+    return page
+
+
+def _in_shown_units(finder: SizeFinder, view: View, x: str, y: str) -> SizeFinder:
+    return lambda across, up: finder(across / view.shown(x, 1.0), up / view.shown(y, 1.0))
+
+
+def _hatch(axes: Axes, x: np.ndarray, y: np.ndarray, gap: Gap, values: np.ndarray) -> Patch:
+    # Contours stop at the last point with a value, so the hatch reaches it too, from beneath.
+    covered = np.isfinite(values[gap.where]).any()
+    levels, zorder = ([0.5, 2], 1.2) if covered else ([1e-9, 2], 0.5)
+    area = axes.contourf(
+        x, y, gap.where * 1.0, levels, colors="none", hatches=[gap.hatch], zorder=zorder
+    )
+    area.set(edgecolor="#595959", linewidth=0.4, gid="gap")
+    return hatch_key(gap.name, gap.hatch)
+
+
+def _draw_contours(
+    page: Page,
+    axes: Axes,
+    x: np.ndarray,
+    y: np.ndarray,
+    values: np.ndarray,
+    view: View,
+    output: str,
+) -> None:
+    field = np.ma.masked_invalid(values.astype(float))
+    low, high = float(field.min()), float(field.max())
+    if high - low <= 1e-6 * abs(high):
+        axes.contourf(x, y, np.ma.ones(field.shape) + 0 * field, [0, 2], colors=["#EDF8B1"])
+        unit = wording.unit_of(view.variable(output), view.system)
+        say_in_middle(axes, f"{wording.figure(high)} {unit} wherever there is an answer")
+        return
+    mostly_low = np.ma.median(field) < low + 0.4 * (high - low)
+    inner = round_values(low, high, 13, log=bool(low > 0 and mostly_low))
+    inner = inner[(inner > low) & (inner < high)]
+    levels = np.r_[low, inner, high]
+    # The pale half of a map that darkens steadily, so black labels show, in grey print too.
+    colours = ListedColormap(
+        matplotlib.colormaps["YlGnBu"](np.linspace(0.02, 0.6, levels.size - 1))
+    )
+    bands = axes.contourf(x, y, field, levels, cmap=colours, norm=BoundaryNorm(levels, colours.N))
+    bar = page.colorbar(bands, ax=axes, ticks=levels, aspect=28, pad=0.02, label=view.title(output))
+    digits = 4 + max(int(np.log10(max(abs(low), abs(high)) / (high - low))), 0)
+    bar.set_ticklabels([wording.figure(level, digits) for level in levels])
+    bar.minorticks_off()
+    lines: Any = axes.contour(
+        x, y, field, inner, colors="black", linewidths=0.6, linestyles="solid"
+    )
+    lines.set_gid("contours")
+    page.settle()
+    for level, pieces in zip(inner, lines.allsegs, strict=True):
+        longest = max(pieces, key=len)
+        if len(longest) > 1:
+            places = places_along(axes, _refined(longest[:, 0]), _refined(longest[:, 1]))
+            label_where_free(axes, wording.figure(level, digits), places, size=8)
+
+
+def _refined(line: np.ndarray) -> np.ndarray:
+    """More points along a contour, since that of a coarse grid may have only its two ends."""
+    return np.interp(np.linspace(0, line.size - 1, max(line.size, 40)), np.arange(line.size), line)

@@ -1,0 +1,164 @@
+"""The Moody diagram of a friction law, with a study's cases on it."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator
+
+from pipesweep_kernels.friction import LAMINAR_UP_TO, LAWS, TURBULENT_FROM
+
+from ..display import count_of
+from ..errors import InputError, choose
+from ..friction import friction_factor
+from ..problem import SIZE_AXIS
+from . import wording
+from .labels import label_ends, label_where_free, places_along, title_beyond_ends
+from .page import BLACK, BLUE, GREY, VERMILION, Page, add_legend, house_style, new_chart
+from .scales import set_scale
+from .view import At, Source, View, solve
+
+_ROUGHNESS = (0, 1e-6, 1e-5, 5e-5, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
+_MOST_CASES = 1500
+
+
+@house_style()
+def moody(
+    result: Source | None = None, *, friction: str | None = None, at: At = None, units: str = "si"
+) -> Page:
+    """Draw the Darcy friction factor against the Reynolds number, with the cases of `result`.
+
+    `friction` is the study's own law by default. Every axis not fixed by `at` contributes
+    cases; a large study is thinned evenly, and its ends are kept.
+    """
+    if result is None and at:
+        raise InputError("at chooses among the cases of a result. Give a result, or leave it out.")
+    view = None if result is None else View(result, at, units)
+    own_law = view.study["friction"] if view else "colebrook"
+    law = choose("friction law", own_law if friction is None else friction, LAWS)
+    reynolds, factors, subtitle, notes = (
+        _cases(view, law) if view else (np.empty(0), np.empty(0), "", [])
+    )
+    page, (axes,) = new_chart(f"Moody diagram: {law}", subtitle, notes, height=5.5)
+    page.choices = view.choices if view else ""
+    low, high = np.min(reynolds / 1.5, initial=500), np.max(reynolds * 1.5, initial=1e8)
+    set_scale(axes, "x", "Reynolds number", log=True)
+    set_scale(axes, "y", "Darcy friction factor", log=True)
+    axes.xaxis.set_major_locator(LogLocator(numticks=15))
+    axes.xaxis.set_major_formatter(
+        FuncFormatter(lambda x, _: wording.power_of_ten(round(math.log10(x))))
+    )
+    span = np.unique(
+        np.r_[np.geomspace(low, high, 400), np.geomspace(LAMINAR_UP_TO, TURBULENT_FROM, 40)]
+    )
+    ends, legend = _draw_law(axes, law, span)
+    floor = min(0.9 * min(f for _, f in ends.values()), np.min(factors / 1.2, initial=0.008))
+    axes.set(xlim=(low, high), ylim=(floor, np.max(factors * 1.2, initial=0.1)))
+    legend.append(
+        axes.axvspan(
+            LAMINAR_UP_TO, TURBULENT_FROM, color="#E4E4E4", lw=0, zorder=0.4, label="transition"
+        )
+    )
+    if reynolds.size:
+        size = 7 if reynolds.size < 50 else 3.5
+        legend += axes.plot(
+            reynolds,
+            factors,
+            "o",
+            ms=size,
+            mfc=VERMILION,
+            mec=BLACK if reynolds.size < 50 else "none",
+            mew=0.3,
+            label="cases of the study",
+            gid="cases",
+        )
+    add_legend(axes, legend)
+    title_beyond_ends(axes, "Relative roughness", list(ends), 8)
+    page.settle()
+    label_ends(axes, list(ends.values()), list(ends), 8)
+    laminar = np.geomspace(low, LAMINAR_UP_TO, 60)
+    label_where_free(
+        axes,
+        "laminar, 64/Re",
+        places_along(axes, laminar, 52 / laminar),
+        size=8,
+        color=GREY,
+        bbox=None,
+    )
+    return page
+
+
+def _draw_law(
+    axes: Axes, law: str, span: np.ndarray
+) -> tuple[dict[str, tuple[float, float]], list[Any]]:
+    stated, ends, strays = LAWS[law], {}, False
+    for roughness in _ROUGHNESS if stated.uses_roughness else (0,):
+        factors = friction_factor(span, float(roughness), law)
+        inside = (span < stated.range_starts) | (
+            (span >= stated.reynolds_range[0])
+            & (span <= stated.reynolds_range[1])
+            & (stated.roughness_range[0] <= roughness <= stated.roughness_range[1])
+        )
+        axes.plot(
+            span,
+            np.where(inside, factors, np.nan),
+            color=BLUE,
+            lw=1,
+            gid=f"roughness-{roughness:g}",
+        )
+        if not inside.all():
+            axes.plot(span, factors, color=BLUE, lw=0.8, ls=":")
+            strays = True
+        name = (
+            wording.figure(roughness)
+            if roughness >= 1e-5
+            else "0.000001"
+            if roughness
+            else "smooth"
+        )
+        ends[name if stated.uses_roughness else "any"] = span[-1], factors[-1]
+    dotted = Line2D([], [], color=BLUE, lw=0.8, ls=":", label="outside the stated range")
+    return ends, [dotted] if strays else []
+
+
+def _cases(view: View, law: str) -> tuple[np.ndarray, np.ndarray, str, list[str]]:
+    axes = view.axes
+    total, room = math.prod(view.data.sizes[axis] for axis in axes), float(_MOST_CASES)
+    for done, axis in enumerate(sorted(axes, key=lambda axis: view.data.sizes[axis])):
+        room /= max(view.thin(axis, max(int(room ** (1 / (len(axes) - done))), 2)).size, 1)
+    problem = view.problem("reynolds", "friction_factor", "status")
+    inputs = view.inputs(*axes)
+    if problem.by_size:
+        sizes = view.read(SIZE_AXIS, *axes)
+        inputs |= {name: column[sizes] for name, column in problem.by_size.items()}
+    solved = solve(problem, inputs)
+    known = np.isfinite(solved["friction_factor"])
+    drawn, taken = int(known.sum()), known.size
+    subtitle = (
+        count_of(taken, "case")
+        if taken == total
+        else f"{taken:,} of the {total:,} cases, evenly chosen"
+    )
+    subtitle += ", at the median inputs" if view.uncertain else ""
+    subtitle += f"; {taken - drawn:,} without an answer to draw." if drawn < taken else "."
+    notes = view.notes(np.atleast_1d(solved["status"]))
+    if view.study["model"] == "genereaux":
+        notes.insert(0, "The cases have the friction factor built into the Genereaux equation.")
+    elif law != view.study["friction"]:
+        notes.insert(
+            0, f"The cases keep the friction factor of their own law, {view.study['friction']}."
+        )
+    swept = [
+        f"{name} {wording.span(np.nanmin(x), np.nanmax(x), view.variable(name), view.system)}"
+        for name in view.varied
+        if view.data[name].ndim and np.isfinite(x := inputs[name]).any()
+    ]
+    notes = wording.listing("Swept", swept) + notes
+    return (
+        solved["reynolds"][known],
+        solved["friction_factor"][known],
+        f"{subtitle} {view.choices}",
+        notes,
+    )

@@ -1,0 +1,107 @@
+"""The rules chart: what each rule of thumb costs, and how far its diameters are off."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from pipesweep_kernels import flags
+
+from ..display import count_of
+from ..errors import InputError
+from ..variables import OUTPUTS
+from . import wording
+from .page import (
+    BLACK,
+    BLUE,
+    HATCHED,
+    PALE_BLUE,
+    Page,
+    add_legend,
+    hatch_key,
+    house_style,
+    new_chart,
+)
+from .scales import set_scale
+
+
+@house_style()
+def rules(comparison: xr.Dataset, *, units: str = "si") -> Page:
+    """Draw the result of `compare_rules`, with the best rule at the top."""
+    system = wording.unit_system(units)
+    if not isinstance(comparison, xr.Dataset) or not {"rule", "line"} <= set(comparison.dims):
+        raise InputError("The rules chart needs the result of ps.compare_rules(lines, study).")
+    ranked = comparison.sortby("rank").transpose("rule", "line")
+    sized = ranked.isel(line=np.isfinite(ranked["standard_diameter"].values))
+    best, least = sized["standard_diameter"].values, float(sized["standard_cost"].sum())
+    if not best.size:
+        raise InputError("No line of this selection is feasible. Select more lines.")
+    subtitle = (
+        f"{count_of(best.size, 'line')}, whose optima of "
+        f"{wording.span(best.min(), best.max(), OUTPUTS['diameter'], system)} cost "
+        f"{wording.amount(least, OUTPUTS['total_cost'], system)} in all."
+    )
+    page, (left, right) = new_chart(
+        "Rules of thumb against the life-cycle optimum",
+        subtitle,
+        _notes(sized, ranked.sizes["line"] - best.size),
+        1.7 + 0.3 * max(sized.sizes["rule"], 3),
+        panels=2,
+    )
+    _draw_excess(left, sized, least)
+    _draw_ratios(right, sized["diameter"].values / best)
+    for axes, names in ((left, sized["rule"].values), (right, [""] * sized.sizes["rule"])):
+        axes.set_yticks(np.arange(len(names)), [wording.plain(name) for name in names])
+        axes.set_ylim(len(names) - 0.4, -0.6)
+    return page
+
+
+def _notes(sized: xr.Dataset, infeasible: int) -> list[str]:
+    notes = [f"Left out: {count_of(infeasible, 'infeasible line')}."] if infeasible else []
+    if (sized["bought_diameter"] != sized["diameter"]).any():
+        notes.append(
+            "A rule is costed at the next size up in the catalogue; "
+            "the right panel has its diameter as it is."
+        )
+    beyond = (sized["diameter"] * (1 - 1e-12) > sized["bought_diameter"]).any("line")
+    heading = "Wider than the catalogue on some lines, and costed there at its largest size"
+    return notes + wording.listing(
+        heading, [wording.plain(rule) for rule in sized["rule"].values[beyond]]
+    )
+
+
+def _draw_excess(axes: Axes, sized: xr.Dataset, least: float) -> None:
+    excess = 100 * sized["excess_cost"].values.sum(axis=1) / (least or np.nan)
+    broken = (sized["status"].values & flags.INFEASIBLE).any(axis=1)
+    bars = axes.barh(np.arange(excess.size), np.nan_to_num(excess), 0.65, fc=BLUE, gid="excess")
+    for k in np.flatnonzero(broken):
+        bars[k].set(**HATCHED | {"lw": 0.6})
+    labels = ["no cost" if np.isnan(x) else f"{x:+,.1f} %".replace("-", "−") for x in excess]
+    axes.bar_label(bars, labels, padding=3, size=8)
+    set_scale(axes, "x", "Yearly cost above the optimum [%]")
+    axes.margins(x=0.25)
+    axes.locator_params("x", nbins=5)
+    add_legend(
+        axes,
+        [hatch_key("breaks a limit on some line")] * bool(broken.any()),
+    )
+
+
+def _draw_ratios(axes: Axes, ratios: np.ndarray) -> None:
+    rows = np.arange(len(ratios))
+    least, low, median, high, most = np.quantile(ratios, [0, 0.25, 0.5, 0.75, 1], axis=1)
+    legend: list[Any] = [
+        axes.hlines(rows, least, most, color=BLUE, lw=1, label="all lines", zorder=1),
+        axes.barh(rows, high - low, 0.5, low, fc=PALE_BLUE, ec=BLUE, label="middle half"),
+        *axes.plot(median, rows, "o", color=BLACK, ms=4, label="median", gid="median"),
+    ]
+    axes.axvline(1, color=BLACK, lw=1)
+    axes.use_sticky_edges = False
+    set_scale(
+        axes,
+        "x",
+        "Diameter by the rule over the optimum",
+        log=least.min() > 0 and most.max() > 10 * least.min(),
+    )
+    add_legend(axes, legend, 330)

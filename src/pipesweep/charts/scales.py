@@ -1,0 +1,65 @@
+"""Linear and logarithmic axes with plain numbers on them."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullFormatter
+
+from .wording import figure
+
+_LADDERS = ((1, 1.5, 2, 3, 4, 5, 6, 8), (1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
+
+
+def spreads_by_ratio(values: np.ndarray) -> bool:
+    """Whether sorted values lie more evenly on a logarithmic axis than on a linear one."""
+    if values.size < 3 or values[0] <= 0 or values[-1] < 5 * values[0]:
+        return False
+    steps, ratios = np.diff(values), np.diff(np.log(values))
+    return bool(ratios.std() / ratios.mean() < steps.std() / steps.mean())
+
+
+def round_values(low: float, high: float, most: int, log: bool) -> np.ndarray:
+    """At most about `most` round numbers from `low` to `high`."""
+    if not log or high < 4 * low:
+        values = np.asarray(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+        slack = 1e-9 * (high - low)
+        return values[(values >= low - slack) & (values <= high + slack)]
+    decades = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for ladder in _LADDERS:
+        values = np.outer(decades, ladder).ravel()
+        values = values[(values >= low * (1 - 1e-9)) & (values <= high * (1 + 1e-9))]
+        if values.size <= most:
+            break
+    return values[:: -(-values.size // most) or 1]
+
+
+class _RoundRatios(Locator):
+    def __call__(self) -> Any:
+        assert self.axis is not None
+        low, high = sorted(self.axis.get_view_interval())
+        return round_values(low, high, 13, log=True)
+
+
+def set_scale(axes: Axes, which: str, title: str, log: bool = False) -> None:
+    """Set up the "x" or "y" axis. matplotlib's own labels need mathtext, and use offsets."""
+    axis = getattr(axes, f"{which}axis")
+    if log:
+        getattr(axes, f"set_{which}scale")("log")
+        axis.set_major_locator(_RoundRatios())
+        axis.set_minor_formatter(NullFormatter())
+
+    def label(value: float, _: int) -> str:
+        low, high = axis.get_view_interval()
+        return figure(value if log or abs(value) > 1e-9 * abs(high - low) else 0.0, 9)
+
+    axis.set_major_formatter(FuncFormatter(label))
+    axis.set_label_text(title)
+    axis.grid(True)
+    if log:
+        axis.grid(True, which="minor", color="#EFEFEF")
+
+
+def between(low: float, high: float, count: int, log: bool) -> np.ndarray:
+    return (np.geomspace if log else np.linspace)(low, high, count)

@@ -1,0 +1,145 @@
+"""Which inputs matter: the Sobol chart and the tornado chart."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from ..variables import INPUTS
+from . import wording
+from .page import BLACK, BLUE, ORANGE, PALE_BLUE, Page, add_legend, house_style
+from .sampled import PANEL_WIDTH, one_point, outputs_with, sampled_chart, say_why_empty
+from .scales import set_scale
+from .view import At, Source, View
+
+_BAR = 0.36  # of the distance between two inputs
+
+
+def _height(view: View) -> float:
+    return 1.6 + 0.55 * max(len(view.uncertain), 2)
+
+
+def _name_rows(axes: Axes, names: list[str]) -> None:
+    axes.set_yticks(np.arange(len(names)), names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+
+
+@house_style()
+def sobol(result: Source, *, output: str | None = None, at: At = None, units: str = "si") -> Page:
+    """Draw each input's share in the variance of `output`, with its confidence interval."""
+    view = one_point(result, at, units, "sobol")
+    names = outputs_with(view, "_sobol_total", output, "Sample it again with sensitivity = true.")
+    sampling = view.study["sampling"]
+    confidence = wording.share(sampling["confidence"])
+    lead = f"Sobol indices from {sampling['samples']:,} samples, with {confidence} intervals."
+    page, panels = sampled_chart(
+        view, "Which inputs cause the spread", len(names), _height(view), lead
+    )
+    for name, axes in zip(names, panels, strict=True):
+        totals = view.read(f"{name}_sobol_total", "input")
+        set_scale(axes, "x", f"Share of the variance of {name.replace('_', ' ')} [%]")
+        if np.isnan(totals).any():
+            say_why_empty(view, axes, "No indices: some samples are infeasible")
+        elif not totals.any():
+            say_why_empty(view, axes, "It never varies")
+        else:
+            _draw_indices(axes, view, name, np.argsort(-totals, kind="stable"))
+    return page
+
+
+def _draw_indices(axes: Axes, view: View, name: str, order: np.ndarray) -> None:
+    kinds = [("first", "alone (first order)", PALE_BLUE), ("total", "with others (total)", BLUE)]
+    legend = []
+    for side, (kind, words, colour) in zip((-0.5, 0.5), kinds, strict=True):
+        rows = np.arange(order.size) + side * _BAR
+        shares = 100 * view.read(f"{name}_sobol_{kind}", "input")[order]
+        low, high = 100 * view.read(f"{name}_sobol_{kind}_interval", "input", "bound")[order].T
+        legend.append(
+            axes.barh(rows, shares, _BAR, fc=colour, ec=BLUE, label=words, gid=f"{name}-{kind}")
+        )
+        axes.errorbar(
+            (low + high) / 2,
+            rows,
+            xerr=(high - low) / 2,
+            fmt="none",
+            color=BLACK,
+            lw=0.8,
+            capsize=2,
+        )
+        for row, share, end in zip(rows, shares, np.fmax(np.fmax(high, shares), 0), strict=True):
+            text = f"{round(share, 1) + 0.0:.1f}".replace("-", "−")
+            axes.annotate(
+                text, (end, row), (4, 0), textcoords="offset points", va="center_baseline", size=8
+            )
+    axes.set_xlim(right=1.12 * axes.get_xlim()[1])
+    _name_rows(axes, list(view.data["input"].values[order]))
+    add_legend(axes, legend, PANEL_WIDTH)
+
+
+@house_style()
+def tornado(result: Source, *, output: str | None = None, at: At = None, units: str = "si") -> Page:
+    """Draw how far `output` moves as each input alone goes to its 5th and 95th percentile."""
+    view = one_point(result, at, units, "tornado")
+    names = outputs_with(view, "_swing", output, "Use a result as it was returned.")
+    lead = "Each input moves alone, with the others at their medians."
+    if len(names) > 1 and not np.ptp(bores := view.read("diameter_swing", "input", "bound")):
+        lead += f" None moves the diameter from {view.amount('diameter', bores[0, 0])}."
+        names.remove("diameter")
+    page, panels = sampled_chart(
+        view, "How far each input moves the answer", len(names), _height(view), lead
+    )
+    for name, axes in zip(names, panels, strict=True):
+        set_scale(axes, "x", view.title(name))
+        nominal = float(view.read(f"{name}_nominal"))
+        if np.isfinite(nominal):
+            _draw_swings(axes, view, name, nominal)
+        else:
+            say_why_empty(view, axes, "Infeasible at the median inputs")
+    return page
+
+
+def _draw_swings(axes: Axes, view: View, name: str, nominal: float) -> None:
+    centre = view.shown(name, nominal)
+    ends = view.shown(name, view.read(f"{name}_swing", "input", "bound").astype(float))
+    reach = np.ptp(np.column_stack([ends, np.full(len(ends), centre)]), axis=1)
+    order = np.argsort(-np.nan_to_num(reach, nan=np.inf), kind="stable")
+    legend: list = []
+    for side, words, colour, values in zip(
+        (-0.5, 0.5), ("5th", "95th"), (ORANGE, BLUE), ends[order].T, strict=True
+    ):
+        rows = np.arange(order.size) + side * _BAR
+        axes.barh(
+            rows, np.nan_to_num(values - centre), _BAR, centre, color=colour, gid=f"{name}-{words}"
+        )
+        legend.append(Patch(color=colour, label=f"input at its {words} percentile"))
+        for row, value in zip(rows, values, strict=True):
+            left = value < centre
+            axes.annotate(
+                "infeasible" if np.isnan(value) else wording.figure(value),
+                (centre if np.isnan(value) else value, row),
+                (-3 if left else 3, 0),
+                textcoords="offset points",
+                ha="right" if left else "left",
+                va="center_baseline",
+                size=8,
+            )
+    legend.append(
+        axes.axvline(
+            centre, color=BLACK, lw=1, label=f"all at the median: {view.amount(name, nominal)}"
+        )
+    )
+    low, high = np.nanmin(ends, initial=centre), np.nanmax(ends, initial=centre)
+    margin = max(0.35 * (high - low), 0.002 * abs(centre)) or 1.0
+    axes.set_xlim(low - margin, high + margin)
+    axes.locator_params("x", nbins=4)
+    inputs, moves = (
+        view.data["input"].values[order],
+        view.read("swing_value", "input", "bound")[order],
+    )
+    _name_rows(
+        axes,
+        [
+            f"{n}\n{wording.span(first, last, INPUTS[n], view.system, 3)}"
+            for n, (first, last) in zip(inputs, moves, strict=True)
+        ],
+    )
+    add_legend(axes, legend, PANEL_WIDTH)

@@ -1,0 +1,105 @@
+"""The regions of a map in which each catalogue size wins."""
+
+from collections.abc import Callable
+
+import contourpy
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from scipy.ndimage import distance_transform_edt
+
+from .labels import label_where_free
+from .page import text_width
+from .size_finders import SizeFinder
+
+_HALVINGS, _RASTER = 12, 300
+_LEAST_DEPTH = 4.5  # points: half the height of a name
+
+
+def _winners(sizes: np.ndarray) -> np.ndarray:
+    return np.unique(sizes[np.isfinite(sizes)])
+
+
+def draw_regions(
+    axes: Axes, x: np.ndarray, y: np.ndarray, sizes: np.ndarray, finder: SizeFinder | None
+) -> None:
+    """Outline each size. A border lies midway between two points, unless `finder` can place it."""
+    winners = _winners(sizes)
+    shades = matplotlib.colormaps["YlGnBu"](np.linspace(0.02, 0.55, winners.size))
+    for size, shade in zip(winners, shades, strict=True):
+        tracer = contourpy.contour_generator(z=(sizes == size) * 1.0, fill_type="ChunkCombinedCode")
+        corners, codes = (chunks[0] for chunks in tracer.filled(0.5, 2))
+        steps = np.asarray(corners)
+        first, second = (
+            np.column_stack([x[ends[:, 0]], y[ends[:, 1]]])
+            for ends in (np.floor(steps + 0.25).astype(int), np.ceil(steps - 0.25).astype(int))
+        )
+        if finder is not None:
+            first, second = _close_in(first, second, size, finder)
+        outline = Path((first + second) / 2, codes)
+        axes.add_artist(PathPatch(outline, facecolor=shade, lw=0.8, gid=f"size-{size:.0f}"))
+
+
+def _close_in(
+    first: np.ndarray, second: np.ndarray, size: float, finder: SizeFinder
+) -> tuple[np.ndarray, np.ndarray]:
+    """Bisect pairs of points, of which one is in the size's region, down to its border."""
+    first_inside = finder(*first.T)[0] == size
+    for _ in range(_HALVINGS):
+        middle = (first + second) / 2
+        like_first = ((finder(*middle.T)[0] == size) == first_inside)[:, None]
+        first, second = np.where(like_first, middle, first), np.where(like_first, second, middle)
+    return first, second
+
+
+def name_regions(
+    axes: Axes, x: np.ndarray, y: np.ndarray, sizes: np.ndarray, name_of: Callable[[float], str]
+) -> None:
+    """Write each name deep inside its region, or beside the map if it fits nowhere there."""
+    pixels = np.linspace(axes.bbox.min, axes.bbox.max, _RASTER)
+    cell = 72 / axes.figure.dpi * np.array(axes.bbox.size) / _RASTER  # in points
+    across, up = axes.transData.inverted().transform(pixels).T
+    columns, rows = (np.searchsorted((v[1:] + v[:-1]) / 2, w) for v, w in ((x, across), (y, up)))
+    raster = sizes[np.ix_(rows, columns)]
+    for size in sorted(_winners(sizes), key=lambda size: np.count_nonzero(raster == size)):
+        name, region = name_of(size), raster == size
+        spots = _spots(region, cell, text_width(name, 9))
+        places = [(across[column], up[row], angle) for column, row, angle in spots]
+        if not label_where_free(axes, name, places, bbox=None, gid=f"name-{size:.0f}"):
+            _point_to(axes, x, y, sizes == size, name)
+
+
+def _spots(region: np.ndarray, cell: np.ndarray, length: float) -> list[tuple[int, int, float]]:
+    """Columns, rows and angles at which text `length` points long lies within a region."""
+    depth = distance_transform_edt(np.pad(region, 1), sampling=cell[::-1])[1:-1, 1:-1]
+    cells = np.argwhere(depth > _LEAST_DEPTH)[:, ::-1]
+    if len(cells) < 3:
+        return []
+    points = cells * cell
+    off_centre = np.hypot(*(points - points.mean(axis=0)).T)
+    cells = cells[np.argsort(off_centre / 30 - depth[cells[:, 1], cells[:, 0]])]
+    run, rise = np.linalg.eigh(np.cov(points.T)).eigenvectors[:, -1]
+    spots = []
+    for angle in (0.0, (np.degrees(np.arctan2(rise, run)) + 90) % 180 - 90, 90.0):
+        direction = np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+        along = np.outer(np.linspace(-0.5, 0.5, 7), length * direction / cell).round().astype(int)
+        covered = np.clip(cells[:, None] + along, 0, _RASTER - 1)
+        fits = (depth[covered[..., 1], covered[..., 0]] > _LEAST_DEPTH).all(axis=1)
+        spots += [(column, row, angle) for column, row in cells[fits][:60:3]]
+    return spots
+
+
+def _point_to(axes: Axes, x: np.ndarray, y: np.ndarray, region: np.ndarray, name: str) -> None:
+    """Name a sliver from a little way towards the middle of the map."""
+    rows, columns = np.nonzero(region)
+    target = x[columns[rows.size // 2]], y[rows[rows.size // 2]]
+    start = axes.transData.transform(target)
+    inward = axes.bbox.get_points().mean(axis=0) - start
+    pixels = start + np.outer(np.linspace(0.15, 1, 20), inward)
+    places = [(across, up, 0.0) for across, up in axes.transData.inverted().transform(pixels)]
+    if label := label_where_free(axes, name, places, size=8, zorder=4):
+        axes.plot(
+            *zip(target, label.get_position(), strict=True), "k-o", lw=0.5, ms=2, markevery=[0]
+        )

@@ -1,0 +1,290 @@
+"""The slice of a result that one chart draws, and the problem posed again on that slice."""
+
+import copy
+import os
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pipesweep_kernels.program import dtype_of
+
+from ..catalogue import Catalogue
+from ..errors import InputError, choose
+from ..labelled import CASE_AXIS
+from ..problem import SIZE_AXIS, Problem, pose
+from ..results import open_store, study_of
+from ..selection import select
+from ..summary import count_flags
+from ..uncertainty.reading import read_distribution
+from ..variables import INPUTS, Variable
+from . import wording
+
+Source = xr.Dataset | str | os.PathLike[str]
+At = Mapping[str, Any] | None
+
+
+def as_result(source: Source) -> xr.Dataset:
+    if isinstance(source, str | os.PathLike):
+        return open_store(source)
+    if not isinstance(source, xr.Dataset):
+        raise InputError(
+            f"Cannot draw a {type(source).__name__}. Give a whole result, or the path of a store."
+        )
+    return source
+
+
+def solve(problem: Problem, values: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    """Solve for checked inputs that broadcast as in NumPy. Every output has the full shape."""
+    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    flat = {
+        name: np.broadcast_to(value, shape).astype(float).ravel()
+        if np.ndim(value)
+        else float(value)
+        for name, value in values.items()
+    }
+    gaps = frozenset(name for name, value in flat.items() if np.isnan(value).any())
+    solved = problem.solve(flat, gaps)
+    size = int(np.prod(shape))
+    return {
+        name: np.broadcast_to(np.asarray(x, dtype_of(name)), size).reshape(shape)
+        for name, x in solved.items()
+    }
+
+
+class View:
+    """A result that is narrowed step by step. No output is read until `read` is called."""
+
+    def __init__(self, source: Source, at: At, units: str) -> None:
+        result = as_result(source)
+        if not isinstance(at, Mapping | None):
+            raise InputError('at must be a dict of axes and values, such as {"density": 900}.')
+        self.system = wording.unit_system(units)
+        self.study = study_of(result)
+        self.catalogue = self.study["catalogue"] and Catalogue(**self.study["catalogue"])
+        inputs = self.study["inputs"]
+        self.uncertain = {
+            n: x for n, x in inputs.items() if isinstance(x, dict) and "distribution" in x
+        }
+        self.fixed = {n: x for n, x in inputs.items() if isinstance(x, float | int)}
+        self.varied = [n for n in inputs if n not in self.fixed and n not in self.uncertain]
+        self.data = select(self._with_named_axes(result, at or {}), at or {})
+        self._in_middle: set[str] = set()
+
+    def _with_named_axes(self, result: xr.Dataset, at: Collection[str]) -> xr.Dataset:
+        """A plain array that is alone on its axis lends the axis its name."""
+        for name in self.varied:
+            if name not in result.variables:
+                raise InputError(
+                    f"This Dataset has lost its values of {name}. Use a result as it was "
+                    "returned, or select from it without drop=True."
+                )
+        for dim in map(str, result.dims):
+            along = [name for name in self.varied if dim in result[name].dims]
+            alone = len(along) == 1 and result[along[0]].ndim == 1
+            if alone and dim not in at and dim not in result.coords:
+                result = result.set_coords(along).swap_dims({dim: along[0]})
+        return result
+
+    @property
+    def axes(self) -> list[str]:
+        """The axes of the study that are still free, in its own order."""
+        dims = {dim for name in self.varied for dim in self.data[name].dims}
+        if self.study["task"] == "evaluate":
+            dims.add(SIZE_AXIS)
+        widest = max(self.data.variables.values(), key=lambda array: array.ndim, default=None)
+        order = dict.fromkeys([*(widest.dims if widest is not None else ()), *self.data.dims])
+        return [str(dim) for dim in order if dim in dims]
+
+    @property
+    def sweeps(self) -> list[str]:
+        """The free axes that are a range of numbers, and so can be drawn along."""
+        return [
+            name
+            for name in self.axes
+            if name not in (CASE_AXIS, SIZE_AXIS)
+            and name in self.data.coords
+            and self.data[name].dtype.kind in "fiu"
+            and np.count_nonzero(~np.isnan(self.data[name].values)) > 1
+        ]
+
+    def choose_sweep(self, name: str | None, chart: str, besides: str | None = None) -> str:
+        """The axis `name`, or else the first with enough values for a smooth line."""
+        sweeps = [sweep for sweep in self.sweeps if sweep != besides]
+        if not sweeps:
+            raise InputError(
+                f"A {chart} needs {'two swept inputs' if chart == 'map' else 'a swept input'}, "
+                f"and this result has {f'only {besides}' if besides else 'none'} left free. "
+                "Sweep more inputs, fix fewer with --at, or draw the cost chart."
+            )
+        if name is None:
+            return max(sweeps, key=lambda sweep: min(self.data.sizes[sweep], 8))
+        return self.choose_axis(name, sweeps)
+
+    def choose_axis(self, name: str, among: list[str]) -> str:
+        if name not in among and (name in self.varied or name in self.fixed):
+            raise InputError(
+                f"{name} is fixed or already in use, so it cannot be drawn here. "
+                f"Choose from: {', '.join(among) or 'no other axis'}."
+            )
+        return choose("axis", name, among)
+
+    def variable(self, name: str) -> Variable:
+        return wording.variable_for(
+            name, self.data[name].attrs if name in self.data.variables else {}
+        )
+
+    def shown(self, name: str, values: Any) -> Any:
+        return wording.in_units(values, self.variable(name), self.system)
+
+    def amount(self, name: str, value: float, digits: int = 4) -> str:
+        return wording.amount(value, self.variable(name), self.system, digits)
+
+    def title(self, name: str) -> str:
+        return wording.axis_title(self.variable(name), self.system)
+
+    def size_name(self, position: float) -> str:
+        return wording.plain(self.catalogue.names[int(position)])
+
+    def value_in_words(self, name: str, value: Any, digits: int = 5) -> str:
+        if name == SIZE_AXIS and self.catalogue:
+            return self.size_name(value)
+        if isinstance(value, float | int | np.number):
+            return self.amount(name, float(value), digits)
+        return wording.plain(value)
+
+    def order(self, axis: str) -> np.ndarray:
+        """The positions along an axis, by rising value if it has numbers, and without NaN."""
+        values = self.data[axis].values
+        if values.dtype.kind not in "fiu":
+            return np.arange(values.size)
+        return np.unique(values, return_index=True)[1][: np.unique(values[~np.isnan(values)]).size]
+
+    def keep(self, axis: str, positions: Any) -> None:
+        if axis not in self.data.coords:  # so that the position stays on record
+            self.data = self.data.assign_coords({axis: self.data[axis].values})
+        self.data = self.data.isel({axis: positions})
+
+    def part(self, region: Mapping[str, slice]) -> "View":
+        piece = copy.copy(self)
+        piece.data = self.data.isel(region)
+        return piece
+
+    def thin(self, axis: str, most: int) -> np.ndarray:
+        """Sort an axis, keep at most `most` of its values, its ends among them, and return them."""
+        order = self.order(axis)
+        self.keep(
+            axis, order[np.linspace(0, order.size - 1, min(most, order.size)).round().astype(int)]
+        )
+        return self.data[axis].values
+
+    def hold_all_but(self, *free: str | None) -> None:
+        """Fix every other axis at its middle value."""
+        for axis in self.axes:
+            if axis not in free:
+                order = self.order(axis)
+                self.keep(axis, order[(order.size - 1) // 2] if order.size else 0)
+                self._in_middle |= {axis} if order.size > 1 else set()
+
+    def read(self, name: str, *dims: str) -> np.ndarray:
+        """A variable on exactly these axes, repeated along those it does not depend on."""
+        array = self.data[name].variable
+        if needed := [dim for dim in dims if dim not in self.data.dims]:
+            raise InputError(f"This chart draws every {needed[0]}. Leave that axis out of --at.")
+        if extra := [str(dim) for dim in array.dims if dim not in dims]:
+            raise InputError(f"{name} also varies along {extra[0]}. Fix it with --at {extra[0]}=…")
+        return np.asarray(array.compute().set_dims({d: self.data.sizes[d] for d in dims}).values)
+
+    def status(self, *dims: str) -> np.ndarray:
+        if "status" not in self.data:
+            return np.zeros([self.data.sizes[dim] for dim in dims], np.uint8)
+        # A point that the user has masked with `where` is one without an answer.
+        return np.nan_to_num(self.read("status", *dims), nan=2).astype(np.uint8)
+
+    def choose_output(self, name: str | None) -> str:
+        """`name`, or else the answer that the study was run for."""
+        stored = [str(n) for n in self.data.data_vars if n != "status" and n not in self.varied]
+        if name is not None:
+            return choose("output", name, stored)
+        wanted = ["robust_diameter", "diameter", "size", "diameter_mean", "diameter_nominal"]
+        wanted += ["total_cost", "total_cost_mean", "total_cost_nominal"]
+        offered = [n for n in (*wanted, *stored) if n in stored]
+        if self.study["task"] == "evaluate":
+            offered = [n for n in offered if n != "diameter"]
+        if not offered:
+            raise InputError("This result holds no output to draw. Add one to its outputs.")
+        return offered[0]
+
+    def shows_sizes(self, output: str) -> bool:
+        """Whether an output is the catalogue size that wins."""
+        chosen = output.removeprefix("robust_") in ("size", "diameter")
+        return chosen and bool(self.catalogue) and self.study["task"] == "optimize"
+
+    def can_solve_along(self, *axes: str) -> bool:
+        """Whether the answer is known between the points of these axes, by solving again."""
+        along = [name for name in self.varied if set(axes) & set(self.data[name].dims)]
+        return not self.uncertain and set(along) == set(axes)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        names = ("model", "friction", "preset", "spacing_rule")
+        return {name: self.study[name] for name in names} | {"catalogue": self.catalogue}
+
+    def inputs(self, *dims: str) -> dict[str, Any]:
+        """Every input on these axes; an uncertain one at its median."""
+        nominal = {name: _median(name, spec) for name, spec in self.uncertain.items()}
+        varied = {name: self.read(name, *dims) for name in self.varied}
+        return self.fixed | nominal | {n: x if x.ndim else float(x) for n, x in varied.items()}
+
+    def problem(self, *outputs: str) -> Problem:
+        given = [*self.fixed, *self.varied, *self.uncertain]
+        return pose(self.study["task"], given, **self.settings).with_outputs(*outputs)
+
+    def held(self) -> dict[str, str]:
+        """The value, in words, of each axis that is now fixed."""
+        names = dict.fromkeys([*map(str, self.data.coords), *self.varied])
+        return {
+            name: self.value_in_words(name, self.data[name].values[()])
+            for name in names
+            if not self.data[name].ndim
+        }
+
+    @property
+    def choices(self) -> str:
+        """The fixed axes as a sentence, which says so where the value was not the user's."""
+        held = {
+            n: f"{wording.plain(n)} {text}".replace(" ", "\xa0") for n, text in self.held().items()
+        }
+        middle = [text for name, text in held.items() if name in self._in_middle]
+        asked = [text for name, text in held.items() if name not in self._in_middle]
+        if middle:
+            asked.append(
+                f"{', '.join(middle)} (the middle of {'its' if len(middle) == 1 else 'each'} sweep)"
+            )
+        return f"At {', '.join(asked)}." if asked else ""
+
+    def notes(self, status: np.ndarray | None = None) -> list[str]:
+        """What a reader must know to trust the chart: its flags, and every other input."""
+        flags = []
+        if status is not None:
+            flags = [
+                f"{name} {wording.share(n / status.size)}"
+                for name, n in count_flags(status).items()
+            ]
+        riding = [n for n in self.varied if self.data[n].ndim and n not in self.data.dims]
+        return [
+            *wording.listing("Points flagged", flags),
+            *wording.listing("Varying with the axes", riding),
+            *wording.listing("Uncertain", [f"{n} {self.uncertainty(n)}" for n in self.uncertain]),
+            *wording.input_notes(self.study, self.fixed, self.system),
+        ]
+
+    def uncertainty(self, name: str) -> str:
+        return wording.distribution(self.uncertain[name], INPUTS[name], self.system)
+
+
+def _median(name: str, described: Mapping[str, Any]) -> float:
+    if "quartiles" in described:  # all that a result keeps of a scipy.stats distribution
+        return described["quartiles"][1]
+    return float(read_distribution(described, INPUTS[name])[0].quantiles(0.5)[0])

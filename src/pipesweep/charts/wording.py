@@ -1,0 +1,173 @@
+"""Names, values and units as they are printed on a chart."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..display import number
+from ..errors import choose
+from ..units import shown
+from ..variables import OUTPUTS, VARIABLES, Variable
+
+_LONGEST_NAME = 32
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_STATISTICS = {
+    "mean": "mean of {}",
+    "sd": "standard deviation of {}",
+    "stderr": "standard error of the mean {}",
+    "quantile": "quantile of {}",
+    "nominal": "{} at the median inputs",
+}
+_DECISIONS = {
+    name: replace(OUTPUTS[like], name=name, meaning=meaning)
+    for name, like, meaning in [
+        ("robust_diameter", "diameter", "diameter of least expected cost"),
+        ("robust_cost", "total_cost", "least expected cost a year"),
+        ("expected_cost", "total_cost", "expected cost a year"),
+        ("expected_regret", "total_cost", "expected regret a year"),
+        ("perfect_information_value", "total_cost", "value of perfect information a year"),
+    ]
+}
+
+
+def unit_system(units: Any) -> str:
+    return choose("units", units.lower() if isinstance(units, str) else units, ("si", "us"))
+
+
+def variable_for(name: str, attrs: Mapping[str, Any] | None = None) -> Variable:
+    """What a variable of any result measures, be it a statistic or a user's own axis."""
+    if known := VARIABLES.get(name) or _DECISIONS.get(name):
+        return known
+    output, _, statistic = name.rpartition("_")
+    if output in OUTPUTS and statistic in _STATISTICS:
+        meaning = _STATISTICS[statistic].format(OUTPUTS[output].meaning)
+        return replace(OUTPUTS[output], name=name, meaning=meaning)
+    attrs = attrs or {}
+    if name.endswith("_probability"):
+        return Variable(name, "1", str(attrs.get("long_name", name)), ("%", "%"))
+    meaning = attrs.get("long_name", name.replace("_", " "))
+    return Variable(name, str(attrs.get("units", "1")), plain(meaning, 70))
+
+
+def plain(text: Any, longest: int = _LONGEST_NAME) -> str:
+    """A user's text on one line, without the control characters that SVG cannot hold."""
+    kept = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in str(text))
+    kept = " ".join(kept.split())
+    # The end stays, because that is where the sizes of one list differ.
+    return kept if len(kept) <= longest else f"{kept[: longest - 13]}…{kept[-12:]}"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def power_of_ten(exponent: int) -> str:
+    return "10" + str(exponent).translate(_RAISED)
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """A number without trailing zeros."""
+    if value and math.isfinite(value) and not 1e-5 <= abs(value) < 1e9:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        leading = f"{figure(float(mantissa), digits)}×"
+        return ("" if leading == "1×" else leading) + power_of_ten(int(exponent))
+    return re.sub(r"\.0*$|(\.\d*[1-9])0+$", r"\1", number(value, digits)).replace("-", "−")
+
+
+def in_units(values: Any, variable: Variable, system: str) -> Any:
+    return shown(values, variable, system)[0]
+
+
+def unit_of(variable: Variable, system: str) -> str:
+    return shown(1.0, variable, system)[1]
+
+
+def amount(value: float, variable: Variable, system: str, digits: int = 4) -> str:
+    """A value with its unit, such as '50 L/s'."""
+    converted, unit = shown(value, variable, system)
+    return f"{figure(converted, digits)} {unit}".strip()
+
+
+def span(low: float, high: float, variable: Variable, system: str, digits: int = 4) -> str:
+    """A range with its unit, such as '1 to 500 L/s'."""
+    first, last = (
+        figure(in_units(low, variable, system), digits),
+        amount(high, variable, system, digits),
+    )
+    return last if last.split(" ")[0] == first else f"{first} to {last}"
+
+
+def axis_title(variable: Variable, system: str) -> str:
+    unit = unit_of(variable, system)
+    said = not unit or (unit == "per year" and variable.meaning.endswith("a year"))
+    return capitalised(variable.meaning) + ("" if said else f" [{unit}]")
+
+
+def subject(variable: Variable, study: Mapping[str, Any], sizes: bool) -> str:
+    """What a chart of this output shows, to begin its title."""
+    if sizes:
+        return "Size of least expected cost" if "sampling" in study else "Cheapest size"
+    if variable.name == "diameter" and study["task"] == "optimize":
+        return "Economic diameter"
+    return capitalised(variable.meaning)
+
+
+def share(fraction: float) -> str:
+    """A percentage that never rounds to all or none unless it is."""
+    if 0 < fraction < 0.001 or 0.999 < fraction < 1:
+        return "under 0.1 %" if fraction < 0.5 else "over 99.9 %"
+    return f"{figure(100 * fraction, 2 if fraction < 0.1 else 3)} %"
+
+
+def listing(heading: str, items: list[str]) -> list[str]:
+    """One note, or none for no items. A line never breaks inside a short item."""
+    whole = (item.replace(" ", "\xa0") if len(item) < 70 else item for item in items)
+    return [f"{heading}: {'; '.join(whole)}."] if items else []
+
+
+def distribution(described: Mapping[str, Any], variable: Variable, system: str) -> str:
+    """Such as 'uniform (low 40 L/s, high 60 L/s)'."""
+    kind = described["distribution"]
+    if kind == "discrete":
+        values, weights = described["values"], described["weights"]
+        if len(values) > 6:
+            return (
+                f"discrete ({len(values)} values, {span(values[0], values[-1], variable, system)})"
+            )
+        parts = [
+            f"{amount(x, variable, system)} in {share(w)}"
+            for x, w in zip(values, weights, strict=True)
+        ]
+    elif kind == "scipy":
+        kind = f"scipy {plain(described['name'])}"
+        parts = [
+            f"quartiles {', '.join(amount(x, variable, system) for x in described['quartiles'])}"
+        ]
+    else:
+        parts = [
+            f"{key} {figure(x) if key == 'sigma' else amount(x, variable, system)}"
+            for key, x in described.items()
+            if key != "distribution"
+        ]
+    return f"{kind} ({', '.join(parts)})"
+
+
+def settings_of(study: Mapping[str, Any]) -> str:
+    parts = [f"Model {study['model']}", f"{study['friction']} friction"]
+    parts += [f"{key} {study[key]}" for key in ("preset", "spacing_rule") if study.get(key)]
+    if study["catalogue"]:
+        parts.append(f"catalogue of {len(study['catalogue']['names'])} sizes")
+    return ", ".join(parts)
+
+
+def input_notes(study: Mapping[str, Any], fixed: Mapping[str, float], system: str) -> list[str]:
+    """The model, the fixed inputs and the defaults in use."""
+
+    def stated(values: Mapping[str, float]) -> list[str]:
+        return [f"{n} {amount(x, VARIABLES[n], system, 5)}" for n, x in sorted(values.items())]
+
+    notes = [*listing("Fixed", stated(fixed)), *listing("Defaults", stated(study["defaults"]))]
+    return [" ".join([f"{settings_of(study)}.", *notes])]

@@ -1,0 +1,60 @@
+"""Draw a chart of a store as PNG, SVG or PDF.
+
+An axis that is neither drawn nor fixed with --at is held at its middle value.
+"""
+
+import argparse
+import inspect
+from pathlib import PurePath
+
+from ..errors import InputError, choose
+from ..models import FRICTION_LAWS
+from .options import add_at, add_out_file, add_units
+
+_KINDS = ("cost", "design", "map", "moody", "distribution", "sobol", "tornado", "regret", "rules")
+_OPTIONS = ("x", "y", "by", "values", "output", "friction", "at")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("kind", metavar="KIND", help=", ".join(_KINDS))
+    add("source", metavar="X.zarr", nargs="?", help="for rules, a line list; moody needs none")
+    add_out_file(parser, "a .png, .svg or .pdf file (default: X-KIND.png, here)")
+    add_at(parser)
+    add_units(parser)
+    add("--x", metavar="AXIS", help="design, map: the axis across")
+    add("--y", metavar="AXIS", help="map: the axis up")
+    add("--by", metavar="AXIS", help="design: the axis whose values get a curve")
+    add("--values", nargs="+", metavar="VALUE", help="design: those values; units allowed")
+    add("--output", metavar="NAME", help="the variable to draw (default: the diameter)")
+    add("--friction", metavar="LAW", help=f"moody: {', '.join(FRICTION_LAWS)}")
+    add("--study", metavar="STUDY.toml", help="rules: the inputs that all lines share")
+
+
+def execute(options: argparse.Namespace) -> None:
+    from .. import charts
+    from ..charts.page import check_picture_target, save
+    from ..selection import parse_at
+
+    kind, source = choose("chart", options.kind, _KINDS), options.source
+    draw = getattr(charts, kind)
+    taken = {*inspect.signature(draw).parameters, *["study"] * (kind == "rules")}
+    for name in (*_OPTIONS, "study"):
+        if getattr(options, name) is not None and name not in taken:
+            raise InputError(f"The {kind} chart does not take --{name}. Leave it out.")
+    if kind == "rules" and None in (source, options.study):
+        raise InputError("Write: pipesweep chart rules LINES.csv --study STUDY.toml")
+    if source is None and kind != "moody":
+        raise InputError(f"The {kind} chart needs a store. Write: pipesweep chart {kind} X.zarr")
+    out = options.out or (f"{PurePath(source).stem}-{kind}.png" if source else f"{kind}.png")
+    check_picture_target(out, options.overwrite)
+    keywords = {name: getattr(options, name) for name in _OPTIONS if name in taken}
+    if "at" in keywords:
+        keywords["at"] = parse_at(options.at)
+    if kind == "rules":
+        from ..comparison import compare_rules
+
+        source = compare_rules(source, options.study)
+    page = draw(source, units=options.units, **keywords)
+    save(page, out, options.overwrite)
+    print(f"Wrote {out}: {page.title}. {page.choices}".replace("\xa0", " ").strip())

@@ -1,0 +1,143 @@
+"""The optimum of a study over the box that its swept inputs span."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..charts.view import solve
+from ..errors import InputError
+from ..price_fit import fit_prices
+from ..problem import Problem, pose
+from ..study import Study
+from ..variables import INPUTS
+
+_LATTICE_POINTS = {2: 41, 3: 15, 4: 8}
+
+
+@dataclass(frozen=True)
+class Range:
+    """A swept input in SI, with a coordinate from 0 to 1 in which its effect is nearly even."""
+
+    low: float
+    high: float
+
+    @property
+    def _origin(self) -> float | None:
+        if self.low < 0:
+            return None
+        return 0.0 if self.low > 0 else -0.05 * self.high
+
+    def fraction(self, values: Any) -> Any:
+        if self._origin is None:
+            return (values - self.low) / (self.high - self.low)
+        first, last = self.low - self._origin, self.high - self._origin
+        return np.log((values - self._origin) / first) / np.log(last / first)
+
+    def value(self, fractions: Any) -> Any:
+        if self._origin is None:
+            values = self.low + fractions * (self.high - self.low)
+        else:
+            first, last = self.low - self._origin, self.high - self._origin
+            values = self._origin + first * (last / first) ** fractions
+        return np.clip(values, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Box:
+    """A problem with a continuous diameter, and the ranges of its swept inputs."""
+
+    problem: Problem
+    fixed: Mapping[str, float]
+    ranges: Mapping[str, Range]
+
+    def narrowed(self, name: str, to: Range) -> "Box":
+        return replace(self, ranges={**self.ranges, name: to})
+
+    def cases(self, fractions: np.ndarray) -> dict[str, np.ndarray]:
+        """The inputs at points of the unit cube, which are the rows of `fractions`."""
+        columns = zip(self.ranges.items(), fractions.T, strict=True)
+        return {name: extent.value(column) for (name, extent), column in columns}
+
+    def lattice(self, fineness: int = 1) -> np.ndarray:
+        """Evenly spaced points of the unit cube, its corners among them."""
+        count = len(self.ranges)
+        steps = np.linspace(0, 1, fineness * (_LATTICE_POINTS[count] - 1) + 1)
+        return np.stack(np.meshgrid(*[steps] * count, indexing="ij"), axis=-1).reshape(-1, count)
+
+    def optimum(self, cases: Mapping[str, Any]) -> dict[str, np.ndarray]:
+        return solve(self.problem, {**self.fixed, **cases})
+
+
+def held_inputs(study: Study) -> dict[str, Any]:
+    """The fixed inputs, and those swept over a single value."""
+    held = dict(study.fixed)
+    for name, axis in study.axes.items():
+        values = axis.values[~np.isnan(axis.values)]
+        if not values.size:
+            raise InputError(f"{name} has no value but NaN. Give it a number or a range.")
+        if values.size == 1:
+            held[name] = float(values[0])
+    return held
+
+
+def box_of(study: Study) -> Box:
+    """Check that a study suits a nomograph. A catalogue gives way to its smooth price law."""
+    problem = study.problem
+    if problem.task != "optimize":
+        raise InputError('A nomograph finds the optimum diameter. Set task = "optimize".')
+    if study.uncertain:
+        name = next(iter(study.uncertain))
+        raise InputError(
+            f"A nomograph cannot take the distribution of {name}. Give it a range or one value."
+        )
+    fixed = held_inputs(study)
+    ranges = {
+        name: Range(float(np.nanmin(axis.values)), float(np.nanmax(axis.values)))
+        for name, axis in study.axes.items()
+        if name not in fixed
+    }
+    if len(ranges) not in _LATTICE_POINTS:
+        swept = f"{len(ranges)}: {', '.join(ranges)}" if ranges else "none"
+        cure = "Give some a single value." if len(ranges) > 4 else "Give more inputs a range."
+        raise InputError(
+            f"A nomograph needs two, three or four swept inputs, and this study has {swept}. {cure}"
+        )
+    fixed |= _in_place_of_catalogue(problem, set(ranges))
+    settings = {
+        name: getattr(problem, name) for name in ("model", "friction", "preset", "spacing_rule")
+    }
+    smooth = pose("optimize", [*fixed, *ranges], **settings)
+    smooth.check_has_minimum(fixed | {name: extent.low for name, extent in ranges.items()})
+    return Box(smooth.with_outputs("diameter", "velocity", "status"), fixed, ranges)
+
+
+def _in_place_of_catalogue(problem: Problem, swept: set[str]) -> dict[str, float]:
+    catalogue, inputs = problem.catalogue, {}
+    if catalogue is None:
+        return {}
+    if (
+        catalogue.roughness
+        and np.isfinite(catalogue.roughness).all()
+        and problem.model != "genereaux"
+    ):
+        if "roughness" in swept:
+            raise InputError(
+                "roughness has no effect, because the catalogue lists it. Leave it out."
+            )
+        inputs["roughness"] = float(np.median(catalogue.roughness))
+    if catalogue.prices is None:
+        return inputs
+    if problem.model == "pump_spacing":
+        raise InputError(
+            "A nomograph needs a price for every diameter, and pump_spacing cannot take one from "
+            "a priced catalogue. Use a catalogue without prices."
+        )
+    law = fit_prices(catalogue)
+    if not INPUTS["price_exponent"].low <= law.price_exponent <= INPUTS["price_exponent"].high:
+        raise InputError(
+            f"The catalogue's prices go as the bore to the power {law.price_exponent:.2g}, "
+            "which gives no economic diameter. Check the prices."
+        )
+    return inputs | law.inputs

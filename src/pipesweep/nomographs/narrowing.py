@@ -1,0 +1,96 @@
+"""Say which range to narrow when a nomograph reads too badly."""
+
+import contextlib
+import math
+
+import numpy as np
+
+from pipesweep_kernels import flags
+
+from ..charts import wording
+from ..errors import InputError
+from ..variables import INPUTS
+from .fit import fit_scales
+from .model import Box, Range
+
+TOLERANCE = 0.02
+_AIM = 0.016  # leaves room for what lies between the lattice's points and between ticks
+_SHARES_KEPT = (0.8, 0.6, 0.4)
+_MOST_CUTS = 6
+
+
+def warning_for(box: Box, error: float, system: str) -> str:
+    narrower = _narrowed(box, system)
+    changes = [
+        f"{name} to {wording.span(to.low, to.high, INPUTS[name], system)}".replace(
+            " to ", " to the range ", 1
+        )
+        for name, to in narrower.ranges.items()
+        if to != box.ranges[name]
+    ]
+    cure = f"Narrow {' and '.join(changes)}." if changes else "Narrow the ranges."
+    limit = wording.share(TOLERANCE)
+    return (
+        f"Readings can be wrong by {percent_above(error)}, more than {limit}: {_cause(box)}. {cure}"
+    )
+
+
+def percent_above(fraction: float) -> str:
+    """Rounded up, since it is printed as a bound."""
+    return f"{math.ceil(1000 * fraction) / 10:.1f} %"
+
+
+def _cause(box: Box) -> str:
+    solved = box.optimum(box.cases(box.lattice()))
+    status, bores = solved["status"], solved["diameter"]
+    causes = [
+        words
+        for mask, words in [
+            (
+                flags.LAMINAR | flags.TRANSITIONAL,
+                "the range crosses from turbulent towards laminar flow",
+            ),
+            (flags.AT_LIMIT, "a limit sets the diameter in part of the range"),
+        ]
+        if (status & mask).any() and np.unique(status & mask).size > 1
+    ]
+    if "small_price_exponent" in box.problem.given:
+        price_break = {**box.problem.defaults, **box.fixed}.get("price_break_diameter", math.nan)
+        if bores.min() < price_break < bores.max():
+            causes.append("the price exponent changes within the range")
+    return ", and ".join(causes) or "the inputs act on each other too much for straight scales"
+
+
+def _narrowed(box: Box, system: str) -> Box:
+    """Make the mildest single cut that is enough, after as many deep ones as that takes."""
+    for _ in range(_MOST_CUTS):
+        for kept in _SHARES_KEPT:
+            tried = []
+            for name, extent in box.ranges.items():
+                for cut in _cuts(name, extent, kept, system):
+                    with contextlib.suppress(InputError):  # the cut leaves an input without effect
+                        tried.append((fit_scales(box.narrowed(name, cut)).error, name, cut))
+            if not tried:
+                return box
+            error, name, cut = min(tried, key=lambda trial: trial[0])
+            if error <= _AIM:
+                return box.narrowed(name, cut)
+        box = box.narrowed(name, cut)
+    return box
+
+
+def _cuts(name: str, extent: Range, kept: float, system: str) -> list[Range]:
+    """The range less its top, and less its bottom, each with a round new end."""
+    unit = wording.in_units(1.0, INPUTS[name], system)
+
+    def rounded(fraction: float) -> float:
+        exact = float(extent.value(fraction))
+        options = (float(f"{exact * unit:.{digits}g}") / unit for digits in range(1, 17))
+        near = (
+            x
+            for x in options
+            if extent.low < x < extent.high and abs(extent.fraction(x) - fraction) < 0.04
+        )
+        return next(near, exact)
+
+    return [Range(extent.low, rounded(kept)), Range(rounded(1 - kept), extent.high)]

@@ -1,0 +1,217 @@
+"""The printed nomograph: scales, directions, a worked case and the reading error."""
+
+import logging
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..charts import wording
+from ..charts.page import (
+    BLACK,
+    GREY,
+    Page,
+    check_picture_target,
+    house_style,
+    save,
+    text_width,
+    wrap,
+)
+from ..charts.view import solve
+from ..errors import choose
+from ..study import Study, StudySource, load_study
+from ..summary import count_flags
+from ..variables import FLAGS, VARIABLES
+from .alignment import Alignment, align
+from .drawing import LABEL_SIZE, POINTS_A_MM, TURNING_NAMES, draw_example, draw_lines, draw_zones
+from .model import Box, box_of, held_inputs
+from .narrowing import TOLERANCE, percent_above, warning_for
+from .zones import Zones, size_zones
+
+log = logging.getLogger("pipesweep")
+
+# All in mm. One drawing serves both papers, and leaves a printer 12 mm on every side.
+PAPERS = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
+_WIDTH, _HEIGHT, _LABEL_ROOM = 186.0, 255.0, 17.0
+_SCALES, _REACH, _ABOVE_MIDDLE, _NOTES = 150.0, 81.0, 114.0, 49.0
+_EXAMPLE_AT = (0.35, 0.65, 0.3, 0.7)  # of each scale, so that the worked lines do not merge
+
+
+class Sheet(Page):
+    """A nomograph. `reading_error` is the largest on the diameter, as a fraction of it."""
+
+    reading_error: float
+
+
+@dataclass(frozen=True)
+class _Note:
+    text: str
+    size: float = 8.0
+    weight: str = "normal"
+    colour: str = BLACK
+
+
+@house_style()
+def nomograph(
+    study: StudySource,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    units: str = "si",
+    paper: str = "a4",
+    overwrite: bool = False,
+) -> Sheet:
+    """Draw an alignment chart that gives the optimum diameter from two to four swept inputs.
+
+    `study` is a study file, or a dict with the same keys; only the ends of its sweeps count.
+    `paper` is "a4" or "letter". The Figure is returned, and written to `out` (.pdf, .svg or
+    .png) if that is given. A `reading_error` above 2 % is logged and printed as a warning.
+    """
+    system = wording.unit_system(units)
+    size = PAPERS[choose("paper", paper.lower() if isinstance(paper, str) else paper, PAPERS)]
+    if out is not None:
+        check_picture_target(out, overwrite)
+    loaded = load_study(study)
+    box, catalogue = box_of(loaded), loaded.problem.catalogue
+    names = [wording.plain(name, 22) for name in catalogue.names] if catalogue else []
+    beside = max((text_width(name, LABEL_SIZE) / POINTS_A_MM - 10 for name in names), default=0)
+    chart = align(
+        box, system, _WIDTH - 2 * _LABEL_ROOM, _SCALES, min(max(beside, 1), 26) if names else 0
+    )
+    zones = size_zones(loaded, box, chart, system) if catalogue else None
+
+    sheet, axes = _blank_sheet(*size)
+    sheet.reading_error = chart.largest_error(box, chart.diameter)
+    example = _example(chart)
+    draw_lines(axes, chart, _REACH, zones is not None, system)
+    if zones:
+        draw_zones(axes, chart.diameter.x, zones, [names[k] for k in zones.sizes], _REACH)
+    draw_example(axes, chart, example)
+    notes = [
+        _Note(_directions(chart, zones is not None)),
+        _Note(_worked(loaded, box, chart, zones, example, system)),
+        _Note(_accuracy(box, chart, zones, sheet.reading_error)),
+        *(_Note(text, 6.5, colour=GREY) for text in _basis(loaded, box, system)),
+    ]
+    if sheet.reading_error > TOLERANCE:
+        warning = warning_for(box, sheet.reading_error, system)
+        log.warning("Warning: %s", warning)
+        notes.insert(0, _Note(f"Warning. {warning}", weight="bold", colour="#A63C00"))
+    _write(axes, sheet, notes)
+    if out is not None:
+        save(sheet, out, overwrite)
+    return sheet
+
+
+def _blank_sheet(width: float, height: float) -> tuple[Sheet, Axes]:
+    sheet = Sheet(figsize=(width / 25.4, height / 25.4))
+    axes = sheet.add_axes((0, 0, 1, 1))
+    left, top = -_LABEL_ROOM - (width - _WIDTH) / 2, _ABOVE_MIDDLE + (height - _HEIGHT) / 2
+    axes.set(xlim=(left, left + width), ylim=(top - height, top), autoscale_on=False)
+    axes.set_axis_off()
+    return sheet, axes
+
+
+def _write(axes: Axes, sheet: Sheet, notes: list[_Note]) -> None:
+    left, bottom = -_LABEL_ROOM, _ABOVE_MIDDLE - _HEIGHT
+    sheet.title = "Economic pipe diameter"
+    axes.text(left, _ABOVE_MIDDLE, sheet.title, va="top", size=15, weight="bold")
+    headline = f"Largest reading error {percent_above(sheet.reading_error)}"
+    axes.text(left + _WIDTH, _ABOVE_MIDDLE - 1.5, headline, va="top", ha="right", size=10)
+    for y in (_ABOVE_MIDDLE - 7.5, bottom + _NOTES + 1):
+        axes.plot([left, left + _WIDTH], [y, y], color=BLACK, lw=0.6)
+    for shrink in np.linspace(1, 0.6, 9):  # long notes get smaller type, never less margin
+        blocks = [
+            wrap(n.text, 0.98 * _WIDTH * POINTS_A_MM, shrink * n.size, n.weight) for n in notes
+        ]
+        leadings = [1.3 * shrink * note.size / POINTS_A_MM for note in notes]
+        if (
+            sum(len(lines) * step + 1 for lines, step in zip(blocks, leadings, strict=True))
+            < _NOTES
+        ):
+            break
+    y = bottom + _NOTES
+    for note, lines, step in zip(notes, blocks, leadings, strict=True):
+        for line in lines:
+            y -= step
+            axes.text(left, y, line, size=shrink * note.size, weight=note.weight, color=note.colour)
+        y -= 1
+
+
+def _example(chart: Alignment) -> dict[str, float]:
+    case = {}
+    for scale, share in zip(chart.inputs, _EXAMPLE_AT, strict=False):
+        ticks = scale.ticks
+        wanted = ticks.heights.min() + share * np.ptp(ticks.heights)
+        nearest = np.argmin(np.abs(ticks.heights[ticks.labelled] - wanted))
+        case[scale.name] = ticks.values[ticks.labelled][nearest] / scale.per_si
+    return case
+
+
+def _directions(chart: Alignment, sized: bool) -> str:
+    start, *ends = (f"the {VARIABLES[scale.name].meaning}" for scale in chart.inputs)
+    steps = []
+    for line, end in zip(TURNING_NAMES, ends[:-1], strict=False):
+        steps.append(f"Lay a ruler from {start} to {end}, and mark where it cuts line {line}.")
+        start = f"the mark on {line}"
+    answers = ["diameter", *["size beside it"] * sized, *["velocity"] * bool(chart.velocity)]
+    steps.append(
+        f"Lay a ruler from {start} to {ends[-1]}, and read the {' and the '.join(answers)}."
+    )
+    return (
+        " ".join(f"({k})\xa0{step}" for k, step in enumerate(steps, 1))
+        if chart.turning
+        else steps[0]
+    )
+
+
+def _worked(
+    study: Study, box: Box, chart: Alignment, zones: Zones | None, case: dict[str, Any], system: str
+) -> str:
+    def said(name: str, value: Any, digits: int = 4) -> str:
+        return wording.amount(float(value), VARIABLES[name], system, digits).replace(" ", "\xa0")
+
+    given = ", ".join(f"{VARIABLES[name].meaning} {said(name, x)}" for name, x in case.items())
+    answers = [scale for scale in (chart.diameter, chart.velocity) if scale is not None]
+    read = [said(scale.name, chart.read(case, scale), 3) for scale in answers]
+    exact = [said(scale.name, box.optimum(case)[scale.name], 3) for scale in answers]
+    if zones and (catalogue := study.problem.catalogue):
+        zone = np.searchsorted(zones.edges[1:-1], chart.last_height(case, chart.diameter))
+        cheapest = solve(study.problem.with_outputs("size"), held_inputs(study) | case)["size"]
+        read.append(wording.plain(catalogue.names[zones.sizes[zone]]))
+        exact.append(wording.plain(catalogue.names[int(cheapest)]))
+    return f"Example (dashed): {given}. Read {', '.join(read)}; computed {', '.join(exact)}."
+
+
+def _accuracy(box: Box, chart: Alignment, zones: Zones | None, error: float) -> str:
+    text = f"Anywhere on these scales an exact ruler reads the diameter to {percent_above(error)}"
+    if chart.velocity is not None:
+        text += f" and its velocity to {percent_above(chart.largest_error(box, chart.velocity))}"
+    ticks = chart.diameter.ticks
+    slip = 0.5 * np.abs(np.diff(np.log(ticks.values)) / np.diff(ticks.heights)).max()
+    text += f"; a slip of 0.5\xa0mm on the diameter adds up to {percent_above(slip)}."
+    if zones:
+        text += (
+            f" The size read is the cheapest in {wording.share(zones.right)} of the range, and "
+            f"costs at most {percent_above(zones.excess)} more than the cheapest."
+        )
+        if any(name.startswith(("min_", "max_")) for name in (*box.fixed, *box.ranges)):
+            text += " Near a border, check the size against the limits."
+    return text.replace(" %", "\xa0%")
+
+
+def _basis(study: Study, box: Box, system: str) -> list[str]:
+    status = box.optimum(box.cases(box.lattice()))["status"]
+    notes = [
+        f"In {wording.share(n / status.size)} of the range {FLAGS[flag].meaning}."
+        for flag, n in count_flags(status).items()
+    ]
+    catalogue = study.problem.catalogue
+    if catalogue and catalogue.prices:
+        notes.append(
+            "The diameter follows a power law fitted to the list (pipe_price, price_exponent); "
+            "the sizes follow its own prices."
+        )
+    described = box.problem.describe({}) | {"catalogue": catalogue and catalogue.describe()}
+    return [" ".join([*notes, *wording.input_notes(described, box.fixed, system)])]

@@ -1,0 +1,47 @@
+"""The stretch of the diameter's scale over which each catalogue size is the cheapest."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..charts.view import solve
+from ..study import Study
+from .alignment import Alignment
+from .fit import check_feasible, largest
+from .model import Box, held_inputs
+
+
+@dataclass(frozen=True)
+class Zones:
+    sizes: np.ndarray  # positions in the catalogue
+    edges: np.ndarray  # heights, one more than the sizes
+    right: float  # the share of cases in which the zone names the cheapest size
+    excess: float  # the largest cost of a wrong size, over the cheapest
+
+
+def size_zones(study: Study, box: Box, chart: Alignment, system: str) -> Zones:
+    """Borders come from the list's own prices, so a dear size gets a short zone, or none."""
+    problem = study.problem.with_outputs("size", "total_cost")
+    twin = problem.at_diameters("total_cost")
+    fixed = held_inputs(study)
+    points = box.lattice(2)
+    cases = box.cases(points)
+    cheapest = solve(problem, fixed | cases)["size"]
+    check_feasible(box, points, cheapest, system)
+    heights = np.sort(chart.last_height(cases, chart.diameter))
+    sizes, counts = np.unique(cheapest.astype(int), return_counts=True)
+    below = np.cumsum(counts)[:-1]  # each zone takes as many cases as its size really wins
+    borders = (heights[below - 1] + heights[below]) / 2
+
+    def read(case: dict[str, Any]) -> np.ndarray:
+        return sizes[np.searchsorted(borders, chart.last_height(case, chart.diameter))]
+
+    def excess(case: dict[str, Any]) -> np.ndarray:
+        chosen = {name: column[read(case)] for name, column in twin.by_size.items()}
+        costs = solve(twin, fixed | case | chosen)["total_cost"]
+        return costs / solve(problem, fixed | case)["total_cost"] - 1
+
+    ends = chart.diameter.ticks.heights
+    right = float(np.mean(read(cases) == cheapest))
+    return Zones(sizes, np.r_[ends[0], borders, ends[-1]], right, max(largest(box, excess), 0.0))
