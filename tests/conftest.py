@@ -39,6 +39,13 @@ _BATCHES = {
         {"flow": span(1e-3, 0.5, 600, "log"), "energy_price": span(0.05, 0.3, 500)},
         {"block_points": 4000},
     ),
+    "sampled": (
+        {
+            "flow": [0.02, 0.05],
+            "energy_price": {"distribution": "lognormal", "mean": 0.12, "sd": 0.03},
+        },
+        {"block_points": 2**14, "sampling": {"samples": 2**19, "seed": 1}},
+    ),
 }
 
 

@@ -9,10 +9,14 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 
 log = logging.getLogger("pipesweep_kernels")
 
@@ -97,20 +101,39 @@ def _announce_compiling() -> None:
 _callbacks: dict[Callable[..., Any], Any] = {}
 
 
-def callback(function: Callable[..., Any], signature: Any) -> Any:
-    """Compile `function` to a C function, or load it, once. ctypes calls release the GIL."""
+def callback(function: Callable[..., Any], signature: Any) -> int:
+    """The address of `function` as a C function, which is compiled or loaded once."""
     if function not in _callbacks:
         with _our_cache() as cache:
             if function not in _callbacks:
-                declare = functools.partial(numba.cfunc, signature, _nrt=False, **OPTIONS)
-                try:
-                    compiled = declare(cache=cache)(function)
-                except OSError:  # a full disk must not stop the computation
-                    compiled = declare(cache=False)(function)
-                if not compiled.cache_hits:
-                    _announce_compiling()
-                _callbacks[function] = compiled
-    return _callbacks[function]
+                loaded = _load(function, signature) if cache else None
+                _callbacks[function] = loaded or _compile(function, signature, cache)
+    return _callbacks[function].address
+
+
+def _load(function: Callable[..., Any], signature: Any) -> Any:
+    """The cached function, if any, without the third of a second that numba's own way takes.
+
+    That way first imports the whole compiler, scipy included, which finished code never calls.
+    """
+    try:
+        with global_compiler_lock:
+            cached = FunctionCache(function)._load_overload(signature, cpu_target.target_context)
+            name = cached.fndesc.llvm_cfunc_wrapper_name
+            return SimpleNamespace(address=cached.library.get_pointer_to_function(name), code=cached)
+    except (AttributeError, TypeError, OSError):  # not cached, or numba's insides have changed
+        return None
+
+
+def _compile(function: Callable[..., Any], signature: Any, cache: bool) -> Any:
+    declare = functools.partial(numba.cfunc, signature, _nrt=False, **OPTIONS)
+    try:
+        compiled = declare(cache=cache)(function)
+    except OSError:  # a full disk must not stop the computation
+        compiled = declare(cache=False)(function)
+    if not compiled.cache_hits:
+        _announce_compiling()
+    return compiled
 
 
 def array_kernel(function: Callable[..., Any]) -> Any:

@@ -30,7 +30,7 @@ class Step:
     def address(self) -> int:
         """What `lanes.run` takes. Compiles on first use; valid while this step lives."""
         if "_linked" not in vars(self):
-            entry = callback(self.function, STEP_SIGNATURE).address
+            entry = callback(self.function, STEP_SIGNATURE)
             linked = np.array([entry, *map(_as_integer, self.parts)], dtype=np.int64)
             vars(self).setdefault("_linked", linked)  # never replace one that a thread is using
         return vars(self)["_linked"].ctypes.data

@@ -3,6 +3,7 @@
 Arrays are read through their strides, so a broadcast input is never expanded.
 """
 
+import ctypes
 import functools
 from collections.abc import Sequence
 from typing import Any
@@ -143,7 +144,9 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
 
 @functools.cache
 def _compiled_sweep() -> Any:
-    return callback(_sweep, types.boolean(*[types.int64] * 5)).ctypes
+    """Through ctypes, which releases the GIL."""
+    address = callback(_sweep, types.boolean(*[types.int64] * 5))
+    return ctypes.CFUNCTYPE(ctypes.c_bool, *[ctypes.c_int64] * 5)(address)
 
 
 def sweep(
