@@ -14,18 +14,19 @@ from cases import files_of
 from processes import blocks_done, ended, started, wait_until
 
 
-def test_four_parts_race_on_a_new_store_and_a_cold_cache(batch, store, tmp_path):
-    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+def test_four_parts_race_on_a_new_store(batch, store, tmp_path):
+    is_cold = "sampling" not in batch.study.read_text()  # once is enough: compiling is slow
+    environment = os.environ | ({"NUMBA_CACHE_DIR": str(tmp_path / "cache")} if is_cold else {})
     with ExitStack() as stack:
         parts = [
             stack.enter_context(
-                started("run", batch.study, "--out", store, "--part", f"{k}/4", env=cold)
+                started("run", batch.study, "--out", store, "--part", f"{k}/4", env=environment)
             )
             for k in (3, 1, 0, 2)
         ]
         codes, printed = zip(*map(ended, parts), strict=True)
     assert codes == (0, 0, 0, 0), printed
-    assert "Compiling" in "".join(printed)
+    assert ("Compiling" in "".join(printed)) == is_cold
     assert files_of(store) == batch.files
 
 
