@@ -1,6 +1,7 @@
 """A line list and a study, joined into one checked problem with a case for each row."""
 
 import logging
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +14,7 @@ from .engine.grids import Grid
 from .errors import InputError, choose
 from .models import MODELS, Model
 from .problem import SETTINGS, Problem
+from .rules import RULES
 from .study import StudySource, is_uncertain, pose_document, read_document
 from .tables.quantities import Quantities, read_quantities, require_filled
 from .tables.reading import Column, Table, read_table
@@ -45,7 +47,7 @@ _HINTS = {
     "lifetime": "life",
     "energy_price": "price tariff electricity_price electricity_cost energy_cost",
     "people": "population",
-    "max_velocity": "velocity vmax v_max",
+    "max_velocity": "vmax v_max",
 }
 
 
@@ -133,14 +135,18 @@ def _vocabulary(evaluating: bool) -> Vocabulary:
     return Vocabulary({**texts, **inputs}, by_spelling(_SYNONYMS), by_spelling(_HINTS))
 
 
-def _input_columns(table: Table, model: Model) -> dict[str, Column]:
+def _earlier_results(table: Table) -> set[str]:
+    """The titles that we wrote, if this list has been sized before."""
     titles = {column.title for column in table.columns}
-    is_earlier_result = {"status", "flags"} <= titles
-    outputs = {titled(name, x.unit) for name, x in OUTPUTS.items() if is_earlier_result}
-    table.check_titles(
-        settled=set(INPUTS) - set(model.inputs),
-        spared={title for title in titles if title.split("given_")[-1] in outputs},
-    )
+    if not {"status", "flags"} <= titles:
+        return set()
+    outputs = {titled(name, variable.unit) for name, variable in OUTPUTS.items()}
+    prefixes = re.compile(f"^(?:(?:given|{'|'.join(RULES)})_)*")
+    return {title for title in titles if prefixes.sub("", title) in outputs}
+
+
+def _input_columns(table: Table, model: Model) -> dict[str, Column]:
+    table.check_titles(settled=set(INPUTS) - set(model.inputs), spared=_earlier_results(table))
     columns = {}
     for column in table.columns:
         if column.name in model.inputs:

@@ -23,7 +23,7 @@ _LINES_SHOWN, _LINES_NAMED, _LONGEST_NAME = 30, 5, 30
 
 
 def _printable(name: str) -> str:
-    text = "".join(char for char in name if char.isprintable())
+    text = "".join(filter(str.isprintable, name))
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 3] + "..."
 
 

@@ -159,8 +159,9 @@ def _in_si(given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _like(given: Mapping[str, Any], diameter: Any) -> Any:
     if _is(diameter, "xarray", "DataArray"):
+        dims = (dim for value in given.values() for dim in getattr(value, "dims", ()))
         diameter.name, diameter.attrs = "diameter", OUTPUTS["diameter"].attrs
-        return diameter
+        return diameter.transpose(*dict.fromkeys(dims), ..., missing_dims="ignore")
     for value in given.values():
         if _is(value, "pandas", "Series") and np.shape(diameter) == value.shape:
             return type(value)(diameter, value.index, name="diameter")

@@ -4,8 +4,21 @@ import re
 
 from ..files import decode_unicode, unify_lines
 
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "gbk", "big5", "cp932", "cp949"]
-_WESTERN_SIGNS = "\xa0€£¥¢°²³µ¼½¾×±·–—‘’“”…«»®©™§ºª´‰"
+_SIGNS = "\xa0€£¥¢°²³µ¼½¾×±·–—‘’“”…«»®©™§ºª´‰№"
+_EAST_ASIAN_SIGNS = "\u3000-\u303f\uff01-\uff5eΦφ"
+# The letters of each Windows code page, in the order of preference.
+_ALPHABETS = {
+    "cp1252": "À-ÏÑ-Üß-ïñ-üÿŒœŠšŽž",
+    "cp1254": "ÂÇÖÜâçîöûüĞğİıŞş",
+    "cp1250": "À-ž",
+    "cp1251": "А-яЁёЄєІіЇї",
+    "cp949": "가-힣" + _EAST_ASIAN_SIGNS,
+    "gbk": "一-鿿" + _EAST_ASIAN_SIGNS,
+    "cp932": "一-鿿ぁ-ー" + _EAST_ASIAN_SIGNS,
+    "big5": "一-鿿" + _EAST_ASIAN_SIGNS,
+}
+_LATIN = ("cp1252", "cp1254", "cp1250")
+_EVERYDAY = {"cp949": "iso2022_kr", "gbk": "gb2312"}  # subsets without the rare characters
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE = 20_000
 
@@ -28,18 +41,32 @@ def _western(content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
-    # Digits and separators say nothing of the language, and they dilute the evidence.
+    """A detector needs more text than a list holds, so first see which alphabets make words."""
     words = (word for word in re.split(rb"[,;\t\r\n]", content) if not word.isascii())
     sample = b" ".join(list(dict.fromkeys(words))[:1000])
-    if _reads_as_western(_western(sample)):
-        return "cp1252"  # a detector needs more than the odd ½ or é that such a list holds
+    fitting = [page for page in _ALPHABETS if _makes_words(sample, page)]
+    if len(fitting) == 1 or (fitting and fitting[0] in _LATIN):
+        return fitting[0]
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0).best()
-    return best.encoding if best else "cp1252"
+    best = from_bytes(sample, cp_isolation=fitting or list(_ALPHABETS), threshold=1.0).best()
+    guess = best.encoding if best and (best.coherence or not fitting) else None
+    return guess or next(iter(fitting), "cp1252")
 
 
-def _reads_as_western(text: str) -> bool:
-    if re.search(r"[^\W\d_][£¥³¹¼¾][a-z]|[^\0-\x7f]{4}|[À-ÿ]{3}", text):
+def _makes_words(sample: bytes, page: str) -> bool:
+    try:
+        text = sample.decode(page)
+        if page in _EVERYDAY:
+            text.encode(_EVERYDAY[page])
+    except UnicodeError:
         return False
-    return all(char.isascii() or char.isalpha() or char in _WESTERN_SIGNS for char in set(text))
+    if not re.fullmatch(f"[\0-\x7f{_SIGNS}{_ALPHABETS[page]}]*", text):
+        return False
+    if page in _LATIN:
+        # Accents stand among plain letters; a run of them is another script misread.
+        misread = r"[^\W\d_][£¥³¹¼¾][a-z]|[^\0-\x7f]{4}|(?<![a-zA-Z])[À-ž]{2,}(?![a-zA-ZÀ-ž])"
+        return not re.search(misread, text)
+    return all(
+        word.islower() or word.istitle() or word.isupper() for word in re.findall("[А-яЁё]+", text)
+    )

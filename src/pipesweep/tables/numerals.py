@@ -76,7 +76,7 @@ def read_numeral(cell: str, variable: Variable, decimal: str | None) -> Numeral:
     stray, before = without_currency(match["prefix"], variable)
     unit, after = without_currency(match["unit"], variable)
     digits = _plain_digits(match["digits"], "" if match["power"] else decimal)
-    if stray or digits is None or re.match(r"(?!1/\D)[\d,.*^+×-]|/\s*\d", unit):
+    if stray or digits is None or re.match(r"(?!1/\D)[\d,.*^+×_-]|/\s*\d", unit):
         raise _unreadable(cell)
     value = float(match["sign"] + match["late_sign"] + digits + (match["power"] or ""))
     return Numeral(value, unit, before or after)

@@ -17,10 +17,11 @@ from ..files import read_bytes
 from .encodings import decode
 from .numerals import decimal_marks, starts_as_number
 from .sheets import MOST_ROWS, Sheet, find_header, holds_a_number, read_text, too_large
-from .titles import ASIDE, Vocabulary, is_unit_of, titled
+from .titles import ASIDE, Vocabulary, is_unit_of, split_title, titled
 
 log = logging.getLogger("pipesweep")
 _TOTAL = re.compile(r"(?:grand |sub-?)?(?:totals?|sum):?", re.IGNORECASE)
+_CONTROL = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b\x7f-\x9f]")  # would steer a terminal
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -43,7 +44,8 @@ class Column:
     def labels(self) -> list[str]:
         """The cells as names on one line; a workbook's 50.0 is 50."""
         texts = (f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in self.cells)
-        return [unicodedata.normalize("NFC", " ".join(text.split())) for text in texts]
+        plain = (" ".join(_CONTROL.sub("", text).split()) for text in texts)
+        return [unicodedata.normalize("NFC", text) for text in plain]
 
     @property
     def is_numeric(self) -> bool:
@@ -169,7 +171,11 @@ def _read_sheet(source: Any, what: str, vocabulary: Vocabulary, limit: int) -> S
 def _from_frame(frame: Any, source: str, vocabulary: Vocabulary) -> Table:
     if len(frame) > MOST_ROWS:
         raise too_large(source)
-    frame = frame[frame.notna().any(axis="columns").to_numpy()]
+    filled = frame.notna().any(axis="columns").to_numpy()
+    if not filled.all():
+        rows, first = count_of(int((~filled).sum()), "empty row"), frame.index[filled.argmin()]
+        log.warning("%s has %s, from row %s, which the result leaves out.", source, rows, first)
+        frame = frame[filled]
     columns = []
     for title, series in frame.items():
         cells = series.astype(object).where(series.notna(), "").tolist()
@@ -192,7 +198,7 @@ def _from_sheet(sheet: Sheet, vocabulary: Vocabulary) -> Table:
     start += 1
     if start < len(sheet.rows) and _is_units_row(titles, sheet.rows[start], vocabulary):
         pairs = itertools.zip_longest(titles, sheet.rows[start], fillvalue="")
-        titles = [titled(title, _unbracketed(unit)) for title, unit in pairs]
+        titles = [t if split_title(t)[1] else titled(t, _unbracketed(unit)) for t, unit in pairs]
         start += 1
     rows, numbers = sheet.rows[start:], sheet.numbers[start:]
     if sheet.delimiter:
@@ -217,7 +223,9 @@ def _is_units_row(titles: list[str], row: list[Any], vocabulary: Vocabulary) -> 
     for title, cell in zip(titles, row, strict=False):
         name, unit = vocabulary.recognise(title)
         if name and (variable := vocabulary.variables[name]) and _unbracketed(cell):
-            found.append(not unit and is_unit_of(_unbracketed(cell), variable))
+            found.append(is_unit_of(_unbracketed(cell), variable))
+            if found[-1] and unit not in ("", _unbracketed(cell)):
+                return False  # two units for one column: the cell is then refused as no number
     return any(found)
 
 

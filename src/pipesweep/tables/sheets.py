@@ -70,13 +70,13 @@ def holds_a_number(row: list[Any]) -> bool:
 
 def find_header(rows: list[list[Any]], vocabulary: Vocabulary) -> tuple[int, int]:
     """The position of the header among `rows`, and how many of its titles are known."""
-    ranks = []
+    ranks: list[tuple[int, bool, int, int]] = []
     for position, row in enumerate(rows[:_ROWS_SEARCHED]):
         titles = [cell for cell in row if isinstance(cell, str) and cell]
         known = sum(vocabulary.recognise(title)[0] is not None for title in titles)
         only_text = not holds_a_number(row)
-        if known >= 2 and only_text:
-            return position, known
+        if ranks and ranks[-1][0] >= max(known, 2) and ranks[-1][1]:
+            return position - 1, ranks[-1][0]  # the first likely row, unless it only groups titles
         ranks.append((known, only_text, len(titles), -position))
     known, _, _, position = max(ranks, default=(0, False, 0, 0))
     return -position, known
