@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from workloads import WATER_MAIN, log_uniform, turbulent_cases
 
 import pipesweep as ps
+from workloads import WATER_MAIN, log_uniform, turbulent_cases
 
 CASES = 1_000_000
 WANTED = {"outputs": ["diameter", "total_cost"], "workers": 1}

@@ -6,10 +6,10 @@ import pickle
 import fluids.friction
 import numpy as np
 import pytest
-from cases import EXAMPLES, WATER_MAIN, as_options, without
 from pytest import approx
 
 import pipesweep as ps
+from cases import EXAMPLES, WATER_MAIN, as_options, without
 from pipesweep.variables import flag_names
 
 GALVANIZED = EXAMPLES / "data" / "galvanized_prices.csv"
@@ -140,7 +140,9 @@ def test_a_cheap_large_pipe_beats_the_sizes_beside_the_continuous_optimum():
     prices = 900 * bores**1.3
     assert 0.2 < ps.optimize(**WATER_MAIN).diameter < 0.25
     prices[4] = prices[1]
-    best = ps.optimize(**LISTED, catalogue=ps.Catalogue("a b c d e f".split(), bores, prices))
+    best = ps.optimize(
+        **LISTED, catalogue=ps.Catalogue(["a", "b", "c", "d", "e", "f"], bores, prices)
+    )
     assert (best.diameter, best.status) == (0.4, 0)
 
 

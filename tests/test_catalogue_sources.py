@@ -8,11 +8,11 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
-from cases import EXAMPLES, WATER_MAIN, without
 from pytest import approx
 from scipy.stats import linregress
 
 import pipesweep as ps
+from cases import EXAMPLES, WATER_MAIN, without
 
 GALVANIZED = EXAMPLES / "data" / "galvanized_prices.csv"
 

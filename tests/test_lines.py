@@ -7,10 +7,10 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from cases import EXAMPLES, WATER_MAIN, without
 from pytest import approx
 
 import pipesweep as ps
+from cases import EXAMPLES, WATER_MAIN, without
 
 LINKS, FARM = EXAMPLES / "data" / "farm_links.csv", EXAMPLES / "farm.toml"
 STUDY = {"inputs": WATER_MAIN}

@@ -6,10 +6,10 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
-from cases import EXAMPLES, without
 from pytest import approx
 
 import pipesweep as ps
+from cases import EXAMPLES, without
 from pipesweep.agreement import agreement
 
 DATA = EXAMPLES / "data"

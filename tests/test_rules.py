@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from cases import EXAMPLES, WATER_MAIN, without
 from pytest import approx
 from scipy.stats import linregress
 
 import pipesweep as ps
+from cases import EXAMPLES, WATER_MAIN, without
 from pipesweep.agreement import agreement, grade
 from pipesweep.rules import RULES
 

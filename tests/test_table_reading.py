@@ -158,7 +158,21 @@ def test_three_digits_after_a_mark_are_settled_by_the_other_numbers(read, rows, 
         ("", "no rows below its header"),
         *[
             (f"a;50;{cell}", "row 2.*is not a number")
-            for cell in "nan inf 1_0 1.2.3 1,23,4 3-4 2*3 10² 10/3 (5) ~5 --5 >5".split()
+            for cell in [
+                "nan",
+                "inf",
+                "1_0",
+                "1.2.3",
+                "1,23,4",
+                "3-4",
+                "2*3",
+                "10²",
+                "10/3",
+                "(5)",
+                "~5",
+                "--5",
+                ">5",
+            ]
         ],
     ],
 )

@@ -141,6 +141,7 @@ def _earlier_results(table: Table) -> set[str]:
     if not {"status", "flags"} <= titles:
         return set()
     outputs = {titled(name, variable.unit) for name, variable in OUTPUTS.items()}
+    outputs |= {"head_loss [m]", "excess_cost [1/year]"}
     prefixes = re.compile(f"^(?:(?:given|{'|'.join(RULES)})_)*")
     return {title for title in titles if prefixes.sub("", title) in outputs}
 

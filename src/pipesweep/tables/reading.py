@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..files import read_bytes
 from .encodings import decode
 from .numerals import decimal_marks, starts_as_number
-from .sheets import MOST_ROWS, Sheet, find_header, holds_a_number, read_text, too_large
+from .sheets import MOST_ROWS, Row, Sheet, find_header, holds_a_number, read_text, too_large
 from .titles import ASIDE, Vocabulary, is_unit_of, split_title, titled
 
 log = logging.getLogger("pipesweep")
@@ -216,7 +216,7 @@ def _unbracketed(unit: str) -> str:
     return (unit[1:-1] if re.fullmatch(r"[\[(].*[\])]", unit) else unit).strip(" -–")
 
 
-def _is_units_row(titles: list[str], row: list[Any], vocabulary: Vocabulary) -> bool:
+def _is_units_row(titles: list[str], row: Row, vocabulary: Vocabulary) -> bool:
     if holds_a_number(row):
         return False
     found = []
@@ -229,7 +229,7 @@ def _is_units_row(titles: list[str], row: list[Any], vocabulary: Vocabulary) -> 
     return any(found)
 
 
-def _refuse_long_rows(sheet: Sheet, width: int, rows: list[list[Any]], numbers: list[int]) -> None:
+def _refuse_long_rows(sheet: Sheet, width: int, rows: list[Row], numbers: list[int]) -> None:
     for number, row in zip(numbers, rows, strict=True):
         if len(row) > width:
             raise InputError(

@@ -4,12 +4,14 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
 from .titles import Vocabulary
+
+Row = Sequence[Any]
 
 MOST_ROWS = 500_000
 MOST_COLUMNS = 500
@@ -29,7 +31,7 @@ class Sheet:
     """The rows that are not empty, each without its trailing empty cells, which are ''."""
 
     source: str
-    rows: list[list[Any]]
+    rows: list[Row]
     numbers: list[int]  # of the rows, as a spreadsheet shows them
     delimiter: str | None = None
 
@@ -47,7 +49,7 @@ def collect(source: str, rows: Iterable[list[Any]], delimiter: str | None = None
         while row and row[-1] == "":
             row.pop()
         if row:
-            sheet.rows.append(row)
+            sheet.rows.append(tuple(row))  # unlike lists, the garbage collector can skip these
             sheet.numbers.append(number)
             cells += len(row)
             if len(row) > MOST_COLUMNS or cells > MOST_CELLS or is_too_long(len(sheet.rows)):
@@ -64,11 +66,11 @@ def visible(text: str) -> str:
     return _INVISIBLE.sub("", text)
 
 
-def holds_a_number(row: list[Any]) -> bool:
+def holds_a_number(row: Row) -> bool:
     return any(not isinstance(cell, str) or _BARE_NUMBER.fullmatch(cell) for cell in row)
 
 
-def find_header(rows: list[list[Any]], vocabulary: Vocabulary) -> tuple[int, int]:
+def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
     """The position of the header among `rows`, and how many of its titles are known."""
     ranks: list[tuple[int, bool, int, int]] = []
     for position, row in enumerate(rows[:_ROWS_SEARCHED]):

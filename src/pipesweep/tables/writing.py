@@ -1,5 +1,7 @@
 """Tables as CSV or xlsx, in which users' text stays text."""
 
+import csv
+import io
 import math
 import os
 import re
@@ -9,11 +11,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError, choose
-from ..files import as_cell_text, check_target, new_file
+from ..errors import choose
+from ..files import as_cell_text, check_target, new_file, unify_lines
 
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
-_ROWS_IN_A_SHEET = 2**20 - 1
+_ROWS_AT_ONCE = 10_000
 _WIDEST = 40
 
 
@@ -39,18 +41,33 @@ def write_tables(
             _write_csv(table, scratch)
 
 
-def _safe(cell: Any) -> Any:
-    is_text = isinstance(cell, str) and not _SIGNED_NUMBER.fullmatch(cell)
-    return as_cell_text(cell) if is_text else cell
+def _csv_cell(cell: Any) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    text = unify_lines(str(cell))
+    return text if _SIGNED_NUMBER.fullmatch(text) else as_cell_text(text)
+
+
+def _csv_column(cells: pd.Series) -> list[str]:
+    values = _filled(cells)
+    if cells.dtype.kind == "f":
+        return ["" if value == "" else f"{value:.15g}" for value in values]
+    texts = {value: _csv_cell(value) for value in {v for v in values if isinstance(v, str)}}
+    return [texts[value] if isinstance(value, str) else _csv_cell(value) for value in values]
+
+
+def _filled(cells: pd.Series) -> list[Any]:
+    return cells.astype(object).where(cells.notna(), "").tolist()
 
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
-    safe = table.copy()
-    for position, (_, cells) in enumerate(table.items()):
-        if cells.dtype.kind not in "fiub":
-            safe.isetitem(position, cells.astype(object).map(_safe))
-    titles = [as_cell_text(str(title)) for title in table.columns]
-    text = safe.to_csv(header=titles, index=False, lineterminator="\n", float_format="%.15g")
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_csv_cell, table.columns))
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        part = table.iloc[start : start + _ROWS_AT_ONCE]
+        writer.writerows(zip(*(_csv_column(cells) for _, cells in part.items()), strict=True))
+    text = buffer.getvalue()
     # Excel misreads 1½" without the byte-order mark; other tools trip over it.
     path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
 
@@ -59,8 +76,6 @@ def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.utils import get_column_letter
 
-    if (rows := max(map(len, tables.values()))) > _ROWS_IN_A_SHEET:
-        raise InputError(f"{rows:,} rows do not fit an xlsx sheet. Write a .csv file instead.")
     book = Workbook(write_only=True)
     for name, table in tables.items():
         sheet = book.create_sheet(name)
@@ -79,7 +94,7 @@ def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 def _sheet_column(title: Any, cells: pd.Series) -> list[Any]:
     """Text from a CSV file becomes numbers only if no cell would change, as 007 or 1.10 would."""
-    values = cells.astype(object).where(cells.notna(), "").tolist()
+    values = _filled(cells)
     exact = re.compile(r"-?(?:0|[1-9]\d{0,8})(?:\.\d{0,5}[1-9])?|")
     if title != "size" and all(isinstance(v, str) and exact.fullmatch(v) for v in values):
         return [float(value) if value else "" for value in values]
