@@ -1,4 +1,4 @@
-"""Sobol points, and the inverse distribution functions that turn points into inputs.
+"""Sobol and random points, and the inverse distribution functions that turn points into inputs.
 
 Every array is flat and contiguous. A function of one array works in place.
 """
@@ -6,7 +6,7 @@ Every array is flat and contiguous. A function of one array works in place.
 import math
 
 import numpy as np
-from numba import uint64
+from numba import int32, uint32, uint64
 
 from .jit import array_kernel, inline
 from .simd_math import at_least, at_most, exp, fma, from_bits, log, pick, polynomial
@@ -38,6 +38,7 @@ _FAR_BOTTOM = (
     1.48753612908506148525e-2, 7.86869131145613259100e-4, 1.84631831751005468180e-5,
     1.42151175831644588870e-7, 2.04426310338993978564e-15)
 # fmt: on
+GOLDEN_STEP = 0x9E3779B97F4A7C15
 _RUN = 512
 _LAST_BELOW_ONE = 1.0 - 2.0**-53
 
@@ -49,9 +50,13 @@ def _unit(word: int) -> float:
 
 
 @array_kernel
-def units_of_words(words: np.ndarray, out: np.ndarray) -> None:
-    for i in range(words.size):
-        out[i] = _unit(words[i])
+def random_points(state: int, out: np.ndarray) -> None:
+    """SplitMix64 (Steele, Lea and Flood, 2014). Its state is a counter, so it can jump ahead."""
+    for i in range(out.size):
+        word = uint64(state) + uint64(i + 1) * uint64(GOLDEN_STEP)
+        word = (word ^ (word >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
+        word = (word ^ (word >> uint64(27))) * uint64(0x94D049BB133111EB)
+        out[i] = _unit(word ^ (word >> uint64(31)))
 
 
 @array_kernel
@@ -79,26 +84,26 @@ def sobol_points(directions: np.ndarray, shifts: np.ndarray, first: int, out: np
 @array_kernel
 def normal_scores(values: np.ndarray) -> None:
     """The inverse of the standard normal distribution, within a few ulp."""
-    depths = np.empty(_RUN)
+    places, tails, depths = np.empty(_RUN, np.uint32), np.empty(_RUN), np.empty(_RUN)
     for start in range(0, values.size, _RUN):
-        run, far = values[start : start + _RUN], 0
+        run, outer = values[start : start + _RUN], uint64(0)
+        for i in range(run.size):  # only one value in seven needs a logarithm: gather those
+            places[outer], tails[outer] = i, run[i]
+            outer += uint64(abs(run[i] - 0.5) > 0.425)
         for i in range(run.size):
-            # Three short loops: one long chain of divisions and roots would stall the CPU.
-            depths[i] = -log(at_least(at_most(run[i], 1.0 - run[i]), 1e-300))
-        for i in range(run.size):
-            depths[i] = math.sqrt(depths[i])
-            far += depths[i] > 5.0
-        for i in range(run.size):
-            q, t = run[i] - 0.5, depths[i] - 1.6
-            r, central = 0.180625 - q * q, abs(q) <= 0.425
-            tail = math.copysign(polynomial(t, _TAIL_TOP), q)
-            top = pick(central, q * polynomial(r, _CENTRE_TOP), tail)
-            run[i] = top / pick(central, polynomial(r, _CENTRE_BOTTOM), polynomial(t, _TAIL_BOTTOM))
-        for i in range(run.size if far else 0):
-            beyond = depths[i] - 5.0
-            if beyond > 0.0:
-                score = polynomial(beyond, _FAR_TOP) / polynomial(beyond, _FAR_BOTTOM)
-                run[i] = math.copysign(score, run[i])
+            q = run[i] - 0.5
+            r = 0.180625 - q * q
+            run[i] = q * polynomial(r, _CENTRE_TOP) / polynomial(r, _CENTRE_BOTTOM)
+        for k in range(outer):
+            depths[k] = -log(at_least(at_most(tails[k], 1.0 - tails[k]), 1e-300))
+        for k in range(outer):
+            depth = math.sqrt(depths[k])
+            near, far = depth - 1.6, depth - 5.0
+            top = pick(far > 0.0, polynomial(far, _FAR_TOP), polynomial(near, _TAIL_TOP))
+            bottom = pick(far > 0.0, polynomial(far, _FAR_BOTTOM), polynomial(near, _TAIL_BOTTOM))
+            tails[k] = math.copysign(top / bottom, tails[k] - 0.5)
+        for k in range(outer):
+            run[places[k]] = tails[k]
 
 
 @array_kernel
@@ -127,17 +132,18 @@ def triangle(values: np.ndarray, low: float, mode: float, high: float) -> None:
 
 
 @array_kernel
-def interpolate(values: np.ndarray, reach: float, table: np.ndarray) -> None:
-    """The cubic through the four nearest entries of a table with even steps over ±reach."""
-    scale, last = (table.size - 1) / (2.0 * reach), table.size - 4.0
-    for i in range(values.size):
-        position = fma(values[i] + reach, scale, -1.0)
-        k = uint64(at_most(at_least(position, 0.0), last))
-        t = position - k
-        a, b, c, d = table[k], table[k + uint64(1)], table[k + uint64(2)], table[k + uint64(3)]
-        third = ((d - a) + 3.0 * (b - c)) * (1 / 6)
-        second = 0.5 * ((a - b) + (c - b))
-        values[i] = fma(t, fma(t - 1.0, fma(t + 1.0, third, second), c - b), b)
+def interpolate(values: np.ndarray, reach: float, cubics: np.ndarray) -> None:
+    """A piecewise cubic with even steps over ±reach. Each row has the coefficients of a step."""
+    steps, places = cubics.shape[0], np.empty(_RUN, np.uint32)
+    for start in range(0, values.size, _RUN):
+        run = values[start : start + _RUN]
+        for i in range(run.size):
+            position = (run[i] + reach) * (steps / (2.0 * reach))
+            place = int32(at_most(at_least(position, 0.0), steps - 1.0))
+            places[i], run[i] = uint32(place), position - place
+        for i in range(run.size):
+            k, t = places[i], run[i]
+            run[i] = fma(t, fma(t, fma(t, cubics[k, 3], cubics[k, 2]), cubics[k, 1]), cubics[k, 0])
 
 
 @array_kernel

@@ -9,7 +9,7 @@ from .jit import array_kernel, inline
 from .simd_math import INF, NAN, at_least, at_most, fma, pick
 
 REPLICATES = 16
-COUNT, SUM, SQUARES, INFINITE = range(4)
+COUNT, SUM, SQUARES, INFINITE, _LOW, _HIGH = range(6)
 _WIDTH = 16 * REPLICATES  # running sums side by side, so that the loops vectorise
 
 
@@ -22,6 +22,53 @@ def _fold(wide: np.ndarray, out: np.ndarray) -> None:
         out[k] = total
 
 
+@inline
+def _clear(wide: np.ndarray) -> None:
+    for i in range(_LOW * _WIDTH):
+        wide[i] = 0.0
+    for i in range(_WIDTH):
+        wide[_LOW * _WIDTH + i], wide[_HIGH * _WIDTH + i] = INF, -INF
+
+
+@inline
+def _take_all(values: np.ndarray, centre: float, wide: np.ndarray) -> bool:
+    """The quick way, four values to each store. Return False if it does not apply."""
+    if values.size % (4 * _WIDTH):
+        return False
+    for start in range(0, values.size, 4 * _WIDTH):
+        run = values[start:]
+        for i in range(_WIDTH):
+            a, b, c, d = run[i], run[_WIDTH + i], run[2 * _WIDTH + i], run[3 * _WIDTH + i]
+            low = at_most(at_most(a, b), at_most(c, d))
+            high = at_least(at_least(a, b), at_least(c, d))
+            wide[_LOW * _WIDTH + i] = at_most(wide[_LOW * _WIDTH + i], low)
+            wide[_HIGH * _WIDTH + i] = at_least(wide[_HIGH * _WIDTH + i], high)
+            a, b, c, d = a - centre, b - centre, c - centre, d - centre
+            wide[SUM * _WIDTH + i] += (a + b) + (c + d)
+            wide[SQUARES * _WIDTH + i] += fma(a, a, b * b) + fma(c, c, d * d)
+    spoiled = 0
+    for i in range(_WIDTH):
+        wide[COUNT * _WIDTH + i] = values.size // _WIDTH
+        spoiled += not wide[SQUARES * _WIDTH + i] < INF
+    return spoiled == 0
+
+
+@inline
+def _take_finite(values: np.ndarray, centre: float, wide: np.ndarray) -> None:
+    for start in range(0, values.size, _WIDTH):
+        run = values[start:]
+        for i in range(min(run.size, _WIDTH)):
+            x = run[i]
+            finite = abs(x) < INF
+            step, kept = pick(finite, x - centre, 0.0), pick(finite, x, NAN)
+            wide[COUNT * _WIDTH + i] += pick(finite, 1.0, 0.0)
+            wide[SUM * _WIDTH + i] += step
+            wide[SQUARES * _WIDTH + i] = fma(step, step, wide[SQUARES * _WIDTH + i])
+            wide[INFINITE * _WIDTH + i] += pick(x == INF, 1.0, 0.0)
+            wide[_LOW * _WIDTH + i] = at_most(wide[_LOW * _WIDTH + i], kept)
+            wide[_HIGH * _WIDTH + i] = at_least(wide[_HIGH * _WIDTH + i], kept)
+
+
 @array_kernel
 def moments(values: np.ndarray, centres: np.ndarray, sums: np.ndarray, spans: np.ndarray) -> None:
     """For each row, write the lowest and highest finite value to `spans`, and to `sums`:
@@ -31,25 +78,16 @@ def moments(values: np.ndarray, centres: np.ndarray, sums: np.ndarray, spans: np
     """
     wide = np.empty(6 * _WIDTH)
     for row in range(values.shape[0]):
-        centre = centres[row]
-        wide[: 4 * _WIDTH], wide[4 * _WIDTH : 5 * _WIDTH], wide[5 * _WIDTH :] = 0.0, INF, -INF
-        for start in range(0, values.shape[1], _WIDTH):
-            run = values[row, start : start + _WIDTH]
-            for i in range(min(run.size, _WIDTH)):
-                x = run[i]
-                finite = abs(x) < INF
-                step, kept = pick(finite, x - centre, 0.0), pick(finite, x, NAN)
-                wide[COUNT * _WIDTH + i] += pick(finite, 1.0, 0.0)
-                wide[SUM * _WIDTH + i] += step
-                wide[SQUARES * _WIDTH + i] = fma(step, step, wide[SQUARES * _WIDTH + i])
-                wide[INFINITE * _WIDTH + i] += pick(x == INF, 1.0, 0.0)
-                wide[4 * _WIDTH + i] = at_most(wide[4 * _WIDTH + i], kept)
-                wide[5 * _WIDTH + i] = at_least(wide[5 * _WIDTH + i], kept)
+        _clear(wide)
+        if not _take_all(values[row], centres[row], wide):
+            _clear(wide)
+            _take_finite(values[row], centres[row], wide)
         for k in range(4):
             _fold(wide[k * _WIDTH :], sums[row, k])
         low, high = INF, -INF
         for i in range(_WIDTH):
-            low, high = at_most(low, wide[4 * _WIDTH + i]), at_least(high, wide[5 * _WIDTH + i])
+            low = at_most(low, wide[_LOW * _WIDTH + i])
+            high = at_least(high, wide[_HIGH * _WIDTH + i])
         spans[row, 0], spans[row, 1] = low, high
 
 

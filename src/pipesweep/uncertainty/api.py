@@ -35,7 +35,7 @@ def simulate(*, task: str = "optimize", workers: int | None = None, **keywords: 
     (0.2316, 0.2307)
     """
     sampling = {key: keywords.pop(key) for key in SAMPLING_KEYS if key in keywords}
-    call = read_call(task, keywords)
+    call = read_call(task, keywords, SAMPLING_KEYS)
     experiment, frame = Experiment(call.grid, call.uncertain, sampling), call.frame()
     job = SampledJob(experiment, call.dims, {}, study_of(frame), Storage())
     call.check_axes(name for key, field in job.fields.items() for name in (key, *field.dims))
@@ -74,7 +74,8 @@ class _Memory:
 
     def read(self, name: str, position: tuple[int, ...]) -> np.ndarray:
         steps = zip(position, self.specs[name].chunks, strict=True)
-        return self.arrays[name][(*(slice(k * step, (k + 1) * step) for k, step in steps), ...)]
+        region: list[Any] = [slice(k * step, (k + 1) * step) for k, step in steps]
+        return self.arrays[name][(*region, ...)]  # the ellipsis makes even one number a view
 
     def write(self, chunk: Chunk) -> None:
         self.read(chunk.array, chunk.position)[...] = chunk.values

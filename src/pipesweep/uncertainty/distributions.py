@@ -10,6 +10,8 @@ from scipy import special
 
 from pipesweep_kernels import draws
 
+from ..errors import InputError
+
 LEAST_PROBABILITY = 2.0**-53  # no sample is further out than this
 _SHORT_LIST = 48  # up to here, testing every value in vector steps beats a search
 
@@ -75,11 +77,15 @@ _TABLE_REACH = 10.0
 
 @functools.lru_cache(maxsize=64)
 def _pert_table(peak: float) -> np.ndarray:
-    """The inverse beta is slow, but so smooth in the normal score that a table is good to 1e-11."""
-    scores = np.linspace(-_TABLE_REACH, _TABLE_REACH, 4097)
+    """The inverse beta is slow, but so smooth in the normal score that a table is good to 1e-10."""
+    steps = 2048
+    scores = (np.arange(-1, steps + 2) * (2 / steps) - 1) * _TABLE_REACH
     a, b = 1 + 4 * peak, 5 - 4 * peak
     tail = special.ndtr(-np.abs(scores))
-    return np.where(scores < 0, special.betaincinv(a, b, tail), 1 - special.betaincinv(b, a, tail))
+    x = np.where(scores < 0, special.betaincinv(a, b, tail), 1 - special.betaincinv(b, a, tail))
+    before, start, end, after = x[:-3], x[1:-2], x[2:-1], x[3:]  # one cubic passes through these
+    square, cube = (before + end) / 2 - start, (after - before + 3 * (start - end)) / 6
+    return np.column_stack([start, end - start - square - cube, square, cube])
 
 
 @dataclass(frozen=True)
@@ -142,6 +148,7 @@ class Foreign(Distribution):
     """A distribution of scipy.stats, between the probabilities `first` and `last`."""
 
     source: Any
+    name: str
     low: float = -math.inf
     high: float = math.inf
     first: float = 0.0
@@ -150,4 +157,10 @@ class Foreign(Distribution):
     def from_units(self, units: np.ndarray) -> np.ndarray:
         inverse = self.source.ppf if hasattr(self.source, "ppf") else self.source.icdf
         draws.stretch(units, self.first, self.last - self.first, 0.0, 1 - LEAST_PROBABILITY)
-        return np.clip(np.asarray(inverse(units), dtype=np.float64), self.low, self.high)
+        values = np.asarray(inverse(units), dtype=np.float64)
+        if np.isnan(values).any():
+            raise InputError(
+                f"The distribution of {self.name} gives NaN for some probabilities. "
+                "Check its parameters."
+            )
+        return np.clip(values, self.low, self.high)

@@ -67,6 +67,23 @@ def _cut(experiment: Experiment, block_points: int | None) -> tuple[int, int]:
     return 1, min(1 << max(samples, LEAF).bit_length() - 1, _LARGEST_RANGE)
 
 
+def _read_partial(ledger: Reader, block: int) -> tuple[np.ndarray, Sketches]:
+    try:
+        sums, counts, ends = (
+            ledger.read(name, (block, *[0] * axes))[0]
+            for name, axes in zip(_PARTIAL, (1, 2, 2), strict=True)
+        )
+        # A lost chunk reads as its fill value, which must not pass for having had no samples.
+        whole = not np.isnan(sums[0]) and (counts.any(axis=1) != (ends[:, 0] > ends[:, 1])).all()
+    except (ValueError, RuntimeError):  # a chunk that was cut short
+        whole = False
+    if not whole or np.isnan(ends).any():
+        raise OSError(
+            f"the sums of block {block} are damaged; `pipesweep status --verify` withdraws them"
+        )
+    return sums.copy(), Sketches(counts.astype(np.int64), ends.copy())
+
+
 class SampledJob:
     def __init__(
         self,
@@ -174,14 +191,11 @@ class SampledJob:
     def _merged(self, points: Points, point: int, ledger: Reader) -> dict[str, np.ndarray]:
         reduction = Reduction(self.experiment, points)
 
-        def read(name: str, block: int) -> np.ndarray:
-            return ledger.read(name, (block, *[0] * (len(self.layout.arrays[name].dims) - 1)))[0]
-
         def partial_sums() -> Iterator[np.ndarray]:
             for block in range(point * self.ranges, (point + 1) * self.ranges):
-                sums, counts, ends = (read(name, block) for name in _PARTIAL)
-                reduction.sketches.merge(Sketches(counts.astype(np.int64), ends.copy()))
-                yield sums.copy()
+                sums, sketches = _read_partial(ledger, block)
+                reduction.sketches.merge(sketches)
+                yield sums
 
         return reduction.results(add_in_pairs(partial_sums()))
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..checks import check_one_currency
 from ..engine.grids import Grid
-from ..errors import InputError
+from ..errors import InputError, unknown
 from ..labelled import Labelled, add_size_axis, label, to_dataset
 from ..problem import SETTINGS, pose
 from ..study import is_uncertain
@@ -38,10 +38,13 @@ class Call:
         return to_dataset(self.grid.problem, self.labelled, {})
 
 
-def read_call(task: str, keywords: Mapping[str, Any]) -> Call:
+def read_call(task: str, keywords: Mapping[str, Any], other_keys: Iterable[str] = ()) -> Call:
     """Check the settings and inputs among `keywords`, and set the distributions apart."""
     given = {name: value for name, value in keywords.items() if value is not None}
     settings = {key: given.pop(key) for key in SETTINGS if key in given}
+    for name in given:
+        if name not in INPUTS:
+            raise unknown("keyword", name, [*INPUTS, *SETTINGS, *other_keys])
     problem = pose(task, given, **settings)
     check_one_currency(given)
     uncertain = {n: v for n, v in given.items() if isinstance(v, Mapping) or is_uncertain(v)}

@@ -83,7 +83,7 @@ def _require(kind: str, numbers: Mapping[str, Any], name: str, *keys: str) -> No
 def _bounded(kind: str, numbers: dict[str, float], variable: Variable) -> Distribution:
     name = variable.name
     _require(kind, numbers, name, *_KEYS[kind])
-    low, high = max(numbers["low"], variable.least), numbers["high"]
+    low, high = max(numbers["low"], float(variable.least)), numbers["high"]
     if kind == "loguniform" and numbers["low"] <= 0:
         raise InputError(f"{name}: a loguniform needs a low above 0. Raise it, or use uniform.")
     if "mode" not in numbers:
@@ -133,7 +133,7 @@ def _normal(kind: str, numbers: dict[str, float], variable: Variable) -> Distrib
         cuts = [f"{key} = {end:g}" for key, end, lost in ends if lost > NEGLIGIBLE / 2]
         cure = f"Truncate it with {' and '.join(cuts)}, narrow it, or use a pert."
         raise _strays(variable, below + above, cure)
-    return replace(asked, low=max(low, variable.least), high=min(high, variable.high))
+    return replace(asked, low=float(max(low, variable.least)), high=float(min(high, variable.high)))
 
 
 def _strays(variable: Variable, weight: float, cure: str) -> InputError:
@@ -166,15 +166,16 @@ def _discrete(table: Mapping[str, Any], variable: Variable) -> Described:
 
 
 def _foreign(source: Any, variable: Variable) -> Described:
-    probabilities = np.linspace(0, 1, 201)[1:-1]
+    whole = Foreign(source, variable.name)
     try:
-        Foreign(source).quantiles(0.5).item()
-        probes = Foreign(source).quantiles(*probabilities)
-        first = float(source.cdf(math.nextafter(variable.least, -math.inf)))
-        last = float(source.cdf(variable.high))
-        if math.isnan(last) and np.isfinite(probes).all():  # some overflow that far out
-            last = float(source.cdf(min(variable.high, 1e6 * np.abs(probes).max())))
-        usable = np.isfinite([*probes, first, last]).all()
+        whole.quantiles(0.5).item()  # fails if a parameter is an array
+        probes = whole.quantiles(*np.linspace(0, 1, 201)[1:-1])
+        with np.errstate(all="ignore"):  # some overflow on the way to 0 or 1
+            first = float(source.cdf(math.nextafter(variable.least, -math.inf)))
+            last = float(source.cdf(variable.high))
+            if math.isnan(last):
+                last = float(source.cdf(min(variable.high, 1e6 * np.abs(probes).max())))
+        usable = bool(np.isfinite([*probes, first, last]).all())
     except (TypeError, ValueError, AttributeError):
         usable = False
     if not usable:
@@ -192,4 +193,6 @@ def _foreign(source: Any, variable: Variable) -> Described:
         "quartiles": [float(f"{value:.9g}") for value in probes[49::50]],
         "checksum": checksum(" ".join(f"{value:.9g}" for value in probes).encode()),
     }
-    return Foreign(source, variable.least, variable.high, first, last), description
+    return replace(
+        whole, low=variable.least, high=variable.high, first=first, last=last
+    ), description

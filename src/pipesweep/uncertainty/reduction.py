@@ -17,7 +17,7 @@ from .sensitivity import indices, sum_effects, sums_shape
 from .swing import swings_at
 from .tally import MOMENTS, Sketches, add_in_pairs, mean_sd_stderr
 
-LEAF = 2**14  # samples summed at once. Part of the format: another size would round differently
+LEAF = 2**15  # samples summed at once. Part of the format: another size would round differently
 COUNTED_FLAGS = tuple(name for name in FLAGS if name != "not_computed")
 _MASKS = np.array([FLAGS[name].mask for name in COUNTED_FLAGS], dtype=np.uint8)
 _MOST_SKETCHES = 512

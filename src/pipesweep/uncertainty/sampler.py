@@ -29,10 +29,10 @@ def _joe_kuo() -> tuple[list[int], list[list[int]]]:
 
 def direction_numbers(coordinate: int) -> np.ndarray:
     """The unscrambled direction numbers of one coordinate, as 64-bit fractions."""
-    polynomial, odd = (column[coordinate] for column in _joe_kuo())
-    assert isinstance(polynomial, int) and isinstance(odd, list)
+    polynomials, starts = _joe_kuo()
+    polynomial = polynomials[coordinate]
     degree = polynomial.bit_length() - 1
-    odd = odd[:degree] or [1] * _BITS
+    odd = starts[coordinate][:degree] or [1] * _BITS
     while len(odd) < _BITS:
         following = odd[-degree]
         for back in range(1, degree + 1):
@@ -43,6 +43,11 @@ def direction_numbers(coordinate: int) -> np.ndarray:
 
 def _stream(seed: int, coordinate: int) -> np.random.PCG64DXSM:
     return np.random.PCG64DXSM(np.random.SeedSequence(seed, spawn_key=(coordinate,)))
+
+
+@functools.lru_cache(maxsize=_MOST_COORDINATES)
+def _random_start(seed: int, coordinate: int) -> int:
+    return int(_stream(seed, coordinate).random_raw())
 
 
 @functools.lru_cache(maxsize=_MOST_COORDINATES)
@@ -59,9 +64,9 @@ def _scrambled(seed: int, coordinate: int) -> tuple[np.ndarray, np.ndarray]:
 def unit_points(sampling: Sampling, coordinate: int, start: int, count: int) -> np.ndarray:
     """One coordinate, in (0, 1), of `count` samples from `start` on."""
     if sampling.sampler == "random":
+        state = _random_start(sampling.seed, coordinate) + start * draws.GOLDEN_STEP
         units = np.empty(count)
-        words = _stream(sampling.seed, coordinate).advance(start).random_raw(count)
-        draws.units_of_words(words, units)
+        draws.random_points(np.uint64(state % 2**_BITS), units)
         return units
     first, skipped = divmod(start, REPLICATES)
     points = np.empty((-(-(skipped + count) // REPLICATES), REPLICATES))

@@ -19,7 +19,7 @@ from pipesweep_kernels.sums import REPLICATES, products
 from .experiment import Experiment
 from .points import Points
 
-_NOISE = 1e-10  # an sd this small beside the mean is the solver's rounding
+_NOISE = 1e-9  # an sd this small beside the mean is the solver's rounding
 _POOLED = 3  # the sums begin with the count, and f and f² over A and B
 
 

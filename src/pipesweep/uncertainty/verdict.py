@@ -161,6 +161,9 @@ def _infeasible(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
 
 def _what_matters(result: xr.Dataset) -> list[str]:
     lines, inputs = [], result["input"].values
+    totals = result.get("total_cost_sobol_total")
+    if totals is not None and totals.isnull().all():
+        lines.append("Infeasible samples rule out Sobol indices, so swings rank the inputs.")
     for name, words in _WORDS.items():
         if f"{name}_swing" not in result:
             continue
@@ -169,8 +172,11 @@ def _what_matters(result: xr.Dataset) -> list[str]:
         if not known.size:
             lines.append(f"Infeasible cases hide which input matters most to {words}.")
         elif not known.any():
-            alone = "" if by_variance else ", moved alone from its 5th to its 95th percentile,"
-            lines.append(f"No input{alone} changes {words}.")
+            lines.append(
+                f"No input changes {words}: it never varies, and its Sobol indices are zero."
+                if by_variance
+                else f"No input changes {words} on its own, from its 5th to its 95th percentile."
+            )
         else:
             wins = np.bincount(known[known.any(axis=1)].argmax(axis=1))
             k = int(wins.argmax())
