@@ -65,6 +65,11 @@ def test_an_empty_row_of_a_dataframe_is_not_lost_silently(caplog):
     assert "1 empty row, from row 1" in caplog.text
 
 
+def test_a_line_whose_cells_look_like_titles_is_no_header(size):
+    sized = size("Kind,Service,flow [L/s]\nHose,Suction,5\nPipe,Discharge,50\n")
+    assert sized["Service"].tolist() == ["Suction", "Discharge"]
+
+
 def test_a_long_list_keeps_its_order():
     flow = np.random.default_rng(1).uniform(0.001, 1, 150_000)
     study = {**STUDY, "outputs": ["diameter"]}

@@ -70,18 +70,19 @@ def holds_a_number(row: Row) -> bool:
     return any(not isinstance(cell, str) or _BARE_NUMBER.fullmatch(cell) for cell in row)
 
 
-def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, int]:
-    """The position of the header among `rows`, and how many of its titles are known."""
-    ranks: list[tuple[int, bool, int, int]] = []
+def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, float]:
+    """The position of the header among `rows`, and its score: 1 for each known title."""
+    ranks: list[tuple[float, bool, int, int]] = []
     for position, row in enumerate(rows[:_ROWS_SEARCHED]):
         titles = [cell for cell in row if isinstance(cell, str) and cell]
         known = sum(vocabulary.recognise(title)[0] is not None for title in titles)
         only_text = not holds_a_number(row)
-        if ranks and ranks[-1][0] >= max(known, 2) and ranks[-1][1]:
+        score = known if only_text else 0.4 * known  # a line may well be called "Discharge"
+        if ranks and ranks[-1][0] >= max(score, 2):
             return position - 1, ranks[-1][0]  # the first likely row, unless it only groups titles
-        ranks.append((known, only_text, len(titles), -position))
-    known, _, _, position = max(ranks, default=(0, False, 0, 0))
-    return -position, known
+        ranks.append((score, only_text, len(titles), -position))
+    score, _, _, position = max(ranks, default=(0, False, 0, 0))
+    return -position, score
 
 
 def read_text(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
