@@ -100,7 +100,7 @@ SAVED_AS = {
     .replace(" [mm]", ", mm")
     .replace(" [1/m]", ", €/m"),
     "a row of units": CLEAN.replace(" [mm],price [1/m]", ",price\n,(mm),$/m"),
-    "a row that repeats the units": CLEAN.replace("[1/m]", "[1/m]\n-,mm,1/m"),
+    "a row that repeats the units": CLEAN.replace("[1/m]", "[1/m]\n-,mm,$"),
     "units in the cells": CLEAN.replace(" [mm]", "")
     .replace(".9", ".9 mm")
     .replace("52.5", "52.5mm"),
@@ -154,6 +154,7 @@ def test_three_digits_after_a_mark_are_settled_by_the_other_numbers(read, rows, 
         ("a,50,#DIV/0!", "spreadsheet error"),
         ("a,50,=1+1", "formula with no saved value"),
         ("a,50 kg,1", r"row 2, column 'inner_diameter \[mm\]'.*wrong dimension"),
+        (",in,$/m\na,2,1", "row 2.*'in' is not a number"),
         ("a,50,1e999", "price must be"),
         ("", "no rows below its header"),
         *[

@@ -15,7 +15,7 @@ from ..display import count_of
 from ..errors import InputError
 from ..files import read_bytes
 from .encodings import decode
-from .numerals import decimal_marks, starts_as_number
+from .numerals import decimal_marks, starts_as_number, without_currency
 from .sheets import MOST_ROWS, Row, Sheet, find_header, holds_a_number, read_text, too_large
 from .titles import ASIDE, Vocabulary, is_unit_of, split_title, titled
 
@@ -224,7 +224,8 @@ def _is_units_row(titles: list[str], row: Row, vocabulary: Vocabulary) -> bool:
         name, unit = vocabulary.recognise(title)
         if name and (variable := vocabulary.variables[name]) and _unbracketed(cell):
             found.append(is_unit_of(_unbracketed(cell), variable))
-            if found[-1] and unit not in ("", _unbracketed(cell)):
+            stated = (without_currency(text, variable)[0] for text in (unit, _unbracketed(cell)))
+            if found[-1] and len({text.removeprefix("1") for text in stated if text}) > 1:
                 return False  # two units for one column: the cell is then refused as no number
     return any(found)
 
