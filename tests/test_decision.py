@@ -53,9 +53,9 @@ def test_lognormal_inputs_give_the_exact_choice_and_value_of_information():
     )
 
 
-@pytest.mark.parametrize("reliability", [0.9, 0.99])
+@pytest.mark.parametrize("reliability", [0.9, 0.999])
 def test_a_binding_velocity_limit_sizes_for_that_percentile_of_flow(reliability):
-    result = ps.simulate(**UNSURE_MAIN, max_velocity=1.0, reliability=reliability)
+    result = ps.simulate(**UNSURE_MAIN, max_velocity=1.0, reliability=reliability, samples=2**19)
     flow = stats.lognorm(0.25, scale=0.05).ppf(reliability)
     assert result.robust_diameter == pytest.approx(math.sqrt(4 * flow / math.pi), rel=5e-4)
     assert 1 - reliability - 1e-4 < result.robust_breach_probability <= 1 - reliability
@@ -123,6 +123,14 @@ def test_nothing_is_recommended_when_no_pipe_is_reliable_enough(catalogue):
     assert result.status & INFEASIBLE
     assert "meets the limits with 95 % probability" in verdict(result)
     assert "Buy" not in verdict(result)
+
+
+def test_the_verdict_admits_what_the_samples_cannot_show():
+    assert "too few" not in verdict(ps.simulate(**UNSURE_MAIN, max_velocity=1, samples=1000))
+    strict = ps.simulate(**UNSURE_MAIN, max_velocity=1, samples=1000, reliability=0.9999)
+    assert "none of 1,000 samples. These are too few" in verdict(strict)
+    hopeless = ps.simulate(**UNSURE_MAIN, max_velocity=0.1, max_diameter=0.05, samples=100)
+    assert verdict(hopeless).startswith("No pipe is feasible in any sample")
 
 
 def test_the_verdict_covers_a_grid_or_one_point_of_it():

@@ -98,6 +98,7 @@ PAIR = ["flow", "energy_price"]
         ({"sensitivity": False, "second_order": True}, "needs sensitivity"),
         ({"sample": 100}, "Did you mean 'samples'"),
         ({"hours": {"values": [0, 1000]}}, "hours is 0"),
+        ({"hours": stats.poisson(2)}, "hours is 0"),
         ({"hours": {"mean": 1000, "sd": 10}}, "names no distribution"),
         ({"hours": 6000, "flow": 0.05, "energy_price": 0.1}, "No input has a distribution"),
     ],

@@ -16,11 +16,10 @@ from .jit import array_kernel, inline
 from .simd_math import INF, NAN, bits, from_bits
 
 BINS = 4096
-_TINY = (
-    2.0**-40
-)  # all nearer to 0 share two bins, or a zero would stretch the span over 300 decades
+# Values nearer to 0 than this share two bins. Otherwise one zero would add 300 decades to the span.
+_TINY = 2.0**-40
 _TINY_BITS = (1023 - 40) << 52
-_RUN = 1024
+_RUN, _LEAP = 1024, 64
 
 
 @inline
@@ -95,6 +94,14 @@ def merge(
                 counts[row, ((own_origin + j) >> (k - own_k)) - origin] += more_counts[row, j]
 
 
+@inline
+def _total(counts: np.ndarray) -> int:
+    total = 0
+    for j in range(counts.size):
+        total += counts[j]
+    return total
+
+
 @array_kernel
 def read_ranks(
     counts: np.ndarray, ends: np.ndarray, ranks: np.ndarray, found: np.ndarray, errors: np.ndarray
@@ -109,6 +116,11 @@ def read_ranks(
         j, below = 0, 0
         for q in range(ranks.shape[1]):
             rank = ranks[row, q]
+            while j < used:
+                passed = below + _total(mine[j : j + _LEAP])
+                if passed >= rank:
+                    break
+                j, below = min(j + _LEAP, used), passed
             while j < used and below + mine[j] < rank:
                 below += mine[j]
                 j += 1
@@ -150,11 +162,8 @@ def read_histograms(
         step = -(-spanned // heights.shape[1])
         for bar in range(edges.shape[1]):
             edges[row, bar] = (first + bar * step) * unit
-        bar = 0
-        for j in range(used):
-            if counts[row, j]:
-                while (
-                    bar + 1 < heights.shape[1] and _edge((origin + j) << k) >= edges[row, bar + 1]
-                ):
-                    bar += 1
-                heights[row, bar] += counts[row, j]
+        start = 0
+        for bar in range(heights.shape[1]):
+            edge = edges[row, bar + 1]
+            stop = min(((_key(edge) + (edge < 0.0)) >> k) - origin, used)  # undoes `_edge`
+            heights[row, bar], start = _total(counts[row, start:stop]), stop

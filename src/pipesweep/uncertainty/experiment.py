@@ -8,7 +8,7 @@ import numpy as np
 from ..engine.grids import Grid
 from ..errors import InputError
 from ..variables import INPUTS
-from .reading import read_distribution
+from .reading import NEGLIGIBLE, read_distribution
 from .sampler import Sampler
 from .settings import read_sampling
 
@@ -34,8 +34,8 @@ class Experiment:
         self.sampler = Sampler(distributions, self.sampling)
         self.medians = {name: float(d.quantiles(0.5)[0]) for name, d in distributions.items()}
         self.swing_values = np.array([d.quantiles(*SWING_LEVELS) for d in distributions.values()])
-        listed = {n: np.array(d["values"]) for n, d in self._described.items() if "values" in d}
-        self.problem.check_has_minimum({**grid.values, **listed})
+        lowest = {name: d.quantiles(NEGLIGIBLE) for name, d in distributions.items()}
+        self.problem.check_has_minimum({**grid.values, **lowest})
 
         optimizing = self.problem.task == "optimize"
         # The outputs that get swings and indices, which come first among those with statistics.

@@ -16,6 +16,7 @@ from ..variables import Variable
 SAMPLERS = ("sobol", "random")
 _MOST = {"samples": 2**50, "decision_samples": 2**50, "seed": 2**128, "bins": 1024}
 _LEAST = {"samples": REPLICATES, "decision_samples": REPLICATES, "seed": 0, "bins": 1}
+_BREACHES_WANTED = 300
 
 Correlation = tuple[str, str, float]
 
@@ -60,8 +61,10 @@ def read_sampling(table: Mapping[str, Any], uncertain: Sequence[str]) -> Samplin
             f"Sobol indices hold only for independent inputs, and {first} is correlated with "
             f"{second}. Leave out sensitivity or correlations; the swings are stored either way."
         )
-    subset = min(sampling.decision_samples, sampling.samples)
-    return dataclasses.replace(sampling, decision_samples=subset)
+    # A high reliability is judged by the few samples that may break the limits.
+    enough = round(_BREACHES_WANTED / max(1 - sampling.reliability, _BREACHES_WANTED / 2**21))
+    subset = known.get("decision_samples", max(sampling.decision_samples, enough))
+    return dataclasses.replace(sampling, decision_samples=min(subset, sampling.samples))
 
 
 def _setting(key: str, value: Any, uncertain: Sequence[str]) -> Any:

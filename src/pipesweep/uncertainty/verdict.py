@@ -15,6 +15,7 @@ from ..results import study_of
 from .best_bore import LIMITS
 
 _WORDS = {"diameter": "the best diameter", "total_cost": "the cost"}
+_FEW_BREACHES = 10
 _LEAST_SWING = 1e-9  # of the nominal value; less is rounding
 
 
@@ -30,6 +31,10 @@ def describe_decision(result: xr.Dataset) -> list[str]:
         result = result.squeeze(status.dims)
         if int(result["status"]) & flags.MISSING_INPUT:
             return ["An input is missing, so there is no verdict."]
+    if (result["infeasible_count"] == study["sampling"]["samples"]).all() and study[
+        "task"
+    ] == "optimize":
+        return ["No pipe is feasible in any sample. Loosen the limits."]
     lines = []
     if "robust_diameter" in result:
         lines += _at_one_point(result, study) if status.size == 1 else _over_grid(result, study)
@@ -71,6 +76,8 @@ def _at_one_point(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
         count = sampling["samples" if names else "decision_samples"]
         share = _percent(breach) if breach else "none"
         lines.append(f"It breaks a limit in {share} of {count:,} samples.")
+        if count * (1 - sampling["reliability"]) < _FEW_BREACHES:
+            lines[-1] += " These are too few to prove so high a reliability."
     if value > 1e-9 * cost:
         saving = f"{number(value, 3)} a year ({_percent(min(value / cost, 1))})"
         return [*lines, f"Knowing the future before buying would save {saving}."]
