@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from workloads import WATER_MAIN, peak_memory, turbulent_cases
 
 import pipesweep as ps
+from workloads import WATER_MAIN, peak_memory, turbulent_cases
 
 FIVE = {
     "flow": {"distribution": "lognormal", "mean": 0.05, "sd": 0.01},
