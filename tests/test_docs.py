@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from cases import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

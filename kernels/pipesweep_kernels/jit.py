@@ -120,7 +120,9 @@ def _load(function: Callable[..., Any], signature: Any) -> Any:
         with global_compiler_lock:
             cached = FunctionCache(function)._load_overload(signature, cpu_target.target_context)
             name = cached.fndesc.llvm_cfunc_wrapper_name
-            return SimpleNamespace(address=cached.library.get_pointer_to_function(name), code=cached)
+            return SimpleNamespace(
+                address=cached.library.get_pointer_to_function(name), code=cached
+            )
     except (AttributeError, TypeError, OSError):  # not cached, or numba's insides have changed
         return None
 

@@ -56,6 +56,15 @@ class Program:
             self.sources.update(dict.fromkeys(step.writes, sources))
         self._stages: dict[tuple[int, ...], list[_Stage]] = {}
 
+    def _merged(self, group: list[Step]) -> list[Step]:
+        for step in group:
+            if step.merger and step.merger[0] in group:
+                earlier, both = step.merger
+                passed_on = earlier.writes & step.reads
+                if not any(other.reads & passed_on for other in self.steps if other is not step):
+                    group = [both if s is step else s for s in group if s is not earlier]
+        return group
+
     def _plan(self, input_axes: tuple[int, ...]) -> list[_Stage]:
         axes_of = dict(zip(self.inputs, input_axes, strict=True))
         groups: dict[int, list[Step]] = {}
@@ -65,7 +74,8 @@ class Program:
                 axes |= axes_of[row]
             axes_of.update(dict.fromkeys(step.writes, axes))
             groups.setdefault(axes, []).append(step)
-        fused = {axes: sequence(*groups[axes]) for axes in sorted(groups, key=int.bit_count)}
+        order = sorted(groups, key=int.bit_count)
+        fused = {axes: sequence(*self._merged(groups[axes])) for axes in order}
         kept = set(self.outputs).union(*(step.reads for step in fused.values()))
         stages = []
         for axes, step in fused.items():

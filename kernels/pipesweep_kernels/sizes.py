@@ -4,6 +4,8 @@ Friction and price are tabulated by size in steps of their own, so a sweep of pr
 solve friction again.
 """
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
 from . import flags
@@ -78,15 +80,35 @@ def _cost(p: Lane, inverse: float, friction: float, price: float) -> tuple[float
 
 
 @inline
-def _size_tables(parts: Parts) -> tuple[Block, Block, Parts, Parts]:
+def size_tables(parts: Parts) -> tuple[Block, Block, Parts, Parts]:
     return floats_at(parts[1]), floats_at(parts[2]), integers_at(parts[3]), integers_at(parts[4])
 
 
-def _choose(block: Block, count: int, parts: Parts) -> None:
-    bores, walls, frictions, prices = _size_tables(parts)
+@step
+def no_winner(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        p.trial_cost, p.other_cost, p.size = INF, INF, NAN
+        p.trial_cost, p.other_cost, p.size, p.friction_factor = INF, INF, NAN, NAN
+
+
+@inline
+def consider(p: Lane, position: float, bore: float, inverse: float, listed_wall: float) -> None:
+    """Let the size with `law_friction` and `trial_price` compete. Of equals the narrower wins.
+
+    `trial_cost` is the least cost within the limits, and `other_cost` the least of all.
+    """
+    cost, head = _cost(p, inverse, p.law_friction, p.trial_price)
+    wall = pick(listed_wall >= 0.0, listed_wall, p.roughness)
+    broken = breaks_limits(p, bore, wall) | (head > p.max_head)
+    better = ~broken & ((cost < p.trial_cost) | ((cost == p.trial_cost) & (position < p.size)))
+    p.size = pick(better, position, p.size)
+    p.trial_cost = pick(better, cost, p.trial_cost)
+    p.friction_factor = pick(better, p.law_friction, p.friction_factor)
+    p.other_cost = at_most(p.other_cost, pick(bore < wall, INF, cost))
+
+
+def _consider_all(block: Block, count: int, parts: Parts) -> None:
+    bores, walls, frictions, prices = size_tables(parts)
     for k in range(parts[0]):
         bore, listed_wall, inverse, position = bores[k], walls[k], 1.0 / bores[k], float(k)
         friction, price = shift(block, frictions[k]), shift(block, prices[k])
@@ -94,31 +116,31 @@ def _choose(block: Block, count: int, parts: Parts) -> None:
             p = lane(block, i)
             p.law_friction, p.trial_price = friction[i], price[i]
         for i in range(count):
-            p = lane(block, i)
-            cost, head = _cost(p, inverse, p.law_friction, p.trial_price)
-            wall = pick(listed_wall >= 0.0, listed_wall, p.roughness)
-            broken = breaks_limits(p, bore, wall) | (head > p.max_head)
-            better = ~broken & (cost < p.trial_cost)
-            p.size = pick(better, position, p.size)
-            p.trial_cost = pick(better, cost, p.trial_cost)
-            p.other_cost = at_most(p.other_cost, pick(bore < wall, INF, cost))
+            consider(lane(block, i), position, bore, inverse, listed_wall)
+
+
+def take_winner(block: Block, count: int, parts: Parts) -> None:
+    bores, walls, _, prices = size_tables(parts)
+    first, last = bores[0], bores[parts[0] - 1]
+    for i in range(count):
+        p = lane(block, i)
+        k = int(pick(p.size >= 0.0, p.size, 0.0))
+        p.diameter, p.wall, p.unit_price = bores[k], walls[k], block[prices[k] + i]
     for i in range(count):
         p = lane(block, i)
         found = (p.size >= 0.0) & (p.missing_design == 0.0)
-        k = int(pick(found, p.size, 0.0))
-        edge = (bores[k] == bores[0]) | (bores[k] == bores[parts[0] - 1])
-        raised = pick(edge, flags.CATALOGUE_EDGE, 0.0)
+        raised = pick((p.diameter == first) | (p.diameter == last), flags.CATALOGUE_EDGE, 0.0)
         raised += pick(p.other_cost < p.trial_cost, flags.AT_LIMIT, 0.0)
         p.limit_flags = pick(found, raised, flags.INFEASIBLE)
         p.size = pick(found, p.size, NAN)
-        p.diameter = pick(found, bores[k], NAN)
-        p.wall = pick(walls[k] >= 0.0, walls[k], p.roughness)
-        p.unit_price = pick(found, block[prices[k] + i], NAN)
-        p.friction_factor = pick(found & (p.friction_loss > 0.0), block[frictions[k] + i], NAN)
+        p.diameter = pick(found, p.diameter, NAN)
+        p.wall = pick(p.wall >= 0.0, p.wall, p.roughness)
+        p.unit_price = pick(found, p.unit_price, NAN)
+        p.friction_factor = pick(found & (p.friction_loss > 0.0), p.friction_factor, NAN)
 
 
 def _band(block: Block, count: int, parts: Parts) -> None:
-    bores, walls, frictions, prices = _size_tables(parts)
+    bores, walls, frictions, prices = size_tables(parts)
     for i in range(count):
         p = lane(block, i)
         least = _cost(p, 1.0 / p.diameter, p.friction_factor, p.unit_price)[0]
@@ -137,17 +159,32 @@ def _band(block: Block, count: int, parts: Parts) -> None:
             p.diameter_high = at_least(p.diameter_high, member)
 
 
-def _over_sizes(own: Step, bores: np.ndarray, walls: np.ndarray) -> Step:
-    frictions, prices = size_rows("friction", len(bores)), size_rows("price", len(bores))
-    parts = (len(bores), bores, walls, _offsets(frictions), _offsets(prices))
-    return Step(own.function, own.reads | {*frictions, *prices}, own.writes, parts)
+def over_sizes(
+    function: Callable[..., None],
+    bores: np.ndarray,
+    walls: np.ndarray,
+    reads: Iterable[str],
+    table: str = "friction",
+) -> Step:
+    """A step that gets `size_tables`: bores, walls, and the rows of `table` and of the prices.
+
+    `reads` names those of the two tables that it reads.
+    """
+    own, count = step(function), len(bores)
+    parts = (count, bores, walls, *(_offsets(size_rows(name, count)) for name in (table, "price")))
+    rows = (row for name in reads for row in size_rows(name, count))
+    return Step(function, own.reads.union(rows), own.writes, parts)
 
 
 def cheapest_size(bores: np.ndarray, walls: np.ndarray) -> Step:
     """Write `size`, and that size's diameter, wall, price, friction factor and limit flags."""
-    return _over_sizes(step(_choose), bores, walls)
+    return sequence(
+        no_winner,
+        over_sizes(_consider_all, bores, walls, ["friction", "price"]),
+        over_sizes(take_winner, bores, walls, ["price"]),
+    )
 
 
 def size_band(bores: np.ndarray, walls: np.ndarray) -> Step:
     """Write the narrowest and widest allowed sizes within `cost_tolerance` of the cheapest."""
-    return _over_sizes(step(_band), bores, walls)
+    return over_sizes(_band, bores, walls, ["friction", "price"])

@@ -19,12 +19,16 @@ class Step:
 
     Each of `parts` reaches the function as one integer: a step or an array as its address,
     a row's name as its offset.
+
+    `merger` is an earlier step, and a quicker step that gives this one's results without it.
+    A Program takes that where both vary along the same axes.
     """
 
     function: Callable[..., None]
     reads: frozenset[str]
     writes: frozenset[str]
     parts: tuple[Any, ...] = ()
+    merger: "tuple[Step, Step] | None" = None
 
     @property
     def address(self) -> int:

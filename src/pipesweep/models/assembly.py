@@ -1,10 +1,11 @@
 """The whole list of steps for a task: coefficients, then the diameter, then the results."""
 
 from collections.abc import Set
+from dataclasses import replace
 
 import numpy as np
 
-from pipesweep_kernels import results, sizes
+from pipesweep_kernels import pruning, results, sizes
 from pipesweep_kernels.band import band
 from pipesweep_kernels.friction import GENEREAUX_LAW, LAWS, Law
 from pipesweep_kernels.optimum import Shape
@@ -49,12 +50,18 @@ def _choose_size(recipe: Recipe, shape: Shape, catalogue: Catalogue) -> None:
     bores = np.array(catalogue.diameters)
     listed = catalogue.roughness if shape.law.uses_roughness else None
     walls = np.full(len(bores), np.nan) if listed is None else np.array(listed)
-    recipe.add(sizes.friction_by_size(shape.law, bores, walls))
+    friction, cheapest = (
+        sizes.friction_by_size(shape.law, bores, walls),
+        sizes.cheapest_size(bores, walls),
+    )
+    if pruning.serves(shape.law, bores):
+        cheapest = replace(cheapest, merger=(friction, pruning.cheapest_size(bores, walls)))
+    recipe.add(friction)
     if catalogue.prices is None:
         recipe.add(sizes.price_by_size(shape.price, bores))
     else:
         recipe.add(**dict(zip(sizes.size_rows("price", len(bores)), catalogue.prices, strict=True)))
-    recipe.add(sizes.cheapest_size(bores, walls), sizes.size_band(bores, walls), *_REGIME)
+    recipe.add(cheapest, sizes.size_band(bores, walls), *_REGIME)
 
 
 def _find_or_take_diameter(
