@@ -1,4 +1,6 @@
-"""Sampled studies on one core."""
+"""Sampled studies."""
+
+import time
 
 import numpy as np
 import pytest
@@ -51,6 +53,17 @@ def test_monte_carlo_against_the_bare_optimum(race, sampler):
         points=samples,
         rounds=7,
     )
+
+
+def test_ten_billion_optima(record, tmp_path):
+    study = {"inputs": WATER_MAIN | FIVE, "outputs": ["diameter"], "sampling": {"samples": 10**10}}
+    began = time.perf_counter()
+    peak = peak_memory(f"import pipesweep; pipesweep.run({study!r}, {str(tmp_path)!r}, workers=2)")
+    seconds = time.perf_counter() - began
+    stored = sum(path.stat().st_size for path in tmp_path.rglob("*") if path.is_file())
+    assert ps.open_result(tmp_path).diameter_histogram.sum() == 10**10
+    detail = f"{seconds:.0f} s, {peak:.0f} MiB at the peak, {stored / 1e6:.0f} MB stored"
+    record("1e10 optima to statistics, two cores", 1e4 / seconds, " million/s", detail=detail)
 
 
 def test_memory_is_flat(record, tmp_path):

@@ -203,6 +203,15 @@ def test_the_last_value_of_a_large_array_is_checked_too(name, last, says, worker
     assert np.flatnonzero(status).tolist() == [299_999]
 
 
+def test_currencies_in_a_price_list_or_a_distribution_count_too():
+    prices = pd.DataFrame({"name": ["a"], "diameter [mm]": [200], "price [EUR/m]": [100]})
+    inputs = without(WATER_MAIN, "pipe_price", "price_exponent") | {"energy_price": "$0.1/kWh"}
+    with pytest.raises(ps.InputError, match="the catalogue is in EUR"):
+        ps.optimize(**inputs, catalogue=prices)
+    with pytest.raises(ps.InputError, match="one currency"):
+        ps.simulate(**WATER_MAIN | {"energy_price": {"values": ["0.1 EUR/kWh", "0.2 USD/kWh"]}})
+
+
 def test_a_call_too_large_for_memory_is_refused_with_its_size():
     values = np.linspace(0.1, 1, 10**5)
     with pytest.raises(ps.InputError, match="1,000,000,000,000,000 points needs 9 PB of memory"):

@@ -97,7 +97,6 @@ def _solve(task: str, inputs: Mapping[str, Any], workers: Any, **settings: Any) 
     problem = pose(task, inputs, **settings)
     if workers is not None:
         workers = whole_number("workers", workers)
-    check_one_currency(inputs)
     labelled = convert(inputs, INPUTS)
     large = _as_large_as_the_result(labelled)
     labelled.check([name for name in labelled.arrays if name not in large], INPUTS)

@@ -120,7 +120,8 @@ def _texts(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict):
-        yield from _texts(list(value.values()))
+        for item in value.values():
+            yield from _texts(item)
     elif isinstance(value, list | tuple):
         yield from (item for item in value if isinstance(item, str))
 

@@ -49,7 +49,11 @@ def export(
     elif is_csv and "status" in names:
         extra = [n for n in names if not set(chosen[n].dims) <= set(chosen["status"].dims)]
         if extra:
-            log.info("Left out, having more axes: %s. Name them with --outputs.", ", ".join(extra))
+            log.info(
+                "Left out, having more axes: %s%s. Name them with --outputs, or export to .nc.",
+                ", ".join(extra[:3]),
+                f" and {len(extra) - 3} more" if extra[3:] else "",
+            )
         names = [name for name in names if name not in extra]
     chosen = chosen[names]
     rows = math.prod(chosen.sizes.values())

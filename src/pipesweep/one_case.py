@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .advice import quantity, warnings_for
-from .checks import check_one_currency, checked
+from .checks import checked
 from .display import number, table
 from .models import MODELS
 from .problem import Problem, pose
@@ -54,7 +54,6 @@ def solve_one(inputs: Mapping[str, Any], **settings: Any) -> Case:
     problem = problem.with_outputs(
         *problem.outputs[:-1], *MODELS[problem.model].on_request, "status"
     )
-    check_one_currency(inputs)
     values = {name: checked(value, INPUTS[name]) for name, value in inputs.items()}
     problem.check_has_minimum(values)
     return Case(problem, values, {name: float(x) for name, x in problem.solve(values).items()})

@@ -16,7 +16,7 @@ from pipesweep_kernels.steps import mark_missing
 from pipesweep_kernels.sweep import all_within
 
 from .catalogue import Catalogue, as_catalogue
-from .checks import Value, compact
+from .checks import Value, check_one_currency, compact
 from .errors import InputError, choose
 from .models import MODELS, SPACING_RULES, TASKS
 from .models.assembly import assemble
@@ -230,7 +230,10 @@ def pose(
     preset: str | None = None,
     spacing_rule: str | None = None,
 ) -> Problem:
-    """Check that the settings and the names of the inputs make a problem, and return it."""
+    """Check that the settings and the names of the inputs make a problem, and return it.
+
+    If `given` maps the names to their values, these must share one currency with the catalogue.
+    """
     if isinstance(outputs, str):
         outputs = (outputs,)
     settings = (task, model, friction, preset, spacing_rule)
@@ -241,7 +244,11 @@ def pose(
         raise InputError(
             "task, model, friction, preset and spacing_rule each take one name, and outputs a list."
         ) from None
-    return _pose(*settings, frozenset(given), wanted, as_catalogue(catalogue))
+    catalogue = as_catalogue(catalogue)
+    problem = _pose(*settings, frozenset(given), wanted, catalogue)
+    if isinstance(given, Mapping):
+        check_one_currency(given, {"the catalogue": catalogue and catalogue.currency})
+    return problem
 
 
 @functools.lru_cache(maxsize=256)

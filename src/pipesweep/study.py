@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .catalogue import as_catalogue
-from .checks import Value, check_one_currency, check_range, checked, to_si
+from .checks import Value, check_range, checked, to_si
 from .engine.grids import Grid
 from .engine.resources import require_memory
 from .errors import InputError, choose, unknown, whole_number
@@ -127,7 +127,6 @@ def load_study(source: StudySource) -> Study:
     document = read_document(source)
     inputs = {name: value for name, value in document["inputs"].items() if value is not None}
     problem = pose_document(document, inputs)
-    check_one_currency(inputs)
     fixed, axes, uncertain = {}, {}, {}
     for name, value in inputs.items():
         if is_uncertain(value):

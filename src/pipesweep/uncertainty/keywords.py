@@ -6,7 +6,6 @@ from typing import Any
 
 import xarray as xr
 
-from ..checks import check_one_currency
 from ..engine.grids import Grid
 from ..errors import InputError, unknown
 from ..labelled import Labelled, add_size_axis, label, to_dataset
@@ -46,7 +45,6 @@ def read_call(task: str, keywords: Mapping[str, Any], other_keys: Iterable[str] 
         if name not in INPUTS:
             raise unknown("keyword", name, [*INPUTS, *SETTINGS, *other_keys])
     problem = pose(task, given, **settings)
-    check_one_currency(given)
     uncertain = {n: v for n, v in given.items() if isinstance(v, Mapping) or is_uncertain(v)}
     for name, value in uncertain.items():
         if not is_uncertain(value):
