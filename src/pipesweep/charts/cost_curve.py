@@ -31,7 +31,8 @@ from .page import (
     new_chart,
 )
 from .scales import set_scale
-from .view import At, Source, View, solve
+from .solving import solve
+from .view import At, Source, View
 
 _LIMITS = ("min_velocity", "max_velocity", "min_diameter", "max_diameter", "max_head")
 _CURVES = {

@@ -1,6 +1,5 @@
 """The design chart: one output against a swept input, with a curve for each value of another."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,30 +12,26 @@ from matplotlib.transforms import offset_copy
 from ..errors import InputError
 from ..selection import position_of
 from . import wording
-from .gaps import Gap, gaps_in
+from .gaps import gaps_in, mark_along
 from .labels import (
     label_ends,
-    label_where_free,
-    places_along,
     say_in_middle,
     title_beyond_ends,
 )
 from .page import (
-    BACKING,
     COLOURS,
     DASHES,
     GREY,
-    HATCHED,
     Page,
     add_legend,
-    hatch_key,
     house_style,
     new_chart,
     page_of,
     wrap,
 )
-from .scales import between, round_values, set_scale, spreads_by_ratio
-from .view import At, Source, View, solve
+from .scales import between, set_scale, spreads_by_ratio
+from .velocity_lines import draw_velocities, unit_bore_velocity
+from .view import At, Source, View
 
 _MOST_POINTS, _MOST_CURVES, _FEW_POINTS = 1000, 12, 20
 _DIAMETERS = ("diameter", "robust_diameter")
@@ -80,9 +75,13 @@ def design(
     if stepped and view.can_solve_along(x):
         # Solving again puts each step at its break-even, however coarse the sweep was.
         along = between(along[0], along[-1], _MOST_POINTS, log_x)
-        inputs = {n: v[..., :1] if np.ndim(v) else v for n, v in view.inputs(*dims).items()}
-        solved = solve(view.problem("diameter", "status"), inputs | {x: along})
-        curves, status = solved["diameter"], solved["status"]
+        curves, status = view.solve(("diameter", "status"), dims, **{x: along}).values()
+    elif stepped and output not in view.data:
+        bores = np.array([*view.catalogue.diameters, np.nan])
+        curves, status = (
+            bores[np.nan_to_num(view.read("size", *dims), nan=-1).astype(int)],
+            view.status(*dims),
+        )
     else:
         curves, status = view.read(output, *dims), view.status(*dims)
     curves, status = np.atleast_2d(view.shown(output, curves), status)
@@ -106,8 +105,8 @@ def design(
     axes.set_xlim(drawn[0], drawn[-1])
     if stepped and finite.size:
         _name_sizes(axes, view)
-    legend = _mark_gaps(axes, drawn, gaps_in(curves, status, bool(view.uncertain)), names)
-    speeds = _unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
+    legend = mark_along(axes, drawn, gaps_in(curves, status, bool(view.uncertain)), names)
+    speeds = unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
     if speeds is not None:
         legend.append(Line2D([], [], color=GREY, lw=0.6, label="equal velocity"))
     add_legend(axes, legend)
@@ -128,7 +127,7 @@ def design(
     if at_ends:
         label_ends(axes, [(drawn[-1], y) for y in last], names)
     if speeds is not None:
-        _draw_velocities(axes, view, x, speeds, between(along[0], along[-1], 200, log_x))
+        draw_velocities(axes, view, x, speeds, between(along[0], along[-1], 200, log_x))
     return page
 
 
@@ -199,94 +198,12 @@ def _name_sizes(axes: Axes, view: View) -> None:
     scale = axes.yaxis.get_transform().transform
     ticks: list[int] = []
     for k in np.flatnonzero((bores >= low) & (bores <= high)):
-        if not ticks or np.ptp(scale(bores[[ticks[-1], k]])) > np.ptp(scale([low, high])) / 30:
+        if not ticks or np.ptp(scale(bores[[ticks[-1], k]])) > np.ptp(scale([low, high])) / 38:
             ticks.append(int(k))
     axes.set_yticks(
-        bores[ticks], [f"{view.size_name(k)}  ({wording.figure(bores[k])})" for k in ticks]
+        bores[ticks],
+        [f"{view.size_name(k)}  ({wording.figure(bores[k])})" for k in ticks],
+        size=7.5 if len(ticks) > 14 else 9,
     )
     axes.set_yticks([], minor=True)
     axes.set_ylabel(f"Size (bore in {wording.unit_of(view.variable('diameter'), view.system)})")
-
-
-def _mark_gaps(axes: Axes, x: np.ndarray, gaps: list[Gap], names: list[str]) -> list[Any]:
-    """Hatch where there is no answer: the whole height, or if curves differ, a lane for each."""
-    edges = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
-    lanes = [
-        (g, k)
-        for g in gaps
-        if (g.where != g.where[0]).any()
-        for k in range(len(names))
-        if g.where[k].any()
-    ]
-    height = min(0.045, 0.3 / max(len(lanes), 1))
-    if lanes:
-        scale = axes.yaxis.get_transform()
-        low, high = scale.transform(axes.get_ylim())
-        lowered = high - (high - low) / (1 - height * len(lanes))
-        axes.set_ylim(*scale.inverted().transform([lowered, high]))
-
-    def hatch(where: np.ndarray, bottom: float, top: float, **style: Any) -> None:
-        for start, stop in np.flatnonzero(np.diff(np.r_[0, where, 0])).reshape(-1, 2):
-            axes.axvspan(edges[start], edges[stop], bottom, top, gid="gap", **HATCHED | style)
-
-    for gap in gaps:
-        if (gap.where == gap.where[0]).all():
-            hatch(gap.where[0], 0, 1, hatch=gap.hatch)
-    for lane, (gap, k) in enumerate(lanes):
-        hatch(
-            gap.where[k],
-            lane * height,
-            (lane + 0.9) * height,
-            hatch=gap.hatch,
-            facecolor="white",
-            lw=0.6,
-            zorder=1.8,
-        )
-        on_right = gap.where[k, -1] or not gap.where[k, 0]
-        axes.annotate(
-            f"{names[k]}: {gap.name}",
-            (
-                edges[np.flatnonzero(gap.where[k])[-1] + 1] if on_right else x[0],
-                (lane + 0.45) * height,
-            ),
-            (-4 if on_right else 4, 0),
-            xycoords=axes.get_xaxis_transform(),
-            textcoords="offset points",
-            ha="right" if on_right else "left",
-            va="center",
-            size=7,
-            bbox=BACKING,
-        )
-    return [hatch_key(gap.name, gap.hatch) for gap in gaps]
-
-
-def _unit_bore_velocity(view: View, x: str, dims: tuple[str, ...]) -> float | None:
-    """The velocity of one unit of `x` in a bore of 1 m, where all the curves share one."""
-    if x not in view.varied or x not in ("flow", "mass_flow"):
-        return None
-    if x == "flow":
-        return 4 / math.pi
-    inputs = view.inputs(*dims)
-    name = next(n for n in ("density", "specific_volume", "compressibility") if n in inputs)
-    if name in view.uncertain or np.unique(inputs[name]).size > 1:
-        return None
-    return 4 / math.pi * float(np.ravel(inputs[name])[0]) ** (-1 if name == "density" else 1)
-
-
-def _draw_velocities(axes: Axes, view: View, x: str, unit_speed: float, flows: np.ndarray) -> None:
-    axes.set_autoscale_on(False)
-    per_metre, per_speed = view.shown("diameter", 1.0), view.shown("velocity", 1.0)
-    points = np.concatenate([np.asarray(line.get_xydata()) for line in axes.lines])
-    points = points[np.isfinite(points).all(axis=1) & (points[:, 0] > 0)]
-    if not points.size:
-        return
-    speeds = (
-        per_speed * unit_speed * points[:, 0] / view.shown(x, 1.0) / (points[:, 1] / per_metre) ** 2
-    )
-    for speed in round_values(speeds.min() / 1.8, speeds.max() * 1.8, 7, log=True):
-        line = view.shown(x, flows), per_metre * np.sqrt(per_speed * unit_speed * flows / speed)
-        text = view.amount("velocity", speed / per_speed)
-        above = speed < np.median(speeds)
-        places = places_along(axes, *line, start=1.0 if above else 0.0)
-        if label_where_free(axes, text, places, size=7.5, color=GREY):
-            axes.plot(*line, color=GREY, lw=0.6, zorder=1.7, gid=f"velocity-{text}")

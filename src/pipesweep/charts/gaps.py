@@ -1,10 +1,14 @@
 """The reasons why part of a chart has no answer, each with a hatch of its own."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from pipesweep_kernels import flags
+
+from .page import BACKING, HATCHED, hatch_key
 
 
 @dataclass(frozen=True)
@@ -24,3 +28,58 @@ def gaps_in(values: np.ndarray, status: np.ndarray, sampled: bool) -> list[Gap]:
         Gap("no value", "..", np.isnan(values) & ~infeasible & ~unfinished),
     ]
     return [gap for gap in gaps if gap.where.any()]
+
+
+def mark_along(axes: Axes, x: np.ndarray, gaps: list[Gap], names: list[str]) -> list[Any]:
+    """Hatch where there is no answer: the whole height, or if curves differ, a lane for each."""
+    edges = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
+    lanes = [
+        (g, k)
+        for g in gaps
+        if (g.where != g.where[0]).any()
+        for k in range(len(names))
+        if g.where[k].any()
+    ]
+    height = min(0.045, 0.3 / max(len(lanes), 1))
+    if lanes:
+        scale = axes.yaxis.get_transform()
+        low, high = scale.transform(axes.get_ylim())
+        lowered = high - (high - low) / (1 - height * len(lanes))
+        axes.set_ylim(*scale.inverted().transform([lowered, high]))
+
+    def hatch(where: np.ndarray, bottom: float, top: float, **style: Any) -> None:
+        for start, stop in np.flatnonzero(np.diff(np.r_[0, where, 0])).reshape(-1, 2):
+            axes.axvspan(edges[start], edges[stop], bottom, top, gid="gap", **HATCHED | style)
+
+    for gap in gaps:
+        if (gap.where == gap.where[0]).all():
+            hatch(gap.where[0], 0, 1, hatch=gap.hatch)
+    for lane, (gap, k) in enumerate(lanes):
+        hatch(
+            gap.where[k],
+            lane * height,
+            (lane + 0.9) * height,
+            hatch=gap.hatch,
+            facecolor="white",
+            lw=0.6,
+            zorder=1.8,
+        )
+        # The name goes on the side that has more room, since a short lane cannot hold it.
+        ends = edges[np.flatnonzero(gap.where[k])[[0, -1]] + [0, 1]]
+        left, right = (axes.transScale + axes.transLimits).transform([(end, 1) for end in ends])[
+            :, 0
+        ]
+        places = [(left, left, "right"), (1 - right, right, "left"), (right - left, right, "right")]
+        _, place, side = max(places)
+        axes.annotate(
+            f"{names[k]}: {gap.name}",
+            (place, (lane + 0.45) * height),
+            (-4 if side == "right" else 4, 0),
+            xycoords="axes fraction",
+            textcoords="offset points",
+            ha=side,
+            va="center",
+            size=7,
+            bbox=BACKING,
+        )
+    return [hatch_key(gap.name, gap.hatch) for gap in gaps]

@@ -42,10 +42,11 @@ def distribution(
 def _draw_histogram(axes: Axes, view: View, name: str, shares: np.ndarray) -> None:
     edges = view.shown(name, view.read(f"{name}_bin_edges", "edge"))
     mean = float(view.read(f"{name}_mean"))
-    if np.ptp(edges) < 1e-6 * np.abs(edges).max() or not np.ptp(edges):  # it never varies
+    if not float(view.read(f"{name}_sd")) > 1e-9 * abs(mean):  # it never varies
+        centre = view.shown(name, mean)
         shares, edges = (
-            np.array([shares.sum()]),
-            edges[0] + (abs(edges[0]) or 1) * np.array([-0.005, 0.005]),
+            shares.sum(keepdims=True),
+            centre + (centre or 1) * np.array([-0.005, 0.005]),
         )
         axes.margins(x=5)
     axes.stairs(shares, edges, fill=True, fc=PALE_BLUE, ec=BLUE, lw=1, gid=f"histogram-{name}")

@@ -17,7 +17,7 @@ from .size_finders import SizeFinder, interpolating_finder, solving_finder
 from .size_regions import draw_regions, name_regions
 from .view import At, Source, View
 
-_MOST_POINTS, _REGION_POINTS = 300, 240
+_MOST_POINTS, _FINE_POINTS, _COARSE_POINTS = 300, 240, 40
 
 
 @house_style()
@@ -50,14 +50,22 @@ def map(
         method = "Each border is a break-even line, where two sizes cost the same, or a limit."
     elif regions and "expected_cost" in view.data:
         finder = interpolating_finder(view, x, y, log_x, log_y)
+    fine_x = between(across[0], across[-1], _FINE_POINTS, log_x)
+    fine_y = between(up[0], up[-1], _FINE_POINTS, log_y)
     if finder is not None:
-        across = between(across[0], across[-1], _REGION_POINTS, log_x)
-        up = between(up[0], up[-1], _REGION_POINTS, log_y)
+        across, up = fine_x, fine_y
         values, status = finder(across, up[:, None])
     else:
         if regions:
             output = output.replace("diameter", "size")
         values, status = view.read(output, y, x), view.status(y, x)
+        if min(values.shape) < _COARSE_POINTS and _is_as_solved(view, output, values, x, y):
+            # Contours through a few points would be far from the truth between them.
+            across, up = fine_x, fine_y
+            values, status = view.solve(
+                (output, "status"), (y, x), **{x: across, y: up[:, None]}
+            ).values()
+            method = f"Solved again at {across.size} × {up.size} points within the study's ranges."
     subject = wording.subject(view.variable(output), view.study, regions)
     title = f"{subject} by {view.variable(x).meaning} and {view.variable(y).meaning}"
     page, (axes,) = new_chart(title, view.choices, [method, *view.notes(status)], height=5.3)
@@ -80,6 +88,14 @@ def map(
     else:
         _draw_contours(page, axes, across, up, view.shown(output, values), view, output)
     return page
+
+
+def _is_as_solved(view: View, output: str, values: np.ndarray, x: str, y: str) -> bool:
+    """False for a statistic, an unfinished store, or a variable that the user has changed."""
+    if output not in view.study["outputs"] or not view.can_solve_along(x, y):
+        return False
+    solved = view.solve([output], (y, x))[output]
+    return np.allclose(solved, values, rtol=1e-6, atol=1e-9, equal_nan=True)
 
 
 def _in_shown_units(finder: SizeFinder, view: View, x: str, y: str) -> SizeFinder:

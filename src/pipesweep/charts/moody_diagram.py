@@ -13,12 +13,11 @@ from pipesweep_kernels.friction import LAMINAR_UP_TO, LAWS, TURBULENT_FROM
 from ..display import count_of
 from ..errors import InputError, choose
 from ..friction import friction_factor
-from ..problem import SIZE_AXIS
 from . import wording
 from .labels import label_ends, label_where_free, places_along, title_beyond_ends
 from .page import BLACK, BLUE, GREY, VERMILION, Page, add_legend, house_style, new_chart
 from .scales import set_scale
-from .view import At, Source, View, solve
+from .view import At, Source, View
 
 _ROUGHNESS = (0, 1e-6, 1e-5, 5e-5, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
 _MOST_CASES = 1500
@@ -128,12 +127,7 @@ def _cases(view: View, law: str) -> tuple[np.ndarray, np.ndarray, str, list[str]
     total, room = math.prod(view.data.sizes[axis] for axis in axes), float(_MOST_CASES)
     for done, axis in enumerate(sorted(axes, key=lambda axis: view.data.sizes[axis])):
         room /= max(view.thin(axis, max(int(room ** (1 / (len(axes) - done))), 2)).size, 1)
-    problem = view.problem("reynolds", "friction_factor", "status")
-    inputs = view.inputs(*axes)
-    if problem.by_size:
-        sizes = view.read(SIZE_AXIS, *axes)
-        inputs |= {name: column[sizes] for name, column in problem.by_size.items()}
-    solved = solve(problem, inputs)
+    solved, inputs = view.solve(("reynolds", "friction_factor", "status"), axes), view.inputs(*axes)
     known = np.isfinite(solved["friction_factor"])
     drawn, taken = int(known.sum()), known.size
     subtitle = (
@@ -145,7 +139,13 @@ def _cases(view: View, law: str) -> tuple[np.ndarray, np.ndarray, str, list[str]
     subtitle += f"; {taken - drawn:,} without an answer to draw." if drawn < taken else "."
     notes = view.notes(np.atleast_1d(solved["status"]))
     if view.study["model"] == "genereaux":
-        notes.insert(0, "The cases have the friction factor built into the Genereaux equation.")
+        # Its own factor includes the fittings, so it has no place on this diagram.
+        solved["friction_factor"] = np.asarray(
+            friction_factor(np.where(known, solved["reynolds"], 1), 0, law)
+        )
+        notes.insert(
+            0, "Genereaux takes no roughness, so the cases lie on the curve of a smooth pipe."
+        )
     elif law != view.study["friction"]:
         notes.insert(
             0, f"The cases keep the friction factor of their own law, {view.study['friction']}."

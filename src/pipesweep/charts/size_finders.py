@@ -7,18 +7,15 @@ from scipy.interpolate import RegularGridInterpolator
 
 from pipesweep_kernels.flags import INFEASIBLE, MISSING_INPUT, NOT_COMPUTED
 
-from .view import View, solve
+from .view import View
 
 # From x and y to the winning size and the status.
 SizeFinder = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 def solving_finder(view: View, x: str, y: str) -> SizeFinder:
-    problem = view.problem("size", "status")
-    held = {name: np.ravel(value)[0] for name, value in view.inputs(y, x).items()}
-
     def find(across: np.ndarray, up: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        solved = solve(problem, held | {x: across, y: up})
+        solved = view.solve(("size", "status"), (y, x), **{x: across, y: up})
         return solved["size"], solved["status"]
 
     return find

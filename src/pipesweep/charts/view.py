@@ -2,13 +2,11 @@
 
 import copy
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
-
-from pipesweep_kernels.program import dtype_of
 
 from ..catalogue import Catalogue
 from ..errors import InputError, choose
@@ -17,9 +15,9 @@ from ..problem import SIZE_AXIS, Problem, pose
 from ..results import open_store, study_of
 from ..selection import select
 from ..summary import count_flags
-from ..uncertainty.reading import read_distribution
 from ..variables import INPUTS, Variable
 from . import wording
+from .solving import median_of, solve
 
 Source = xr.Dataset | str | os.PathLike[str]
 At = Mapping[str, Any] | None
@@ -33,24 +31,6 @@ def as_result(source: Source) -> xr.Dataset:
             f"Cannot draw a {type(source).__name__}. Give a whole result, or the path of a store."
         )
     return source
-
-
-def solve(problem: Problem, values: Mapping[str, Any]) -> dict[str, np.ndarray]:
-    """Solve for checked inputs that broadcast as in NumPy. Every output has the full shape."""
-    shape = np.broadcast_shapes(*map(np.shape, values.values()))
-    flat = {
-        name: np.broadcast_to(value, shape).astype(float).ravel()
-        if np.ndim(value)
-        else float(value)
-        for name, value in values.items()
-    }
-    gaps = frozenset(name for name, value in flat.items() if np.isnan(value).any())
-    solved = problem.solve(flat, gaps)
-    size = int(np.prod(shape))
-    return {
-        name: np.broadcast_to(np.asarray(x, dtype_of(name)), size).reshape(shape)
-        for name, x in solved.items()
-    }
 
 
 class View:
@@ -159,7 +139,10 @@ class View:
         values = self.data[axis].values
         if values.dtype.kind not in "fiu":
             return np.arange(values.size)
-        return np.unique(values, return_index=True)[1][: np.unique(values[~np.isnan(values)]).size]
+        if (values[1:] > values[:-1]).all():  # spares sorting a huge axis
+            return np.flatnonzero(~np.isnan(values))
+        distinct, first = np.unique(values, return_index=True)
+        return first[~np.isnan(distinct)]
 
     def keep(self, axis: str, positions: Any) -> None:
         if axis not in self.data.coords:  # so that the position stays on record
@@ -233,13 +216,25 @@ class View:
 
     def inputs(self, *dims: str) -> dict[str, Any]:
         """Every input on these axes; an uncertain one at its median."""
-        nominal = {name: _median(name, spec) for name, spec in self.uncertain.items()}
+        nominal = {name: median_of(name, spec) for name, spec in self.uncertain.items()}
         varied = {name: self.read(name, *dims) for name in self.varied}
         return self.fixed | nominal | {n: x if x.ndim else float(x) for n, x in varied.items()}
 
     def problem(self, *outputs: str) -> Problem:
         given = [*self.fixed, *self.varied, *self.uncertain]
         return pose(self.study["task"], given, **self.settings).with_outputs(*outputs)
+
+    def solve(
+        self, outputs: Iterable[str], dims: Sequence[str], **along: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """Solve on the axes `dims`, with new values for the swept inputs in `along`."""
+        problem, piece = self.problem(*outputs), self.part(dict.fromkeys(along, slice(1)))
+        inputs = piece.inputs(*dims)
+        if problem.by_size:
+            sizes = piece.read(SIZE_AXIS, *dims)
+            inputs |= {name: column[sizes] for name, column in problem.by_size.items()}
+        single = {name: x.item() for name, x in inputs.items() if np.ndim(x) and x.size == 1}
+        return solve(problem, inputs | (single if along else {}) | along)
 
     def held(self) -> dict[str, str]:
         """The value, in words, of each axis that is now fixed."""
@@ -282,9 +277,3 @@ class View:
 
     def uncertainty(self, name: str) -> str:
         return wording.distribution(self.uncertain[name], INPUTS[name], self.system)
-
-
-def _median(name: str, described: Mapping[str, Any]) -> float:
-    if "quartiles" in described:  # all that a result keeps of a scipy.stats distribution
-        return described["quartiles"][1]
-    return float(read_distribution(described, INPUTS[name])[0].quantiles(0.5)[0])

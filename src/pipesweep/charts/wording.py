@@ -15,7 +15,7 @@ from ..variables import OUTPUTS, VARIABLES, Variable
 _LONGEST_NAME = 32
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STATISTICS = {
-    "mean": "mean of {}",
+    "mean": "expected {}",
     "sd": "standard deviation of {}",
     "stderr": "standard error of the mean {}",
     "quantile": "quantile of {}",

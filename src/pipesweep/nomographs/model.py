@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..charts.view import solve
+from ..charts.solving import solve
 from ..errors import InputError
 from ..price_fit import fit_prices
 from ..problem import Problem, pose

@@ -19,7 +19,7 @@ from ..charts.page import (
     text_width,
     wrap,
 )
-from ..charts.view import solve
+from ..charts.solving import solve
 from ..errors import choose
 from ..study import Study, StudySource, load_study
 from ..summary import count_flags

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..charts.view import solve
+from ..charts.solving import solve
 from ..study import Study
 from .alignment import Alignment
 from .fit import check_feasible, largest

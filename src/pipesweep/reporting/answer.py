@@ -9,7 +9,8 @@ import numpy as np
 
 from ..advice import warnings_for
 from ..charts import wording
-from ..charts.view import View, solve
+from ..charts.solving import solve
+from ..charts.view import View
 from ..display import number
 from ..engine.blocks import slabs
 from ..errors import InputError
@@ -65,9 +66,8 @@ def whole_answer(whole: View) -> Answer:
         extent = " to ".join(dict.fromkeys(_cell(whole, lead, x) for x in ranges[lead]))
     else:
         extent = wording.span(ranges[lead][0], ranges[lead][1], whole.variable(lead), whole.system)
-    answer.headline = (
-        f"{wording.subject(whole.variable(lead), whole.study, lead.endswith('size'))}: {extent}"
-    )
+    subject = wording.subject(whole.variable(lead), whole.study, lead.endswith("size"))
+    answer.headline = f"{subject.removesuffix(' a year')}: {extent}"
     caption = f"Over all {points_of(whole):,} {'grid points' if whole.uncertain else 'cases'}"
     answer.tables.append(Table(caption, ["", "Lowest", "Highest", "Unit"], rows, "<>><"))
     return answer
@@ -156,15 +156,10 @@ def case_answer(point: View) -> Answer:
             return answer
         answer.lines.append(f"{rest[0]}.")
     else:
-        problem = point.problem(*MODELS[point.study["model"]].outputs, "status")
-        if point.catalogue and point.axes:
+        if point.axes:
             return Answer("Cost of each size", tables=[_size_table(point, inputs, math.nan)])
-        chosen = {
-            name: column[int(point.data[SIZE_AXIS])] for name, column in problem.by_size.items()
-        }
-        case = Case(
-            problem, inputs, {n: float(x) for n, x in solve(problem, inputs | chosen).items()}
-        )
+        solved = point.solve((*MODELS[point.study["model"]].outputs, "status"), ())
+        case = Case(point.problem(), inputs, {name: float(x) for name, x in solved.items()})
         cost, bore = (point.amount(name, case.answer[name]) for name in ("total_cost", "diameter"))
         answer = Answer(f"Total cost: {cost} at a diameter of {bore}")
     names = [

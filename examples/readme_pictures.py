@@ -1,0 +1,26 @@
+"""Make the README's pictures: python examples/readme_pictures.py [FOLDER]"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image  # comes with matplotlib
+
+import pipesweep as ps
+
+EXAMPLES = Path(__file__).resolve().parent
+folder = Path(sys.argv[1]) if sys.argv[1:] else EXAMPLES.parent / "docs" / "images"
+folder.mkdir(parents=True, exist_ok=True)
+
+with tempfile.TemporaryDirectory() as scratch:
+    result = ps.run(EXAMPLES / "design_chart.toml", out=Path(scratch) / "design.zarr")
+    figures = {
+        "design.png": ps.charts.design(result, at={"hours": 6000}),
+        "nomograph.png": ps.nomograph(EXAMPLES / "nomograph.toml"),
+    }
+
+for name, figure in figures.items():
+    figure.savefig(folder / name, dpi=130)
+    # A palette makes the file a third of the size.
+    Image.open(folder / name).convert("RGB").quantize(128).save(folder / name, optimize=True)
+    print(f"Wrote {folder / name}.")

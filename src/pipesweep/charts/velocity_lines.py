@@ -1,0 +1,50 @@
+"""Lines of equal velocity on a chart of diameter against flow."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .labels import label_where_free, places_along
+from .page import GREY
+from .scales import round_values
+from .view import View
+
+
+def unit_bore_velocity(view: View, x: str, dims: tuple[str, ...]) -> float | None:
+    """The velocity of one unit of `x` in a bore of 1 m, where all the curves share one."""
+    if x not in view.varied or x not in ("flow", "mass_flow"):
+        return None
+    if x == "flow":
+        return 4 / math.pi
+    inputs = view.inputs(*dims)
+    name = next(n for n in ("density", "specific_volume", "compressibility") if n in inputs)
+    if name in view.uncertain or np.unique(inputs[name]).size > 1:
+        return None
+    return 4 / math.pi * float(np.ravel(inputs[name])[0]) ** (-1 if name == "density" else 1)
+
+
+def draw_velocities(axes: Axes, view: View, x: str, unit_speed: float, flows: np.ndarray) -> None:
+    axes.set_autoscale_on(False)
+    per_metre, per_speed = view.shown("diameter", 1.0), view.shown("velocity", 1.0)
+    points = np.concatenate([np.asarray(line.get_xydata()) for line in axes.lines])
+    points = points[np.isfinite(points).all(axis=1) & (points[:, 0] > 0)]
+    if not points.size:
+        return
+    speeds = (
+        per_speed * unit_speed * points[:, 0] / view.shown(x, 1.0) / (points[:, 1] / per_metre) ** 2
+    )
+    curves = axes.transData.transform(points)
+
+    def crowding(place: tuple[float, float, float]) -> float:
+        """These lines run nearly along the curves, so a label needs a place where they part."""
+        nearest = np.hypot(*(curves - axes.transData.transform(place[:2])).T).min()
+        return -min(nearest * 72 / axes.figure.dpi, 7.0)
+
+    for speed in round_values(speeds.min() / 1.4, speeds.max() * 1.4, 8, log=True):
+        line = view.shown(x, flows), per_metre * np.sqrt(per_speed * unit_speed * flows / speed)
+        text = view.amount("velocity", speed / per_speed)
+        above = speed < np.median(speeds)
+        places = places_along(axes, *line, start=1.0 if above else 0.0)
+        if label_where_free(axes, text, sorted(places, key=crowding), size=7.5, color=GREY):
+            axes.plot(*line, color=GREY, lw=0.6, zorder=1.7, gid=f"velocity-{text}")
