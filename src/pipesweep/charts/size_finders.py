@@ -11,6 +11,7 @@ from .view import View
 
 # From x and y to the winning size and the status.
 SizeFinder = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+_COARSE_POINTS = 2500  # up to here, straight lines between points would shift the borders
 
 
 def solving_finder(view: View, x: str, y: str) -> SizeFinder:
@@ -33,7 +34,11 @@ def interpolating_finder(view: View, x: str, y: str, log_x: bool, log_y: bool) -
         return RegularGridInterpolator(grid, values.astype(float), method, False, None)
 
     expected = view.read("expected_cost", y, x, "size")[..., rivals].astype(float)
-    costs = smooth(np.log(np.where(np.isfinite(expected), np.maximum(expected, 1e-300), np.nan)))
+    logs = np.log(np.where(np.isfinite(expected), np.maximum(expected, 1e-300), np.nan))
+    coarse = min(chosen.shape) >= 4 and chosen.size <= _COARSE_POINTS
+    costs = smooth(
+        logs, "cubic" if coarse and rivals.size and np.isfinite(logs).all() else "linear"
+    )
     breaches = smooth(view.read("breach_probability", y, x, "size")[..., rivals])
     status = smooth(view.status(y, x), "nearest")
     allowed = 1 - view.study["sampling"]["reliability"] + 1e-7

@@ -24,7 +24,6 @@ _WAVES = np.pi * np.arange(1, 4)
 _MOST_BEND = 0.2  # for each wave, so that g rises everywhere
 _LEAST_SLOPE = 0.15  # of an input's mean slope, so that its ticks never pile up
 _LEAST_EFFECT = 0.005  # on ln D; a smaller one cannot be read off a sheet
-_ROUNDS = 25
 
 
 def _ramps(fractions: Any) -> np.ndarray:
@@ -72,7 +71,7 @@ def _waves(logs: Any, ends: tuple[float, float]) -> tuple[np.ndarray, np.ndarray
     return length * np.sin(phases) / _WAVES, np.cos(phases)
 
 
-def fit_scales(box: Box, straight: str | None = None, system: str = "si") -> Fit:
+def fit_scales(box: Box, straight: str | None = None, system: str = "si", rounds: int = 25) -> Fit:
     """Nearly the least largest error. The input `straight` and the diameter get log scales."""
     points = box.lattice()
     logs = np.log(box.optimum(box.cases(points))["diameter"])
@@ -90,7 +89,7 @@ def fit_scales(box: Box, straight: str | None = None, system: str = "si") -> Fit
     upper = np.full(lower.size, np.inf)
     upper[1 : 1 + len(_WAVES)] = bend
     error, solution = _least_largest(
-        design, logs, (lower, upper), lambda x: 1 + slopes @ x[1 : 1 + len(_WAVES)]
+        design, logs, (lower, upper), lambda x: 1 + slopes @ x[1 : 1 + len(_WAVES)], rounds
     )
     constant, bends, *parts = np.split(
         solution, np.cumsum([block.shape[1] for block in blocks[:-1]])
@@ -103,11 +102,15 @@ def fit_scales(box: Box, straight: str | None = None, system: str = "si") -> Fit
 
 
 def _least_largest(
-    design: np.ndarray, target: np.ndarray, bounds: Any, stretch: Callable[[np.ndarray], np.ndarray]
+    design: np.ndarray,
+    target: np.ndarray,
+    bounds: Any,
+    stretch: Callable[[np.ndarray], np.ndarray],
+    rounds: int,
 ) -> tuple[float, np.ndarray]:
     """Lawson's reweighting. Unlike a linear program, it keeps the easy parts accurate too."""
     weights, stretches, tried = np.ones(len(target)), np.ones(len(target)), []
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         rows = np.column_stack([design, target]) * (np.sqrt(weights) / stretches)[:, None]
         # The square root of the normal equations is a small problem with the same answer.
         values, vectors = np.linalg.eigh(rows.T @ rows)
@@ -150,8 +153,8 @@ def _trends(box: Box, points: np.ndarray, logs: np.ndarray) -> dict[str, float]:
 
 
 def largest(box: Box, error_at: Callable[[dict[str, np.ndarray]], np.ndarray]) -> float:
-    """The largest error in the box: a fine lattice, then a closer look at its worst points."""
-    generator, points = np.random.default_rng(0), box.lattice(2)
+    """The largest error in the box: a survey, then a closer look at its worst points."""
+    generator, points = np.random.default_rng(1), box.survey()
     for reach in 0.1 * 0.5 ** np.arange(7):
         worst = points[np.argsort(-np.nan_to_num(error_at(box.cases(points))))[:100]]
         nearby = worst + reach * generator.uniform(-1, 1, (40, *worst.shape))

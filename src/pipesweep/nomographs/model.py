@@ -14,6 +14,7 @@ from ..study import Study
 from ..variables import INPUTS
 
 _LATTICE_POINTS = {2: 41, 3: 15, 4: 8}
+_SCATTERED_POINTS = 2**16
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,11 @@ class Box:
         count = len(self.ranges)
         steps = np.linspace(0, 1, fineness * (_LATTICE_POINTS[count] - 1) + 1)
         return np.stack(np.meshgrid(*[steps] * count, indexing="ij"), axis=-1).reshape(-1, count)
+
+    def survey(self) -> np.ndarray:
+        """A fine lattice, and random points for what lies between its rows."""
+        scattered = np.random.default_rng(0).random((_SCATTERED_POINTS, len(self.ranges)))
+        return np.vstack([self.lattice(2), scattered])
 
     def optimum(self, cases: Mapping[str, Any]) -> dict[str, np.ndarray]:
         return solve(self.problem, {**self.fixed, **cases})

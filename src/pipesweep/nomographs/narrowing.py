@@ -16,15 +16,14 @@ from .model import Box, Range
 TOLERANCE = 0.02
 _AIM = 0.016  # leaves room for what lies between the lattice's points and between ticks
 _SHARES_KEPT = (0.8, 0.6, 0.4)
-_MOST_CUTS = 6
+_MOST_CUTS = 8
+_TRIAL_ROUNDS = 6  # the first rounds of the real fit, which can only do better
 
 
 def warning_for(box: Box, error: float, system: str) -> str:
     narrower = _narrowed(box, system)
     changes = [
-        f"{name} to {wording.span(to.low, to.high, INPUTS[name], system)}".replace(
-            " to ", " to the range ", 1
-        )
+        f"{name} to the range {wording.span(to.low, to.high, INPUTS[name], system)}"
         for name, to in narrower.ranges.items()
         if to != box.ranges[name]
     ]
@@ -69,7 +68,13 @@ def _narrowed(box: Box, system: str) -> Box:
             for name, extent in box.ranges.items():
                 for cut in _cuts(name, extent, kept, system):
                     with contextlib.suppress(InputError):  # the cut leaves an input without effect
-                        tried.append((fit_scales(box.narrowed(name, cut)).error, name, cut))
+                        tried.append(
+                            (
+                                fit_scales(box.narrowed(name, cut), rounds=_TRIAL_ROUNDS).error,
+                                name,
+                                cut,
+                            )
+                        )
             if not tried:
                 return box
             error, name, cut = min(tried, key=lambda trial: trial[0])

@@ -92,7 +92,7 @@ def nomograph(
         _Note(_directions(chart, zones is not None)),
         _Note(_worked(loaded, box, chart, zones, example, system)),
         _Note(_accuracy(box, chart, zones, sheet.reading_error)),
-        *(_Note(text, 6.5, colour=GREY) for text in _basis(loaded, box, system)),
+        *(_Note(text, 6.5, colour=GREY) for text in _basis(loaded, box, zones, system)),
     ]
     if sheet.reading_error > TOLERANCE:
         warning = warning_for(box, sheet.reading_error, system)
@@ -201,13 +201,22 @@ def _accuracy(box: Box, chart: Alignment, zones: Zones | None, error: float) -> 
     return text.replace(" %", "\xa0%")
 
 
-def _basis(study: Study, box: Box, system: str) -> list[str]:
+def _basis(study: Study, box: Box, zones: Zones | None, system: str) -> list[str]:
     status = box.optimum(box.cases(box.lattice()))["status"]
     notes = [
         f"In {wording.share(n / status.size)} of the range {FLAGS[flag].meaning}."
         for flag, n in count_flags(status).items()
     ]
     catalogue = study.problem.catalogue
+    if catalogue and zones:
+        ends = [
+            wording.plain(catalogue.names[k])
+            for k in sorted({0, len(catalogue) - 1})
+            if k in zones.sizes
+        ]
+        notes += wording.listing(
+            "At an end of the list, where a size beyond it may be cheaper", ends
+        )
     if catalogue and catalogue.prices:
         notes.append(
             "The diameter follows a power law fitted to the list (pipe_price, price_exponent); "

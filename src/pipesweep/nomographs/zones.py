@@ -25,7 +25,7 @@ def size_zones(study: Study, box: Box, chart: Alignment, system: str) -> Zones:
     problem = study.problem.with_outputs("size", "total_cost")
     twin = problem.at_diameters("total_cost")
     fixed = held_inputs(study)
-    points = box.lattice(2)
+    points = box.survey()
     cases = box.cases(points)
     cheapest = solve(problem, fixed | cases)["size"]
     check_feasible(box, points, cheapest, system)
