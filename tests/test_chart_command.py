@@ -33,7 +33,7 @@ def store(tmp_path_factory):
 
 def test_a_chart_states_the_value_really_used_and_every_fixed_input(store):
     text = words(ps.charts.cost(store, at={"density": "0.99 kg/L", "flow": "50 L/s"}))
-    assert "At density 998 kg/m³, flow 50 L/s, energy_price 0.12 per kWh (the middle" in text
+    assert "At density 998 kg/m³, flow 50 L/s. Held mid-sweep: energy_price 0.12 per kWh." in text
     assert "Optimum 231.6 mm" in text
     stated = ["viscosity 1 cP", "efficiency 70 %", "length 1,000 m", "static_head 0 m"]
     assert all(item in text for item in [*stated, *WATER_MAIN])
@@ -64,7 +64,7 @@ def test_the_command_writes_each_format_and_says_what_it_chose(cli, store, tmp_p
     ran = cli("chart", "design", store)
     assert ran.out == (
         "Wrote main-design.png: Economic diameter against volume flow. "
-        "At density 900 kg/m³ (the middle of its sweep).\n"
+        "Held mid-sweep: density 900 kg/m³.\n"
     )
     assert Image.open(tmp_path / "main-design.png").width > 1200
     options = ["--x", "density", "--y", "flow", "--output", "head", "--units", "us"]

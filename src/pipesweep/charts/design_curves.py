@@ -21,7 +21,6 @@ from .labels import (
 from .page import (
     COLOURS,
     DASHES,
-    GREY,
     Page,
     add_legend,
     house_style,
@@ -30,7 +29,7 @@ from .page import (
     wrap,
 )
 from .scales import between, set_scale, spreads_by_ratio
-from .velocity_lines import draw_velocities, unit_bore_velocity
+from .velocity_lines import VELOCITY_LINE, draw_velocities, unit_bore_velocity
 from .view import At, Source, View
 
 _MOST_POINTS, _MOST_CURVES, _FEW_POINTS = 1000, 12, 20
@@ -108,7 +107,7 @@ def design(
     legend = mark_along(axes, drawn, gaps_in(curves, status, bool(view.uncertain)), names)
     speeds = unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
     if speeds is not None:
-        legend.append(Line2D([], [], color=GREY, lw=0.6, label="equal velocity"))
+        legend.append(Line2D([], [], label="equal velocity", **VELOCITY_LINE))
     add_legend(axes, legend)
     heading = "" if by is None else wording.capitalised(view.variable(by).meaning)
     # A name at the end of a curve is clear only if the curves end apart, and at the edge.

@@ -1,6 +1,7 @@
 """Lines of equal velocity on a chart of diameter against flow."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +10,8 @@ from .labels import label_where_free, places_along
 from .page import GREY
 from .scales import round_values
 from .view import View
+
+VELOCITY_LINE: dict[str, Any] = {"color": "#949494", "lw": 0.6}
 
 
 def unit_bore_velocity(view: View, x: str, dims: tuple[str, ...]) -> float | None:
@@ -47,4 +50,4 @@ def draw_velocities(axes: Axes, view: View, x: str, unit_speed: float, flows: np
         above = speed < np.median(speeds)
         places = places_along(axes, *line, start=1.0 if above else 0.0)
         if label_where_free(axes, text, sorted(places, key=crowding), size=7.5, color=GREY):
-            axes.plot(*line, color=GREY, lw=0.6, zorder=1.7, gid=f"velocity-{text}")
+            axes.plot(*line, **VELOCITY_LINE, zorder=1.7, gid=f"velocity-{text}")

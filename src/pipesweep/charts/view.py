@@ -247,17 +247,14 @@ class View:
 
     @property
     def choices(self) -> str:
-        """The fixed axes as a sentence, which says so where the value was not the user's."""
+        """The fixed axes in words: first the user's choices, then ours."""
         held = {
             n: f"{wording.plain(n)} {text}".replace(" ", "\xa0") for n, text in self.held().items()
         }
         middle = [text for name, text in held.items() if name in self._in_middle]
         asked = [text for name, text in held.items() if name not in self._in_middle]
-        if middle:
-            asked.append(
-                f"{', '.join(middle)} (the middle of {'its' if len(middle) == 1 else 'each'} sweep)"
-            )
-        return f"At {', '.join(asked)}." if asked else ""
+        parts = (("At", asked), ("Held mid-sweep:", middle))
+        return " ".join(f"{lead} {', '.join(items)}." for lead, items in parts if items)
 
     def notes(self, status: np.ndarray | None = None) -> list[str]:
         """What a reader must know to trust the chart: its flags, and every other input."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..display import number
+from ..display import count_of, number
 from ..errors import choose
 from ..units import shown
 from ..variables import OUTPUTS, VARIABLES, Variable
@@ -159,7 +159,7 @@ def settings_of(study: Mapping[str, Any]) -> str:
     parts = [f"Model {study['model']}", f"{study['friction']} friction"]
     parts += [f"{key} {study[key]}" for key in ("preset", "spacing_rule") if study.get(key)]
     if study["catalogue"]:
-        parts.append(f"catalogue of {len(study['catalogue']['names'])} sizes")
+        parts.append(f"catalogue of {count_of(len(study['catalogue']['names']), 'size')}")
     return ", ".join(parts)
 
 

@@ -28,6 +28,8 @@ def warning_for(box: Box, error: float, system: str) -> str:
         if to != box.ranges[name]
     ]
     cure = f"Narrow {' and '.join(changes)}." if changes else "Narrow the ranges."
+    if changes and fit_scales(narrower).error > _AIM:
+        cure += " Even that may not be enough."
     limit = wording.share(TOLERANCE)
     return (
         f"Readings can be wrong by {percent_above(error)}, more than {limit}: {_cause(box)}. {cure}"
