@@ -2,14 +2,16 @@
 
 import os
 import subprocess
+import threading
 import uuid
 from contextlib import ExitStack
 
 import psutil
 import pytest
-from distributed import Client
+from distributed import Client, Future
 
 import pipesweep as ps
+from pipesweep.engine.cluster import connect, run_on_cluster
 from cases import SMALL_GRID, files_of, write_study
 from processes import PATIENCE, blocks_done, ended, started, wait_until
 
@@ -40,6 +42,26 @@ def test_a_cluster_loses_a_worker_mid_run(batch, store, tmp_path):
         ps.run(batch.study, tmp_path / "client.zarr", scheduler=client)
         assert files_of(tmp_path / "client.zarr") == batch.files
         assert client.status == "running"
+
+
+def test_a_task_that_cannot_be_pickled_once_used_still_reaches_other_workers():
+    class Task:
+        def __call__(self, block):
+            self.lock = threading.Lock()
+
+    def meet_a_new_worker(_):
+        finished.append(1)
+        if len(finished) == 1:
+            client.cluster.scale(2)
+            client.wait_for_workers(2, timeout=PATIENCE)
+            held = [key for key in client.who_has() if key.startswith("_pack")]
+            client.replicate([Future(key, client) for key in held])
+            holders.extend(client.who_has()[held[0]])
+
+    finished, holders = [], []
+    with connect("local", 1) as client:
+        run_on_cluster(client, Task(), range(200), meet_a_new_worker)
+    assert (len(finished), len(holders)) == (200, 2)
 
 
 def test_a_cluster_of_our_own_listens_on_loopback_only(batch, store):

@@ -1,10 +1,12 @@
 """Run numbered blocks on a dask.distributed cluster."""
 
+import functools
 import itertools
 import json
 import logging
 import os
 import pickle
+import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +17,7 @@ from ..errors import InputError
 from .resources import worker_count
 
 log = logging.getLogger("pipesweep")
-_QUEUED_PER_THREAD = 4
+_QUEUED_PER_THREAD = 8
 _LEAST_QUEUED = 64
 
 
@@ -66,7 +68,10 @@ def _address(scheduler: Any) -> str:
         ) from None
 
 
-def _unpack(task: bytes, version: str) -> Any:
+@functools.lru_cache(maxsize=2)
+def _unpack(parcel: tuple[bytes, str, str]) -> Callable[[int], Any]:
+    """Once for each worker and run: a task in use holds open stores, and cannot be sent on."""
+    task, version, _ = parcel
     if version != __version__:
         raise InputError(
             f"A worker has pipesweep {__version__}, not {version}. Install one version on all."
@@ -74,8 +79,12 @@ def _unpack(task: bytes, version: str) -> Any:
     return pickle.loads(task)
 
 
-def _run_block(task: Callable[[int], Any], block: int) -> Any:
-    return task(block)
+def _pack(task: bytes, version: str) -> tuple[bytes, str, str]:
+    return task, version, uuid.uuid4().hex
+
+
+def _run_block(parcel: tuple[bytes, str, str], block: int) -> Any:
+    return _unpack(parcel)(block)
 
 
 def run_on_cluster(
@@ -89,15 +98,17 @@ def run_on_cluster(
     if not threads:
         log.info("The cluster has no workers yet. Waiting for them.")
     # A task, not scattered data: the scheduler can then make it again if its worker is lost.
-    shared = client.submit(_unpack, cloudpickle.dumps(task), __version__, pure=False)
+    shared = client.submit(_pack, cloudpickle.dumps(task), __version__, pure=False)
     remaining, queue = iter(blocks), as_completed(loop=client.loop)
     waiting: dict[str, Any] = {}
+    window = _LEAST_QUEUED
 
     def top_up() -> None:
-        room = max(_QUEUED_PER_THREAD * sum(client.nthreads().values()), _LEAST_QUEUED) - len(
-            waiting
-        )
-        if batch := list(itertools.islice(remaining, max(room, 0))):
+        nonlocal window
+        if len(waiting) > window // 2:  # submitting in batches spares the scheduler
+            return
+        window = max(_QUEUED_PER_THREAD * sum(client.nthreads().values()), _LEAST_QUEUED)
+        if batch := list(itertools.islice(remaining, max(window - len(waiting), 0))):
             futures = client.map(_run_block, [shared] * len(batch), batch, pure=False)
             waiting.update({future.key: future for future in futures})
             queue.update(futures)
