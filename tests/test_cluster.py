@@ -11,8 +11,8 @@ import pytest
 from distributed import Client, Future
 
 import pipesweep as ps
-from pipesweep.engine.cluster import connect, run_on_cluster
 from cases import SMALL_GRID, files_of, write_study
+from pipesweep.engine.cluster import connect, run_on_cluster
 from processes import PATIENCE, blocks_done, ended, started, wait_until
 
 LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0")

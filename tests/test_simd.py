@@ -36,7 +36,9 @@ def test_elementary_functions_against_mpmath(name, exact, points, ulps):
 
 
 HOT_STEPS = [
-    "friction_laws.colebrook",
+    "friction_laws._colebrook_start",
+    "friction_laws._colebrook_misfit",
+    "friction_laws._colebrook_finish",
     "friction_laws.swamee_jain",
     "friction_laws.brkic_praks",
     "friction_laws.power_law",

@@ -20,23 +20,38 @@ FINEST_BORE = 1e-9
 def reynolds_scale(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
+        p.reynolds_scale = (4 / math.pi) * p.flow * p.density / p.viscosity
+
+
+@step
+def kinematic_reynolds_scale(block: Block, count: int, parts: Parts) -> None:
+    for i in range(count):
+        p = lane(block, i)
         p.reynolds_scale = (4 / math.pi) * p.flow / p.kinematic_viscosity
+
+
+@step
+def line_constants(block: Block, count: int, parts: Parts) -> None:
+    """Apart from `losses`, because flow is swept far more often than any of these."""
+    for i in range(count):
+        p = lane(block, i)
+        p.wall_share = _VELOCITY_HEAD / p.gravity * (1.0 + p.minor_loss_fraction) * p.length
+        p.fitting_share = _VELOCITY_HEAD / p.gravity * p.fittings_k
 
 
 @step
 def losses(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        velocity_head = _VELOCITY_HEAD * p.flow * p.flow / p.gravity
-        p.friction_loss = velocity_head * (1.0 + p.minor_loss_fraction) * p.length
-        p.fitting_loss = velocity_head * p.fittings_k
+        p.friction_loss = p.flow * p.flow * p.wall_share
+        p.fitting_loss = p.flow * p.flow * p.fitting_share
 
 
 @step
 def power_per_head(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        p.power_per_head = p.density * p.gravity * p.flow / p.efficiency
+        p.power_per_head = p.density * p.flow * p.lift_rate
 
 
 @step

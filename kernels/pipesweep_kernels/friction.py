@@ -111,9 +111,9 @@ GENEREAUX_LAW = Law(
 def _keep_gaps(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        p.friction_factor = fma(0.0, p.law_roughness, p.law_friction)
+        p.law_friction = fma(0.0, p.law_roughness, p.law_friction)
 
 
-def checked_friction(law: Law) -> Step:
-    """Write `friction_factor`, with NaN for a NaN roughness even where the law ignores it."""
+def friction_with_gaps(law: Law) -> Step:
+    """The law's value, but NaN for a NaN roughness even where the law ignores it."""
     return sequence(law.value, _keep_gaps)

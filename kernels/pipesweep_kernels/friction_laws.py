@@ -15,7 +15,7 @@ import math
 from .jit import inline
 from .lanes import Block, Parts, lane
 from .simd_math import at_least, exp, fma, log, log_ratio, pick, polynomial, rough_log
-from .steps import step
+from .steps import sequence, step
 
 TURBULENT_FROM = 4000.0
 _LN10 = math.log(10.0)
@@ -25,7 +25,7 @@ _LOG_SERIES = tuple(1 / k for k in range(2, 7))
 
 
 @step
-def colebrook(block: Block, count: int, parts: Parts) -> None:
+def _colebrook_start(block: Block, count: int, parts: Parts) -> None:
     """Solve w = ln(v / (a + w)), with v = Re ln10 / 5.02 and a = v r / 3.7, by one logarithm."""
     for i in range(count):
         p = lane(block, i)
@@ -35,12 +35,22 @@ def colebrook(block: Block, count: int, parts: Parts) -> None:
         p.law_a = a
         p.law_b = log_v - rough_log(a + log_v - rough_log(a + 6.5))
         p.law_c = v
+
+
+@step
+def _colebrook_misfit(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
         p.law_c = p.law_b + log_ratio(p.law_a + p.law_b, p.law_c)
+
+
+@step
+def _colebrook_finish(block: Block, count: int, parts: Parts) -> None:
+    """Shrinking y = a + w by a fraction t clears the misfit if t + q (t²/2 + t³/3 + ...) = e.
+
+    Revert that series, then polish by one Newton step.
+    """
     for i in range(count):
-        # Shrinking y = a + w by a fraction t clears the misfit if
-        # t + q (t²/2 + t³/3 + ...) = e. Revert that series, then polish by one Newton step.
         p = lane(block, i)
         y = p.law_a + p.law_b
         q = 1.0 / (1.0 + y)
@@ -50,11 +60,12 @@ def colebrook(block: Block, count: int, parts: Parts) -> None:
         qt = q * t
         excess = fma(qt * t, polynomial(t, _LOG_SERIES), t - e)
         p.law_b = fma(fma(excess, 1.0 - qt, -t), y, p.law_b)
-    for i in range(count):
-        p = lane(block, i)
         inverse = 1.0 / p.law_b
         p.law_c = inverse
         p.law_friction = LOG_TO_DARCY * inverse * inverse
+
+
+colebrook = sequence(_colebrook_start, _colebrook_misfit, _colebrook_finish)
 
 
 @step

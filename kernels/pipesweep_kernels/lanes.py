@@ -17,13 +17,14 @@ Block: TypeAlias = Any  # float64 pointer to the first row
 Parts: TypeAlias = Any  # int64 pointer to a step's arguments
 Lane: TypeAlias = Any
 
-LANES = 128
+LANES = 256
 GROUP = 16  # steps always get whole groups of lanes; spare ones repeat a real case
 PITCH = LANES + 8  # an odd number of cache lines, so that rows do not fight for cache sets
 
 _ROWS_BY_TOPIC = {
-    "line": """flow density kinematic_viscosity roughness length gravity static_head fittings_k
-        minor_loss_fraction efficiency fittings_length pump_power station_k listed_roughness""",
+    "line": """flow density viscosity kinematic_viscosity roughness length gravity static_head
+        fittings_k minor_loss_fraction efficiency fittings_length pump_power station_k
+        listed_roughness""",
     "money": """interest_rate lifetime energy_escalation capital_charge maintenance_rate
         installation_factor level hours energy_price billing_factor pump_price pipe_price
         price_factor price_exponent small_price_exponent price_break_diameter reference_diameter
@@ -31,7 +32,8 @@ _ROWS_BY_TOPIC = {
     "limits": """min_velocity max_velocity min_diameter max_diameter max_head narrowest widest
         singular_diameter missing missing_design""",
     "coefficients": """reynolds_scale friction_loss fitting_loss station_loss pipe_rate pump_rate
-        energy_rate head_rate power_per_head log_reference log_break coupling""",
+        energy_rate head_rate power_per_head log_reference log_break coupling wall_share
+        fitting_share lift_rate""",
     "law": """law_reynolds law_roughness law_friction law_a law_b law_c law_d law_e
         reynolds_slope roughness_slope cross_slope bend range_starts min_reynolds max_reynolds
         min_roughness max_roughness""",
@@ -39,7 +41,7 @@ _ROWS_BY_TOPIC = {
         log_scale saving_scale residual steepness pending below above last_log last_residual
         last_steepness last_reynolds origin target_loss target_cost side settled settled_flags
         raising other_diameter other_flags other_cost use_small compare heads_matter
-        slow quick_log quick_w viscous""",
+        slow quick_log quick_w viscous least_bound next_bound""",
     "results": """diameter size wall unit_price velocity reynolds relative_roughness friction_factor
         head power motor_power pump_spacing pipe_cost capital_cost energy_cost total_cost
         inverse_diameter limit_flags status diameter_low diameter_high""",

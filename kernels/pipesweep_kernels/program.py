@@ -165,11 +165,11 @@ def _run_stage(
     shape = tuple(size if stage.axes >> axis & 1 else 1 for axis, size in enumerate(full_shape))
     records = []
     for name, row in stage.arrays:
-        records += describe(known[name], shape, row, write=False, bounds=bounds.get(name))
+        records.append(describe(known[name], shape, row, write=False, bounds=bounds.get(name)))
     for name, row in stage.results:
         target = out.get(name)
         if target is None or target.shape != shape or target.dtype != dtype_of(name):
             target = np.empty(shape, dtype_of(name))
         known[name] = target
-        records += describe(target, shape, row, write=True)
+        records.append(describe(target, shape, row, write=True))
     sweep(stage.address, stage.last_row, math.prod(shape), constants, records)

@@ -11,11 +11,12 @@ from numba import int64, uint64
 
 from .friction import LAWS, Law
 from .friction_laws import LOG_TO_DARCY, TURBULENT_FROM, VISCOUS
-from .lanes import Block, Parts, lane, run, shift
+from .jit import inline
+from .lanes import GROUP, Block, Lane, Parts, lane, run, shift
 from .results import loss_at
 from .roots import load_trial
 from .simd_math import INF, at_least, at_most, bits, fma, from_bits, pick, rough_log
-from .sizes import consider, no_winner, over_sizes, size_rows, size_tables, take_winner
+from .sizes import consider, no_winner, over_sizes, size_rows, size_tables, take_winner, wall_of
 from .steps import Step, rows_of, sequence, step
 
 _POSITION = 63  # a bound's lowest bits hold its size's position, so that no two are equal
@@ -27,15 +28,14 @@ def _bound_all(block: Block, count: int, parts: Parts) -> None:
     bores, walls, bounds, prices = size_tables(parts)
     for i in range(count):
         p = lane(block, i)
-        p.viscous, p.below = (1 / VISCOUS) / p.reynolds_scale, -1.0
+        p.viscous, p.least_bound, p.next_bound = (1 / VISCOUS) / p.reynolds_scale, INF, INF
     for k in range(parts[0]):
         bore, listed_wall, inverse = bores[k], walls[k], 1.0 / bores[k]
         bound, price = shift(block, bounds[k]), shift(block, prices[k])
         for i in range(count):
             # Colebrook's w = -ln(rough + w smooth) lies between any guess and that guess's image.
             p = lane(block, i)
-            rough = pick(listed_wall >= 0.0, listed_wall, p.roughness) * (inverse * (1 / 3.7))
-            smooth = p.viscous * bore
+            rough, smooth = wall_of(p, listed_wall) * (inverse * (1 / 3.7)), p.viscous * bore
             guess = at_least(-rough_log(fma(9.0, smooth, rough)), 1.0)
             w = at_least(_ROUGH_LOG_ERROR - rough_log(fma(guess, smooth, rough)), guess)
             turbulent = smooth < 0.999 / (VISCOUS * TURBULENT_FROM)
@@ -43,46 +43,83 @@ def _bound_all(block: Block, count: int, parts: Parts) -> None:
         for i in range(count):
             p = lane(block, i)
             head = at_least(p.static_head + loss_at(p, inverse, p.law_friction), 0.0)
-            least = (p.pipe_rate * price[i] + p.head_rate * head) * (1.0 - 1e-12)
-            bound[i] = from_bits((bits(least) & ~uint64(_POSITION)) | uint64(k))
+            cost = fma(p.pipe_rate, price[i], p.head_rate * head) * (1.0 - 1e-12)
+            key = at_most(INF, from_bits((bits(cost) & ~uint64(_POSITION)) | uint64(k)))
+            bound[i] = key
+            p.next_bound = at_most(p.next_bound, at_least(key, p.least_bound))
+            p.least_bound = at_most(p.least_bound, key)
 
 
-def _next_size(block: Block, count: int, parts: Parts) -> None:
-    """Load the size with the least bound above `below`; a lane with none gets an infinite price."""
-    bores, walls, bounds, prices = size_tables(parts)
+@inline
+def _may_win(p: Lane) -> bool:
+    return (p.least_bound <= p.trial_cost) & (p.least_bound < INF)
+
+
+@inline
+def _position(p: Lane) -> int:
+    return int64(bits(p.least_bound) & uint64(_POSITION))
+
+
+def _load_all(block: Block, count: int, parts: Parts) -> None:
+    """Load each lane's size of `least_bound`; a lane with none left gets an infinite price."""
+    bores, walls, _, prices = size_tables(parts)
     for i in range(count):
-        lane(block, i).above = INF
+        p = lane(block, i)
+        k = _position(p)
+        p.origin, p.trial_diameter, p.wall = k, bores[k], wall_of(p, walls[k])
+        p.trial_price = pick(p.least_bound < INF, block[prices[k] + i], INF)
+
+
+@step
+def _consider_loaded(block: Block, count: int, parts: Parts) -> None:
+    for i in range(count):
+        p = lane(block, i)
+        consider(p, p.origin, p.trial_diameter, p.wall, p.law_friction)
+        p.least_bound = p.next_bound
+
+
+def _find_next(block: Block, count: int, parts: Parts) -> None:
+    bounds = size_tables(parts)[2]
+    for i in range(count):
+        lane(block, i).next_bound = INF
     for k in range(parts[0]):
         bound = shift(block, bounds[k])
         for i in range(count):
             p = lane(block, i)
-            p.above = at_most(p.above, pick(bound[i] > p.below, bound[i], INF))
-    wanted = 0
-    for i in range(count):
-        p = lane(block, i)
-        p.below = p.above
-        wanted += (p.above <= p.trial_cost) & (p.above < INF)
-    lane(block, 0).pending = wanted
-    for i in range(count if wanted else 0):
-        p = lane(block, i)
-        k = int64(bits(p.above) & uint64(_POSITION))
-        p.origin, p.trial_diameter = k, bores[k]
-        p.wall = pick(walls[k] >= 0.0, walls[k], p.roughness)
-        p.trial_price = pick(p.above < INF, block[prices[k] + i], INF)
+            p.next_bound = at_most(p.next_bound, pick(bound[i] > p.least_bound, bound[i], INF))
 
 
-@step
-def _consider_next(block: Block, count: int, parts: Parts) -> None:
+def _consider_few(block: Block, count: int, parts: Parts) -> None:
+    """A round for the open lanes alone, whose friction is solved in the first lanes."""
+    bores, walls, bounds, prices = size_tables(parts)
+    few = 0
     for i in range(count):
+        if _may_win(lane(block, i)):
+            p, first = lane(block, i), lane(block, few)
+            inverse = 1.0 / bores[_position(p)]
+            first.origin, first.law_reynolds = i, p.reynolds_scale * inverse
+            first.law_roughness = at_most(wall_of(p, walls[_position(p)]) * inverse, 1.0)
+            few += 1
+    run(parts[5], block, -(-few // GROUP) * GROUP)
+    for j in range(few):
+        i, friction = int(lane(block, j).origin), lane(block, j).law_friction
         p = lane(block, i)
-        consider(p, p.origin, p.trial_diameter, 1.0 / p.trial_diameter, p.wall)
+        k, passed = _position(p), p.least_bound
+        p.trial_price, p.least_bound = block[prices[k] + i], INF
+        consider(p, float(k), bores[k], wall_of(p, walls[k]), friction)
+        for k in range(parts[0]):
+            bound = block[bounds[k] + i]
+            p.least_bound = at_most(p.least_bound, pick(bound > passed, bound, INF))
 
 
 def _rounds(block: Block, count: int, parts: Parts) -> None:
-    run(parts[0], block, count)
-    while lane(block, 0).pending:
-        run(parts[1], block, count)
-        run(parts[0], block, count)
+    while True:
+        still_open = 0
+        for i in range(count):
+            still_open += _may_win(lane(block, i))
+        if not still_open:
+            return
+        run(parts[0] if 4 * still_open > count else parts[1], block, count)
 
 
 def serves(law: Law, bores: np.ndarray) -> bool:
@@ -91,9 +128,13 @@ def serves(law: Law, bores: np.ndarray) -> bool:
 
 def cheapest_size(bores: np.ndarray, walls: np.ndarray) -> Step:
     """Like `sizes.cheapest_size`, but it needs no table of friction."""
+    law, tables = LAWS["colebrook"].value, ["bound", "price"]
     bound_all = over_sizes(_bound_all, bores, walls, ["price"], "bound")
     bound_all = replace(bound_all, writes=bound_all.writes.union(size_rows("bound", len(bores))))
-    next_size = over_sizes(_next_size, bores, walls, ["bound", "price"], "bound")
-    cost = sequence(load_trial, LAWS["colebrook"].value, _consider_next)
-    rounds = Step(_rounds, *rows_of([next_size, cost]), (next_size, cost))
-    return sequence(no_winner, bound_all, rounds, over_sizes(take_winner, bores, walls, ["price"]))
+    load = over_sizes(_load_all, bores, walls, tables, "bound")
+    consider_all = sequence(load, load_trial, law, _consider_loaded)
+    many = sequence(over_sizes(_find_next, bores, walls, tables, "bound"), consider_all)
+    few = over_sizes(_consider_few, bores, walls, tables, "bound", (law,))
+    rounds = Step(_rounds, *rows_of([many, few]), (many, few))
+    winner = over_sizes(take_winner, bores, walls, ["price"])
+    return sequence(no_winner, bound_all, consider_all, rounds, winner)

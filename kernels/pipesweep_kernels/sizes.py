@@ -25,6 +25,11 @@ def _offsets(rows: list[str]) -> np.ndarray:
     return np.array([offset(row) for row in rows], dtype=np.int64)
 
 
+@inline
+def wall_of(p: Lane, listed_wall: float) -> float:
+    return pick(listed_wall >= 0.0, listed_wall, p.roughness)
+
+
 def _tabulate_friction(block: Block, count: int, parts: Parts) -> None:
     bores, walls, rows = floats_at(parts[1]), floats_at(parts[2]), integers_at(parts[3])
     for k in range(parts[0]):
@@ -33,9 +38,7 @@ def _tabulate_friction(block: Block, count: int, parts: Parts) -> None:
             p = lane(block, i)
             p.trial_diameter = bore
             p.law_reynolds = p.reynolds_scale * inverse
-            p.law_roughness = at_most(
-                pick(listed_wall >= 0.0, listed_wall, p.roughness) * inverse, 1.0
-            )
+            p.law_roughness = at_most(wall_of(p, listed_wall) * inverse, 1.0)
         run(parts[4], block, count)
         target = shift(block, rows[k])
         for i in range(count):
@@ -92,31 +95,31 @@ def no_winner(block: Block, count: int, parts: Parts) -> None:
 
 
 @inline
-def consider(p: Lane, position: float, bore: float, inverse: float, listed_wall: float) -> None:
-    """Let the size with `law_friction` and `trial_price` compete. Of equals the narrower wins.
+def consider(p: Lane, position: float, bore: float, wall: float, friction: float) -> None:
+    """Let a size that costs `trial_price` compete. Of equals the narrower wins.
 
     `trial_cost` is the least cost within the limits, and `other_cost` the least of all.
     """
-    cost, head = _cost(p, inverse, p.law_friction, p.trial_price)
-    wall = pick(listed_wall >= 0.0, listed_wall, p.roughness)
+    cost, head = _cost(p, 1.0 / bore, friction, p.trial_price)
     broken = breaks_limits(p, bore, wall) | (head > p.max_head)
     better = ~broken & ((cost < p.trial_cost) | ((cost == p.trial_cost) & (position < p.size)))
     p.size = pick(better, position, p.size)
     p.trial_cost = pick(better, cost, p.trial_cost)
-    p.friction_factor = pick(better, p.law_friction, p.friction_factor)
+    p.friction_factor = pick(better, friction, p.friction_factor)
     p.other_cost = at_most(p.other_cost, pick(bore < wall, INF, cost))
 
 
 def _consider_all(block: Block, count: int, parts: Parts) -> None:
     bores, walls, frictions, prices = size_tables(parts)
     for k in range(parts[0]):
-        bore, listed_wall, inverse, position = bores[k], walls[k], 1.0 / bores[k], float(k)
+        bore, listed_wall, position = bores[k], walls[k], float(k)
         friction, price = shift(block, frictions[k]), shift(block, prices[k])
         for i in range(count):
             p = lane(block, i)
             p.law_friction, p.trial_price = friction[i], price[i]
         for i in range(count):
-            consider(lane(block, i), position, bore, inverse, listed_wall)
+            p = lane(block, i)
+            consider(p, position, bore, wall_of(p, listed_wall), p.law_friction)
 
 
 def take_winner(block: Block, count: int, parts: Parts) -> None:
@@ -134,7 +137,7 @@ def take_winner(block: Block, count: int, parts: Parts) -> None:
         p.limit_flags = pick(found, raised, flags.INFEASIBLE)
         p.size = pick(found, p.size, NAN)
         p.diameter = pick(found, p.diameter, NAN)
-        p.wall = pick(p.wall >= 0.0, p.wall, p.roughness)
+        p.wall = wall_of(p, p.wall)
         p.unit_price = pick(found, p.unit_price, NAN)
         p.friction_factor = pick(found & (p.friction_loss > 0.0), p.friction_factor, NAN)
 
@@ -152,7 +155,7 @@ def _band(block: Block, count: int, parts: Parts) -> None:
         for i in range(count):
             p = lane(block, i)
             cost, head = _cost(p, 1.0 / bore, friction[i], price[i])
-            wall = pick(listed_wall >= 0.0, listed_wall, p.roughness)
+            wall = wall_of(p, listed_wall)
             broken = breaks_limits(p, bore, wall) | (head > p.max_head)
             member = pick(~broken & (cost <= p.target_cost), bore, NAN)
             p.diameter_low = at_most(p.diameter_low, member)
@@ -165,15 +168,16 @@ def over_sizes(
     walls: np.ndarray,
     reads: Iterable[str],
     table: str = "friction",
+    then: tuple[Step, ...] = (),
 ) -> Step:
     """A step that gets `size_tables`: bores, walls, and the rows of `table` and of the prices.
 
-    `reads` names those of the two tables that it reads.
+    `reads` names those of the two tables that it reads. `then` are further parts.
     """
     own, count = step(function), len(bores)
     parts = (count, bores, walls, *(_offsets(size_rows(name, count)) for name in (table, "price")))
     rows = (row for name in reads for row in size_rows(name, count))
-    return Step(function, own.reads.union(rows), own.writes, parts)
+    return Step(function, own.reads.union(rows), own.writes, (*parts, *then))
 
 
 def cheapest_size(bores: np.ndarray, walls: np.ndarray) -> Step:

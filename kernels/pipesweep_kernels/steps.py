@@ -31,6 +31,10 @@ class Step:
     merger: "tuple[Step, Step] | None" = None
 
     @property
+    def members(self) -> "tuple[Step, ...]":
+        return self.parts[1:] if self.function is _sequence else (self,)
+
+    @property
     def address(self) -> int:
         """What `lanes.run` takes. Compiles on first use; valid while this step lives."""
         if "_linked" not in vars(self):
@@ -94,9 +98,8 @@ def _sequence(block: Block, count: int, parts: Parts) -> None:
 
 def sequence(*steps: Step) -> Step:
     """The steps one after another."""
-    if len(steps) == 1:
-        return steps[0]
-    return Step(_sequence, *rows_of(steps), (len(steps), *steps))
+    flat = [part for each in steps for part in each.members]
+    return Step(_sequence, *rows_of(steps), (len(flat), *flat))
 
 
 def _when_any(block: Block, count: int, parts: Parts) -> None:

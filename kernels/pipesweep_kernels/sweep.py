@@ -5,6 +5,7 @@ Arrays are read through their strides, so a broadcast input is never expanded.
 
 import ctypes
 import functools
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -31,7 +32,7 @@ from .simd_math import bits, from_bits
 # An operand's record: these fields, then (size, stride, position) for each axis, innermost first.
 _LENGTH, _ROW, _KIND, _ADDRESS, _CURSOR, _LOW, _HIGH, _AXES = range(8)
 _READ, _READ_CHECKED, _WRITE, _WRITE_BYTES = range(4)
-_AHEAD = 2 * LANES
+_AHEAD = LANES
 
 Bounds = tuple[float, float]
 
@@ -96,11 +97,24 @@ def _transfer(record: Parts, block: Block, count: int) -> None:
         else:
             for i in range(length):
                 row[i] = values[i * stride]
-        if length == LANES and stride == 1 and kind != _WRITE_BYTES:
-            for i in range(0, LANES, 8):  # memory then works while the steps compute
-                prefetch(shift(values, _AHEAD + i))
         _advance(record, length)
         done += length
+
+
+@inline
+def _run_and_fetch(steps: Parts, block: Block, count: int, record: Parts, operands: int) -> None:
+    """Between steps, ask for the next block's data: asking for all at once would stall."""
+    credit = 0
+    for k in range(steps[0]):
+        credit += operands
+        while credit > 0:
+            credit -= steps[0]
+            if record[_AXES + 1] == 1 and record[_AXES] > LANES and record[_KIND] != _WRITE_BYTES:
+                values = shift(floats_at(record[_ADDRESS]), record[_CURSOR] + _AHEAD)
+                for i in range(0, LANES, 8):
+                    prefetch(shift(values, i))
+            record = shift(record, record[_LENGTH])
+        run(steps[k + 1], block, count)
 
 
 @inline
@@ -120,13 +134,14 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
         row, value = shift(block, int(rows_and_values[k])), rows_and_values[constant_count + k]
         for i in range(width):
             row[i] = value
+    first, operand_count = shift(integers_at(operands), 1), integers_at(operands)[0]
     for start in range(0, total, LANES):
         count = min(LANES, total - start)
         padded = -(-count // GROUP) * GROUP
-        record, computed = integers_at(operands), False
+        record, computed = first, False
         while True:
             if not computed and (record[_LENGTH] == 0 or record[_KIND] >= _WRITE):
-                run(step, block, padded)
+                _run_and_fetch(shift(integers_at(step), 1), block, padded, first, operand_count)
                 computed = True
             if record[_LENGTH] == 0:
                 break
@@ -150,9 +165,9 @@ def _compiled_sweep() -> Any:
 
 
 def sweep(
-    step: int, last_row: int, total: int, constants: list[float], records: list[int]
+    step: int, last_row: int, total: int, constants: list[float], records: list[list[int]]
 ) -> np.ndarray:
-    """Run the step at address `step` on `total` cases, and return the last block.
+    """Run the `sequence` at address `step` on `total` cases, and return the last block.
 
     `constants` is a count, that many row offsets, then their values. `records` come from
     `describe`, inputs first; the caller keeps their arrays alive.
@@ -161,7 +176,8 @@ def sweep(
     workspace = np.empty(BLOCK_SIZE + max(BLOCK_SIZE, last_row + PITCH) + 8)
     address = workspace.ctypes.data
     first = BLOCK_SIZE + (-address % 64) // 8
-    values, operands = np.array(constants, dtype=np.float64), np.array([*records, 0], np.int64)
+    values = np.array(constants, dtype=np.float64)
+    operands = np.array([len(records), *itertools.chain(*records), 0], np.int64)
     start = address + 8 * first
     if not _compiled_sweep()(step, start, total, values.ctypes.data, operands.ctypes.data):
         raise OutOfBounds

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pipesweep_kernels.friction import LAWS, checked_friction
+from pipesweep_kernels.friction import LAWS, friction_with_gaps
 from pipesweep_kernels.program import Program
 from pipesweep_kernels.sweep import OutOfBounds
 
@@ -21,7 +21,7 @@ _REYNOLDS = Variable("reynolds", "1", "Reynolds number", low=1e-30)
 _ROUGHNESS = Variable("relative_roughness", "1", "roughness over diameter", high=1)
 _ARGUMENTS = {"law_reynolds": _REYNOLDS, "law_roughness": _ROUGHNESS}
 _BOUNDS = {row: (variable.least, variable.high) for row, variable in _ARGUMENTS.items()}
-_RESULT = "friction_factor"
+_RESULT = "law_friction"
 
 
 def friction_factor(reynolds: Any, relative_roughness: Any = 0.0, method: str = "colebrook") -> Any:
@@ -63,8 +63,9 @@ _MISALIGNED = "reynolds and relative_roughness have different labels. Align them
 
 
 @functools.cache
-def _program(method: str) -> Program:
-    return Program([checked_friction(LAWS[method])], _ARGUMENTS, [_RESULT])
+def _program(method: str, gaps: bool) -> Program:
+    law = LAWS[method]
+    return Program([friction_with_gaps(law) if gaps else law.value], _ARGUMENTS, [_RESULT])
 
 
 def _compute(method: str, reynolds: Any, relative_roughness: Any) -> Value:
@@ -84,10 +85,10 @@ def _compute(method: str, reynolds: Any, relative_roughness: Any) -> Value:
     }
     size = math.prod(shape)
     require_memory(8 * size, f"A result of shape {shape}", "Use dask arrays.")
-    solve = functools.partial(_program(method), rows, {_RESULT: np.empty(shape)} if shape else {})
+    out = {_RESULT: np.empty(shape)} if shape else {}
     if size:
         with contextlib.suppress(OutOfBounds):
-            return solve(_BOUNDS)[_RESULT]
+            return _program(method, False)(rows, out, _BOUNDS)[_RESULT]
     for value, variable in zip(values, _ARGUMENTS.values(), strict=True):
         check_range(value, variable)
-    return solve()[_RESULT]  # there was only NaN
+    return _program(method, True)(rows, out)[_RESULT]  # there was only NaN

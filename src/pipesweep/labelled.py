@@ -18,6 +18,7 @@ from .variables import VARIABLES, Variable
 CASE_AXIS = "case"
 STUDY_ATTRIBUTE = "pipesweep_study"
 VERSION_ATTRIBUTE = "pipesweep_version"
+_construct_direct: Any = getattr(xr.Dataset, "_construct_direct", None)
 
 
 @dataclass
@@ -193,7 +194,7 @@ def to_dataset(
 ) -> xr.Dataset:
     """Label the outputs. Array inputs become coordinates, and scalar ones go in the attributes."""
     coords = dict(inputs.coords)
-    variables = dict(outputs)
+    variables: dict[Any, xr.Variable] = dict(outputs)
     described: dict[str, Any] = dict(inputs.scalars)
     for name, array in inputs.arrays.items():
         if name not in problem.given:
@@ -212,4 +213,8 @@ def to_dataset(
             )
         coords.pop(name, None)
         variable.attrs = attrs_of(name, problem)
-    return xr.Dataset(variables, coords, study_attrs(problem.describe(described)))
+    attrs = study_attrs(problem.describe(described))
+    # With no index to build and nothing to align, xarray's merging would be half of a small call.
+    if not inputs.coords and not coords.keys() & inputs.sizes and _construct_direct:
+        return _construct_direct(variables | coords, set(coords), attrs=attrs)
+    return xr.Dataset(variables, coords, attrs)

@@ -41,9 +41,9 @@ def _fluid(given: Set[str]) -> Recipe:
         )
         if "hours" not in given:
             recipe.add(product("hours", "pumping_hours", "days"), days=HOURS_A_YEAR / 24)
-    if "viscosity" in given:
-        recipe.add(quotient("kinematic_viscosity", "viscosity", "density"))
-    recipe.add(co.reynolds_scale, co.losses, co.power_per_head)
+    recipe.add(co.reynolds_scale if "viscosity" in given else co.kinematic_reynolds_scale)
+    recipe.add(quotient("lift_rate", "gravity", "efficiency"), co.power_per_head)
+    recipe.add(co.line_constants, co.losses)
     if "interest_rate" in given:
         recipe.add(co.capital_recovery)
     return recipe
