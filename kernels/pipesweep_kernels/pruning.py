@@ -13,7 +13,6 @@ from .friction import LAWS, Law
 from .friction_laws import LOG_TO_DARCY, TURBULENT_FROM, VISCOUS
 from .jit import inline
 from .lanes import GROUP, Block, Lane, Parts, lane, run, shift
-from .results import loss_at
 from .roots import load_trial
 from .simd_math import INF, at_least, at_most, bits, fma, from_bits, pick, rough_log
 from .sizes import consider, no_winner, over_sizes, size_rows, size_tables, take_winner, wall_of
@@ -28,10 +27,14 @@ def _bound_all(block: Block, count: int, parts: Parts) -> None:
     bores, walls, bounds, prices = size_tables(parts)
     for i in range(count):
         p = lane(block, i)
-        p.viscous, p.least_bound, p.next_bound = (1 / VISCOUS) / p.reynolds_scale, INF, INF
+        p.viscous = at_most((1 / VISCOUS) / p.reynolds_scale, 1e200)  # finite for a still fluid
+        p.least_bound, p.next_bound = INF, INF
     for k in range(parts[0]):
         bore, listed_wall, inverse = bores[k], walls[k], 1.0 / bores[k]
         bound, price = shift(block, bounds[k]), shift(block, prices[k])
+        fourth = inverse * inverse * inverse * inverse
+        turbulent_scale = LOG_TO_DARCY * fourth * inverse
+        laminar_scale = 63.9 * VISCOUS * fourth * inverse
         for i in range(count):
             # Colebrook's w = -ln(rough + w smooth) lies between any guess and that guess's image.
             p = lane(block, i)
@@ -39,11 +42,11 @@ def _bound_all(block: Block, count: int, parts: Parts) -> None:
             guess = at_least(-rough_log(fma(9.0, smooth, rough)), 1.0)
             w = at_least(_ROUGH_LOG_ERROR - rough_log(fma(guess, smooth, rough)), guess)
             turbulent = smooth < 0.999 / (VISCOUS * TURBULENT_FROM)
-            p.law_friction = pick(turbulent, LOG_TO_DARCY / (w * w), 63.9 * VISCOUS * smooth)
+            p.law_a = pick(turbulent, turbulent_scale / (w * w), laminar_scale * smooth)
         for i in range(count):
             p = lane(block, i)
-            head = at_least(p.static_head + loss_at(p, inverse, p.law_friction), 0.0)
-            cost = fma(p.pipe_rate, price[i], p.head_rate * head) * (1.0 - 1e-12)
+            head = fma(p.friction_loss, p.law_a, fma(p.fitting_loss, fourth, p.static_head))
+            cost = fma(p.pipe_rate, price[i], p.head_rate * at_least(head, 0.0)) * (1.0 - 1e-12)
             key = at_most(INF, from_bits((bits(cost) & ~uint64(_POSITION)) | uint64(k)))
             bound[i] = key
             p.next_bound = at_most(p.next_bound, at_least(key, p.least_bound))

@@ -14,6 +14,7 @@ import numpy as np
 import zarr
 
 from ..errors import InputError
+from .encoding import encode
 from .layout import (
     COMPLETE_ATTRIBUTE,
     FORMAT_ATTRIBUTE,
@@ -22,9 +23,10 @@ from .layout import (
     RECEIPTS,
     ROOT_KEY,
     SUMMARY_ATTRIBUTE,
+    checksum,
     encode_root,
 )
-from .location import Location, despite_tidying
+from .location import Location
 
 _PARTS_NOTE = "parts."
 _RECEIPTS_AT_ONCE = 1024
@@ -66,7 +68,6 @@ class Ledger:
         self.location, self.root = location, root
         self.attrs: dict[str, Any] = root["attributes"]
         self.phases: list[int] = self.attrs[PHASES_ATTRIBUTE]
-        self._notary = location.notarised()
         self.array = functools.cache(self._open_array)
 
     @property
@@ -80,8 +81,8 @@ class Ledger:
     def _open_array(self, name: str) -> zarr.Array:
         # From the root's copy, which is whole even while the array's own file is being written.
         metadata = self.root["consolidated_metadata"]["metadata"][name]
-        path = zarr.storage.StorePath(self._notary, name)
-        return zarr.Array(zarr.AsyncArray(metadata, path, config={"write_empty_chunks": True}))
+        path = zarr.storage.StorePath(self.location.store, name)
+        return zarr.Array(zarr.AsyncArray(metadata, path))
 
     def read(self, name: str, position: tuple[int, ...]) -> np.ndarray:
         """One chunk of an array."""
@@ -89,15 +90,13 @@ class Ledger:
 
     def _write(self, chunk: Chunk) -> tuple[str, str]:
         array = self.array(chunk.array)
-        region = tuple(
-            slice(k * step, min((k + 1) * step, size))
-            for k, step, size in zip(chunk.position, array.chunks, array.shape, strict=True)
-        )
-        if chunk.values.shape != tuple(part.stop - part.start for part in region):
+        edges = zip(chunk.position, array.chunks, array.shape, strict=True)
+        if chunk.values.shape != tuple(min(step, size - k * step) for k, step, size in edges):
             raise ValueError(f"{chunk.values.shape} is not chunk {chunk.position} of {chunk.array}")
-        despite_tidying(lambda: array.set_basic_selection(region, chunk.values))
         key = f"{chunk.array}/{array.metadata.encode_chunk_key(chunk.position)}"
-        return key, self._notary.checksums.pop(key, "")
+        content = encode(array, chunk.values)
+        self.location.put(key, content)
+        return key, checksum(content.as_numpy_array())
 
     def record(self, block: int, chunks: list[Chunk], notes: Mapping[str, Any]) -> None:
         """Store a block's chunks, `status` last, and then its receipt."""

@@ -2,40 +2,17 @@
 
 import functools
 import os
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from zarr.abc.store import Store
 from zarr.core.buffer import Buffer, cpu
 from zarr.core.sync import sync
-from zarr.storage import FsspecStore, LocalStore, WrapperStore
+from zarr.storage import FsspecStore, LocalStore
 
 from ..errors import InputError
-from .layout import checksum
 
-T = TypeVar("T")
 PARTIAL = ".partial"  # zarr writes such a file, then renames it
-
-
-class _Notary(WrapperStore):
-    """Notes the checksum of exactly the bytes that were stored under each key."""
-
-    def __init__(self, store: Store) -> None:
-        super().__init__(store)
-        self.checksums: dict[str, str] = {}
-
-    async def set(self, key: str, value: Buffer) -> None:
-        await self._store.set(key, value)
-        self.checksums[key] = checksum(value.as_numpy_array())
-
-
-def despite_tidying(write: Callable[[], T]) -> T:
-    """A process that finishes the store sweeps up partial files, perhaps one of ours."""
-    try:
-        return write()
-    except FileNotFoundError:
-        return write()
 
 
 class Location:
@@ -63,17 +40,24 @@ class Location:
         except (ImportError, ValueError) as error:
             raise InputError(f"Cannot use {self}: {error}. For S3, install s3fs.") from None
 
-    def notarised(self) -> _Notary:
-        return _Notary(self.store)
-
     def get(self, key: str) -> bytes | None:
         if self.folder and not self.folder.is_dir():  # opening a LocalStore would create it
             return None
-        content = sync(self.store.get(key, cpu.buffer_prototype))
+        if isinstance(self.store, LocalStore):
+            content = self.store.get_sync(key, prototype=cpu.buffer_prototype)
+        else:
+            content = sync(self.store.get(key, cpu.buffer_prototype))
         return None if content is None else content.to_bytes()
 
-    def put(self, key: str, content: bytes) -> None:
-        despite_tidying(lambda: sync(self.store.set(key, cpu.Buffer.from_bytes(content))))
+    def put(self, key: str, content: bytes | Buffer) -> None:
+        value = content if isinstance(content, Buffer) else cpu.Buffer.from_bytes(content)
+        if not isinstance(self.store, LocalStore):
+            sync(self.store.set(key, value))
+            return
+        try:
+            self.store.set_sync(key, value)
+        except FileNotFoundError:  # a process that finished the store swept up our partial file
+            self.store.set_sync(key, value)
 
     def claim(self, key: str, content: bytes) -> None:
         """Write a key unless it exists. On a file system with hard links this is atomic."""
