@@ -95,7 +95,11 @@ def test_no_input_is_expanded_to_the_grid():
     found = ps.evaluate(**inputs, outputs=["total_cost"], workers=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 1.3 * found.nbytes
+    assert peak < 1.2 * found.total_cost.nbytes
+    corner = {name: inputs[name][-2:] for name in axes}
+    small = ps.evaluate(**inputs | corner, outputs=["total_cost"])
+    for result in (found, ps.evaluate(**inputs, outputs=["total_cost"], workers=2)):
+        xr.testing.assert_identical(result.sel(corner), small)
 
 
 @pytest.mark.parametrize("shape", [(1,), (1000,), (7, 11, 13), (3, 500, 2), (64, 1, 64)])

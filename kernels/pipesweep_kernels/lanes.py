@@ -123,6 +123,19 @@ def prefetch(_: Any, pointer: Any) -> Any:
 
 
 @intrinsic
+def fill_eight(_: Any, pointer: Any, value: Any) -> Any:
+    """Store eight copies of `value` as one vector, however short the loop around it is."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.Constant(ir.VectorType(ir.DoubleType(), 8), ir.Undefined)
+        for k in range(8):
+            vector = builder.insert_element(vector, args[1], ir.IntType(32)(k))
+        builder.store(vector, builder.bitcast(args[0], vector.type.as_pointer()), align=8)
+
+    return types.void(BLOCK, types.float64), generate
+
+
+@intrinsic
 def run(_: Any, step: Any, block: Any, count: Any) -> Any:
     """Run the linked step at address `step` on the first `count` lanes.
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .lanes import offset
 from .steps import Step, sequence
-from .sweep import Bounds, OutOfBounds, all_within, describe, sweep
+from .sweep import Bounds, OutOfBounds, all_within, describe, in_long_runs, sweep
 
 Value = float | np.ndarray
 
@@ -163,9 +163,11 @@ def _run_stage(
             known[name] = block.item(row)
         return
     shape = tuple(size if stage.axes >> axis & 1 else 1 for axis, size in enumerate(full_shape))
-    records = []
-    for name, row in stage.arrays:
-        records.append(describe(known[name], shape, row, write=False, bounds=bounds.get(name)))
+    walks = {name: in_long_runs(known[name], shape) for name, _ in stage.arrays}
+    records = [
+        describe(*walks[name], row, write=False, bounds=bounds.get(name))
+        for name, row in stage.arrays
+    ]
     for name, row in stage.results:
         target = out.get(name)
         if target is None or target.shape != shape or target.dtype != dtype_of(name):

@@ -6,6 +6,7 @@ Arrays are read through their strides, so a broadcast input is never expanded.
 import ctypes
 import functools
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,6 +22,7 @@ from .lanes import (
     Block,
     Parts,
     bytes_at,
+    fill_eight,
     floats_at,
     integers_at,
     prefetch,
@@ -33,6 +35,7 @@ from .simd_math import bits, from_bits
 _LENGTH, _ROW, _KIND, _ADDRESS, _CURSOR, _LOW, _HIGH, _AXES = range(8)
 _READ, _READ_CHECKED, _WRITE, _WRITE_BYTES = range(4)
 _AHEAD = LANES
+_REPEATS = 32
 
 Bounds = tuple[float, float]
 
@@ -61,6 +64,13 @@ def describe(
         kind = _READ_CHECKED if bounds else _READ
     ends = np.array(bounds, np.float64).view(np.int64).tolist() if bounds else (0, 0)
     return [_AXES + len(axes), row, kind, array.ctypes.data, 0, *ends, *axes]
+
+
+def in_long_runs(array: np.ndarray, shape: Sequence[int]) -> tuple[np.ndarray, Sequence[int]]:
+    """An input and shape with the same walk; a short last axis is repeated to fill many blocks."""
+    if array.size != array.shape[-1] or not array.size < LANES < math.prod(shape) // _REPEATS:
+        return array, shape
+    return np.tile(array.reshape(1, -1), _REPEATS), (math.prod(shape), array.size * _REPEATS)
 
 
 @inline
@@ -92,8 +102,8 @@ def _transfer(record: Parts, block: Block, count: int) -> None:
                 values[i * stride] = row[i]
         elif stride == 0:
             value = values[0]
-            for i in range(length):
-                row[i] = value
+            for i in range(0, length, 8):  # whole vectors: a row has 8 lanes to spare
+                fill_eight(shift(row, i), value)
         else:
             for i in range(length):
                 row[i] = values[i * stride]

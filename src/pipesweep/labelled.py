@@ -21,6 +21,10 @@ VERSION_ATTRIBUTE = "pipesweep_version"
 _construct_direct: Any = getattr(xr.Dataset, "_construct_direct", None)
 
 
+def _is_lazy(array: xr.Variable) -> bool:
+    return not isinstance(array.data, np.ndarray)  # xarray's own test takes 50 µs
+
+
 @dataclass
 class Labelled:
     """Inputs in SI: scalars, and arrays with named axes, of which some may be dask arrays."""
@@ -33,7 +37,7 @@ class Labelled:
 
     @property
     def is_lazy(self) -> bool:
-        return any(array.chunks is not None for array in self.arrays.values())
+        return any(map(_is_lazy, self.arrays.values()))
 
     def add_array(self, name: str, array: xr.Variable) -> None:
         for dim, size in array.sizes.items():
@@ -47,9 +51,8 @@ class Labelled:
     def check(self, names: Iterable[str], variables: Mapping[str, Variable]) -> None:
         """Refuse values out of range in these arrays, and note those that hold NaN."""
         for name in names:
-            if self.arrays[name].chunks is None and check_range(
-                self.arrays[name].data, variables[name]
-            ):
+            array = self.arrays[name]
+            if not _is_lazy(array) and check_range(array.data, variables[name]):
                 self.gaps |= {name}
 
     def input_axes(self) -> dict[str, tuple[int, ...]]:
@@ -201,7 +204,7 @@ def to_dataset(
             continue
         described[name] = {"dims": list(map(str, array.dims))}
         is_axis = array.dims == (name,)
-        if is_axis and array.chunks is not None:
+        if is_axis and _is_lazy(array):
             variables.pop(name, None)  # an index would compute it
         elif is_axis or (name not in inputs.sizes and name not in outputs):
             coords[name] = xr.Variable(array.dims, array.data, VARIABLES[name].attrs)

@@ -120,6 +120,10 @@ class Problem(_Definition):
             self._programs[gaps] = Program([*marks, *steps], inputs, self.outputs)
         return self._programs[gaps]
 
+    def flagged_by(self, gaps: frozenset[str]) -> frozenset[str]:
+        """The inputs that can change `status`, given those that hold NaN."""
+        return self._inputs_among(self._program(gaps).sources["status"])
+
     @functools.cached_property
     def friction_inputs(self) -> frozenset[str]:
         """The inputs on which the solving of friction depends."""

@@ -17,6 +17,7 @@ from .threads import run_on_threads
 
 _SMALL_CALL = 2**17  # up to here dask's overhead outweighs a second core
 _LEAST_BLOCK, _LARGEST_BLOCK = 2**16, 2**22
+_LARGEST_ALONE = 2**25  # for one worker, blocks only bound scratch memory and the wait for Ctrl-C
 _BLOCKS_PER_WORKER = 4
 
 
@@ -70,10 +71,20 @@ class Grid:
             f"The result for {self.points:,} points",
             "Ask for fewer outputs, or run it as a study, which streams to disk.",
         )
-        out = {name: np.empty(shape, dtype_of(name)) for name, shape in shapes.items()}
-        if self.points <= _SMALL_CALL or (workers == 1 and self.points <= _LARGEST_BLOCK):
+        stored = dict(shapes)
+        if "status" in shapes and self.points > _SMALL_CALL:
+            axes = self.axes_of(self.problem.flagged_by(self.gaps))
+            stored["status"] = tuple(n if k in axes else 1 for k, n in enumerate(self.shape))
+        out = {name: np.empty(shape, dtype_of(name)) for name, shape in stored.items()}
+        self._fill(out, workers)
+        if stored != shapes:  # flags that repeat along a price axis are not written out
+            out["status"] = np.broadcast_to(out["status"], shapes["status"])
+        return out
+
+    def _fill(self, out: Mapping[str, np.ndarray], workers: int | None) -> None:
+        if self.points <= _SMALL_CALL or (workers == 1 and self.points <= _LARGEST_ALONE):
             self.problem.solve(self.values, self.gaps, out, self.unchecked)
-            return out
+            return
         workers = worker_count(workers)
         share = self.points // (_BLOCKS_PER_WORKER * workers)
         points = min(max(share, _LEAST_BLOCK), _LARGEST_BLOCK)
@@ -84,4 +95,3 @@ class Grid:
             self.solve_block(region, {name: cut(out[name], region) for name in self.owned(region)})
 
         run_on_threads(task, range(plan.count), workers)
-        return out

@@ -1,5 +1,6 @@
 """The cores and the memory that this process may use."""
 
+import functools
 import sys
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ def worker_count(workers: Any) -> int:
     return cpu_count()
 
 
+@functools.cache
 def _cgroup_limits() -> list[int]:
     """Memory limits of this process's control group and its parents, as a batch job has."""
     try:
