@@ -86,9 +86,10 @@ def _advance(record: Parts, moved: int) -> None:
 
 
 @inline
-def _transfer(record: Parts, block: Block, count: int) -> None:
-    """Move the next `count` cases between an array and its row."""
-    done, kind, stride = 0, record[_KIND], record[_AXES + 1]
+def _transfer(record: Parts, block: Block, count: int) -> bool:
+    """Move the next `count` cases between an array and its row. False if one is out of bounds."""
+    done, kind, stride, within = 0, record[_KIND], record[_AXES + 1], True
+    low, high = from_bits(uint64(record[_LOW])), from_bits(uint64(record[_HIGH]))
     while done < count:
         length = min(count - done, record[_AXES] - record[_AXES + 2])
         row = shift(block, record[_ROW] + done)
@@ -102,13 +103,17 @@ def _transfer(record: Parts, block: Block, count: int) -> None:
                 values[i * stride] = row[i]
         elif stride == 0:
             value = values[0]
+            within &= (value >= low) & (value <= high)
             for i in range(0, length, 8):  # whole vectors: a row has 8 lanes to spare
                 fill_eight(shift(row, i), value)
         else:
             for i in range(length):
-                row[i] = values[i * stride]
+                value = values[i * stride]
+                within &= (value >= low) & (value <= high)
+                row[i] = value
         _advance(record, length)
         done += length
+    return within or kind != _READ_CHECKED
 
 
 @inline
@@ -125,14 +130,6 @@ def _run_and_fetch(steps: Parts, block: Block, count: int, record: Parts, operan
                     prefetch(shift(values, i))
             record = shift(record, record[_LENGTH])
         run(steps[k + 1], block, count)
-
-
-@inline
-def _count_outside(values: Any, count: int, low: float, high: float) -> int:
-    outside = 0
-    for i in range(count):
-        outside += not ((values[i] >= low) & (values[i] <= high))
-    return outside
 
 
 def _sweep(step: int, workspace: int, total: int, constants: int, operands: int) -> bool:
@@ -155,14 +152,11 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
                 computed = True
             if record[_LENGTH] == 0:
                 break
-            _transfer(record, block, count)
+            if not _transfer(record, block, count):
+                return False
             row = shift(block, record[_ROW])
             for i in range(count, padded):
                 row[i] = row[count - 1]
-            if record[_KIND] == _READ_CHECKED:
-                low, high = from_bits(uint64(record[_LOW])), from_bits(uint64(record[_HIGH]))
-                if _count_outside(row, count, low, high):
-                    return False
             record = shift(record, record[_LENGTH])
     return True
 
@@ -196,7 +190,10 @@ def sweep(
 
 @array_kernel
 def _any_outside(values: np.ndarray, low: float, high: float) -> bool:
-    return _count_outside(values, values.size, low, high) > 0
+    outside = 0
+    for i in range(values.size):
+        outside += not ((values[i] >= low) & (values[i] <= high))
+    return outside > 0
 
 
 def all_within(values: np.ndarray, low: float, high: float) -> bool:
