@@ -5,6 +5,8 @@ BIN := .venv/bin
 
 demo: .venv/.run
 	$(BIN)/pipesweep run examples/compressibility.toml --out build/compressibility.zarr --overwrite
+	$(BIN)/pipesweep report build/compressibility.zarr --out build/report.html --overwrite
+	$(BIN)/pipesweep chart design build/compressibility.zarr --out build/design.png --overwrite
 
 test: .venv/.test
 	$(BIN)/pytest -n 2 --dist loadfile

@@ -7,7 +7,6 @@ from scipy import stats
 
 import pipesweep as ps
 from cases import EXAMPLES, WATER_MAIN
-from pipesweep.uncertainty.verdict import describe_decision
 from pipesweep.variables import FLAGS
 from sampled_cases import (
     LOGNORMAL_MAIN,
@@ -25,7 +24,7 @@ INFEASIBLE = FLAGS["infeasible"].mask
 
 
 def verdict(result):
-    return "\n".join(describe_decision(result))
+    return "\n".join(ps.describe_decision(result))
 
 
 def test_with_only_the_price_uncertain_buy_for_the_mean_price():
@@ -140,7 +139,15 @@ def test_the_verdict_covers_a_grid_or_one_point_of_it():
     assert "Buy DN150 (150.0 mm bore)" in verdict(result.sel(hours=500))
     assert "smallest size listed" in verdict(result.sel(hours=[500]))
     with pytest.raises(ps.InputError, match="no uncertain inputs"):
-        describe_decision(ps.optimize(**WATER_MAIN))
+        ps.describe_decision(ps.optimize(**WATER_MAIN))
+
+
+def test_the_verdict_speaks_us_units_on_request():
+    sized = ps.simulate(**UNSURE_MAIN | {"hours": 500}, catalogue=SIZES, samples=1024)
+    assert f"Buy DN150 ({150 / 25.4:.3f} in bore)" in ps.describe_decision(sized, "us")[0]
+    free = " ".join(ps.describe_decision(ps.simulate(**UNSURE_MAIN, samples=1024), units="US"))
+    assert " in and " in free
+    assert " mm" not in free
 
 
 def test_the_example_ends_with_what_to_buy_how_sure_and_why(cli):

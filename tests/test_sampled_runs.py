@@ -10,7 +10,6 @@ from cases import WATER_MAIN
 from pipesweep.jobs import job_for
 from pipesweep.study import load_study
 from pipesweep.uncertainty.reduction import LEAF
-from pipesweep.uncertainty.verdict import describe_decision
 from pipesweep_kernels import draws, sketch, sums
 from sampled_cases import SIZES, UNSURE_MAIN, uniform
 
@@ -49,7 +48,7 @@ def test_no_block_size_or_worker_count_changes_a_bit(tmp_path, sampling, keys):
         for name, expected in direct.data_vars.items():
             assert stored[name].dims == expected.dims
             np.testing.assert_array_equal(stored[name], expected, err_msg=name)
-        assert describe_decision(stored) == describe_decision(direct)
+        assert ps.describe_decision(stored) == ps.describe_decision(direct)
 
 
 def test_parts_in_any_order_or_twice_give_the_bytes_of_one_run(tmp_path):
@@ -58,7 +57,7 @@ def test_parts_in_any_order_or_twice_give_the_bytes_of_one_run(tmp_path):
     for part in ("2/3", "0/3", "0/3"):
         partial = ps.run(cut, tmp_path / "parts.zarr", part=part)
     assert partial.diameter_mean.isnull() and partial.infeasible_count.isnull()
-    assert "unfinished" in describe_decision(partial)[0]
+    assert "unfinished" in ps.describe_decision(partial)[0]
     ps.run(cut, tmp_path / "parts.zarr", part="1/3")
     assert files(tmp_path / "parts.zarr") == files(tmp_path / "whole.zarr")
 
@@ -127,7 +126,7 @@ def test_a_store_warns_of_refused_indices_and_may_be_float32(tmp_path, caplog):
         result = ps.run(cut, tmp_path / "a.zarr")
     assert "Sobol indices are refused" in caplog.text
     assert (result.diameter_mean.dtype, result.infeasible_count.dtype) == ("float32", "float64")
-    assert "No pipe is feasible in" in "".join(describe_decision(result))
+    assert "No pipe is feasible in" in "".join(ps.describe_decision(result))
 
 
 def test_bad_sampling_exits_2_and_writes_nothing(cli, tmp_path):

@@ -9,7 +9,7 @@ import re
 import unicodedata
 from typing import Any
 
-from .errors import InputError
+from .errors import InputError, choose
 from .variables import Variable
 
 # Keys are lower case. These win over pint, to which cp is a cup and a barrel 31.5 gallons.
@@ -274,6 +274,10 @@ def from_pint(quantity: Any, variable: Variable) -> Any:
         f"{variable.name}: {quantity.units} has the wrong dimension for {variable.meaning}. "
         f"{_example(variable)}"
     )
+
+
+def unit_system(units: Any) -> str:
+    return choose("units", units.lower() if isinstance(units, str) else units, ("si", "us"))
 
 
 def shown(values: Any, variable: Variable, system: str = "si") -> tuple[Any, str]:

@@ -10,6 +10,7 @@ from pipesweep_kernels import flags
 
 from ..display import count_of
 from ..errors import InputError
+from ..units import unit_system
 from ..variables import OUTPUTS
 from . import wording
 from .page import (
@@ -29,7 +30,7 @@ from .scales import set_scale
 @house_style()
 def rules(comparison: xr.Dataset, *, units: str = "si") -> Page:
     """Draw the result of `compare_rules`, with the best rule at the top."""
-    system = wording.unit_system(units)
+    system = unit_system(units)
     if not isinstance(comparison, xr.Dataset) or not {"rule", "line"} <= set(comparison.dims):
         raise InputError("The rules chart needs the result of ps.compare_rules(lines, study).")
     ranked = comparison.sortby("rank").transpose("rule", "line")

@@ -15,6 +15,7 @@ from ..problem import SIZE_AXIS, Problem, pose
 from ..results import open_store, study_of
 from ..selection import select
 from ..summary import count_flags
+from ..units import unit_system
 from ..variables import INPUTS, Variable
 from . import wording
 from .solving import median_of, solve
@@ -40,7 +41,7 @@ class View:
         result = as_result(source)
         if not isinstance(at, Mapping | None):
             raise InputError('at must be a dict of axes and values, such as {"density": 900}.')
-        self.system = wording.unit_system(units)
+        self.system = unit_system(units)
         self.study = study_of(result)
         self.catalogue = self.study["catalogue"] and Catalogue(**self.study["catalogue"])
         inputs = self.study["inputs"]

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 from ..display import count_of, number
-from ..errors import choose
 from ..units import shown
 from ..variables import OUTPUTS, VARIABLES, Variable
 
@@ -31,10 +30,6 @@ _DECISIONS = {
         ("perfect_information_value", "total_cost", "value of perfect information a year"),
     ]
 }
-
-
-def unit_system(units: Any) -> str:
-    return choose("units", units.lower() if isinstance(units, str) else units, ("si", "us"))
 
 
 def variable_for(name: str, attrs: Mapping[str, Any] | None = None) -> Variable:
@@ -88,7 +83,8 @@ def unit_of(variable: Variable, system: str) -> str:
 def amount(value: float, variable: Variable, system: str, digits: int = 4) -> str:
     """A value with its unit, such as '50 L/s'."""
     converted, unit = shown(value, variable, system)
-    return f"{figure(converted, digits)} {unit}".strip()
+    plural = "s" if unit == "year" and converted != 1 else ""
+    return f"{figure(converted, digits)} {unit}{plural}".strip()
 
 
 def span(low: float, high: float, variable: Variable, system: str, digits: int = 4) -> str:

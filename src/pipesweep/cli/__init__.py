@@ -3,7 +3,6 @@
 import argparse
 import logging
 import os
-import pkgutil
 import re
 import signal
 import sys
@@ -14,7 +13,18 @@ from typing import Any, NoReturn
 from .. import __version__
 from ..errors import InputError, unknown
 
-_COMMANDS = [module.name for module in pkgutil.iter_modules(__path__) if module.name != "options"]
+_COMMANDS = (
+    "size",
+    "lines",
+    "fit",
+    "run",
+    "status",
+    "slurm",
+    "export",
+    "chart",
+    "nomograph",
+    "report",
+)
 
 
 class Stopped(KeyboardInterrupt):

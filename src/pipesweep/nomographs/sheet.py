@@ -23,6 +23,7 @@ from ..charts.solving import solve
 from ..errors import choose
 from ..study import Study, StudySource, load_study
 from ..summary import count_flags
+from ..units import unit_system
 from ..variables import FLAGS, VARIABLES
 from .alignment import Alignment, align
 from .drawing import LABEL_SIZE, POINTS_A_MM, TURNING_NAMES, draw_example, draw_lines, draw_zones
@@ -68,7 +69,7 @@ def nomograph(
     `paper` is "a4" or "letter". The Figure is returned, and written to `out` (.pdf, .svg or
     .png) if that is given. A `reading_error` above 2 % is logged and printed as a warning.
     """
-    system = wording.unit_system(units)
+    system = unit_system(units)
     size = PAPERS[choose("paper", paper.lower() if isinstance(paper, str) else paper, PAPERS)]
     if out is not None:
         check_picture_target(out, overwrite)

@@ -42,7 +42,9 @@ def points_of(view: View) -> int:
 def whole_answer(whole: View) -> Answer:
     """The ranges and flags of a study with several points."""
     if "sampling" in whole.study:
-        answer = Answer(lines=describe_decision(whole.data), warnings=_sampled_flags(whole))
+        answer = Answer(
+            lines=describe_decision(whole.data, whole.system), warnings=_sampled_flags(whole)
+        )
         names = [
             name for name in ("robust_size", "robust_diameter", "robust_cost") if name in whole.data
         ]
@@ -192,7 +194,9 @@ def _size_table(point: View, inputs: dict[str, float], winner: float) -> Table:
 
 def _sampled(point: View) -> Answer:
     samples = point.study["sampling"]["samples"]
-    answer = Answer(lines=describe_decision(point.data), warnings=_sampled_flags(point))
+    answer = Answer(
+        lines=describe_decision(point.data, point.system), warnings=_sampled_flags(point)
+    )
     if point.axes:
         means = point.read("total_cost_mean", *point.axes)
         rows = [

@@ -12,6 +12,7 @@ from ..advice import quantity
 from ..display import number
 from ..errors import InputError
 from ..results import study_of
+from ..units import unit_system
 from .best_bore import LIMITS
 
 _WORDS = {"diameter": "the best diameter", "total_cost": "the cost"}
@@ -19,8 +20,12 @@ _FEW_BREACHES = 10
 _LEAST_SWING = 1e-9  # of the nominal value; less is rounding
 
 
-def describe_decision(result: xr.Dataset) -> list[str]:
-    """The verdict on a sampled result: in full for one grid point, as ranges for several."""
+def describe_decision(result: xr.Dataset, units: str = "si") -> list[str]:
+    """The verdict on a sampled result: in full for one grid point, as ranges for several.
+
+    `units` is "si" or "us".
+    """
+    system = unit_system(units)
     study = study_of(result)
     if "sampling" not in study:
         raise InputError("This result has no uncertain inputs, so it holds no decision.")
@@ -37,8 +42,8 @@ def describe_decision(result: xr.Dataset) -> list[str]:
         return ["No pipe is feasible in any sample. Loosen the limits."]
     lines = []
     if "robust_diameter" in result:
-        lines += _at_one_point(result, study) if status.size == 1 else _over_grid(result, study)
-    return [*lines, *_infeasible(result, study), *_what_matters(result)]
+        lines += (_at_one_point if status.size == 1 else _over_grid)(result, study, system)
+    return [*lines, *_infeasible(result, study), *_what_matters(result, system)]
 
 
 def _percent(share: float) -> str:
@@ -49,27 +54,27 @@ def _percent(share: float) -> str:
     return f"{100 * share:.{rest}f} %" if share >= 0.1 else f"{number(100 * share, 2)} %"
 
 
-def _bore(value: Any) -> str:
-    return quantity("diameter", float(value))
+def _bore(value: Any, system: str) -> str:
+    return quantity("diameter", float(value), system)
 
 
-def _amount(name: str, value: float) -> str:
-    return _bore(value) if name == "diameter" else f"{number(value)} a year"
+def _amount(name: str, value: float, system: str) -> str:
+    return _bore(value, system) if name == "diameter" else f"{number(value)} a year"
 
 
-def _at_one_point(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
+def _at_one_point(result: xr.Dataset, study: Mapping[str, Any], system: str) -> list[str]:
     sampling, names = study["sampling"], result.attrs.get("names")
     if np.isnan(result["robust_diameter"]):
-        return _nothing_to_buy(result, study)
+        return _nothing_to_buy(result, study, system)
     cost, value = float(result["robust_cost"]), float(result["perfect_information_value"])
-    bore = _bore(result["robust_diameter"])
+    bore = _bore(result["robust_diameter"], system)
     pipe = f"{names[int(result['robust_size'])]} ({bore} bore)" if names else f"a bore of {bore}"
     limited = bool(LIMITS & set(study["inputs"]))
     among = f" that meets the limits with {_percent(sampling['reliability'])} probability"
     lines = [
         f"Buy {pipe}. Its expected cost, {number(cost)} a year, is the least of any "
         f"{'size' if names else 'bore'}{among * limited}.",
-        *(_how_sure_of_size(result, names) if names else _how_sure_of_bore(result)),
+        *(_how_sure_of_size(result, names) if names else _how_sure_of_bore(result, system)),
     ]
     if limited:
         breach = float(result["robust_breach_probability"])
@@ -98,20 +103,18 @@ def _how_sure_of_size(result: xr.Dataset, names: list[str]) -> list[str]:
     return lines
 
 
-def _how_sure_of_bore(result: xr.Dataset) -> list[str]:
+def _how_sure_of_bore(result: xr.Dataset, system: str) -> list[str]:
     levels, bores = result["quantile"].values, result["diameter_quantile"].values
     if levels.size < 2:
-        return [f"The best bore in hindsight has an sd of {_bore(result['diameter_sd'])}."]
-    if _bore(bores[0]) == _bore(bores[-1]):
-        span = f"is {_bore(bores[0])}"
-    else:
-        span = f"lies between {_bore(bores[0])} and {_bore(bores[-1])}"
+        return [f"The best bore in hindsight has an sd of {_bore(result['diameter_sd'], system)}."]
+    low, high = _bore(bores[0], system), _bore(bores[-1], system)
+    span = f"is {low}" if low == high else f"lies between {low} and {high}"
     share = f"{100 * (levels[-1] - levels[0]):.6g} %"
     feasible = "feasible " * bool(result["infeasible_count"])
     return [f"In {share} of the {feasible}samples the best bore in hindsight {span}."]
 
 
-def _nothing_to_buy(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
+def _nothing_to_buy(result: xr.Dataset, study: Mapping[str, Any], system: str) -> list[str]:
     names, breaches = result.attrs.get("names"), result["breach_probability"].values
     reliability = study["sampling"]["reliability"]
     if np.nanmin(breaches, initial=1) <= 1 - reliability:
@@ -123,18 +126,18 @@ def _nothing_to_buy(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
     line = f"No {kind} meets the limits with {_percent(reliability)} probability."
     if (breaches < 1).any():
         k = int(np.nanargmin(breaches))
-        nearest = names[k] if names else _bore(result["candidate_diameter"][k])
+        nearest = names[k] if names else _bore(result["candidate_diameter"][k], system)
         line += f" {nearest} meets them in {_percent(1 - breaches[k])} of the samples."
     return [f"{line} Loosen the limits, or lower reliability."]
 
 
-def _over_grid(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
+def _over_grid(result: xr.Dataset, study: Mapping[str, Any], system: str) -> list[str]:
     names = result.attrs.get("names")
     choices = result["robust_size" if names else "robust_diameter"].values
     found, lines = ~np.isnan(choices), []
     if found.any():
         ends = choices[found].min(), choices[found].max()
-        low, high = (names[int(end)] if names else _bore(end) for end in ends)
+        low, high = (names[int(end)] if names else _bore(end, system) for end in ends)
         span = low if low == high else f"from {low} to {high}"
         lines.append(f"Buy {span}: robust_diameter has the choice at each grid point.")
         if names:
@@ -166,7 +169,7 @@ def _infeasible(result: xr.Dataset, study: Mapping[str, Any]) -> list[str]:
     return [f"No pipe is feasible in {some}. The statistics of the optimum leave those out."]
 
 
-def _what_matters(result: xr.Dataset) -> list[str]:
+def _what_matters(result: xr.Dataset, system: str) -> list[str]:
     lines, inputs = [], result["input"].values
     totals = result.get("total_cost_sobol_total")
     if totals is not None and totals.isnull().all():
@@ -195,7 +198,7 @@ def _what_matters(result: xr.Dataset) -> list[str]:
                 low, high = result[f"{name}_swing"].isel(input=k).values
                 why = (
                     f": from its 5th to its 95th percentile, that goes from "
-                    f"{_amount(name, low)} to {_amount(name, high)}"
+                    f"{_amount(name, low, system)} to {_amount(name, high, system)}"
                 )
             lines.append(f"{inputs[k]} matters most to {words}{why}.")
     return lines
