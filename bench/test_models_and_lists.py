@@ -120,4 +120,6 @@ def test_line_list(race, tmp_path):
 
     pd.testing.assert_frame_equal(size("long.csv")[: rows // 10], size("short.csv"))
     work = "100,000 lines against 10,000, CSV to CSV"
-    race(work, lambda: size("long.csv"), lambda: size("short.csv"), within=12, rounds=5)
+    # Ten in a row last as long as the long list, so a quiet moment favours neither.
+    ten_short = lambda: [size("short.csv") for _ in range(10)]  # noqa: E731
+    race(work, lambda: size("long.csv"), ten_short, within=12, peer_points=10, rounds=5)

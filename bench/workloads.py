@@ -57,5 +57,6 @@ def grid_study(points, **inputs):
     axes = {"flow": (2e-3, 2.0), "density": (700, 1200), "energy_price": (0.04, 0.4)}
     count = 10 ** int(np.log10(points) / 4 + 0.26)
     swept = {name: {"from": a, "to": b, "count": count} for name, (a, b) in axes.items()}
-    swept["pipe_price"] = {"from": 400, "to": 2000, "count": points // count**3}
+    if points > count**3:
+        swept["pipe_price"] = {"from": 400, "to": 2000, "count": points // count**3}
     return {"outputs": ["diameter"], "inputs": WATER_MAIN | swept | inputs}

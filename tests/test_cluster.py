@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 import psutil
 import pytest
-from distributed import Client, Future
+from distributed import Client, Future, get_worker
 
 import pipesweep as ps
 from cases import SMALL_GRID, files_of, write_study
@@ -62,6 +62,21 @@ def test_a_task_that_cannot_be_pickled_once_used_still_reaches_other_workers():
     with connect("local", 1) as client:
         run_on_cluster(client, Task(), range(200), meet_a_new_worker)
     assert (len(finished), len(holders)) == (200, 2)
+
+
+def test_quick_blocks_share_tasks_and_each_runs_once(tmp_path):
+    def note(block):
+        with open(tmp_path / "blocks", "a") as file:
+            print(block, get_worker().get_current_task(), file=file)
+
+    finished = []
+    with connect("local", 1) as client:
+        run_on_cluster(client, note, range(1, 2000, 2), finished.append)
+    blocks, tasks = zip(
+        *map(str.split, (tmp_path / "blocks").read_text().splitlines()), strict=True
+    )
+    assert sorted(map(int, blocks)) == list(range(1, 2000, 2))
+    assert len(set(tasks)) < len(blocks) == len(finished)
 
 
 def test_a_cluster_of_our_own_listens_on_loopback_only(batch, store):

@@ -10,6 +10,7 @@ import xarray as xr
 from pipesweep_kernels.flags import NOT_COMPUTED
 from pipesweep_kernels.program import dtype_of
 
+from .engine.scratch import Scratch
 from .labelled import attrs_of, study_attrs
 from .problem import SIZE_AXIS
 from .store.layout import ArraySpec, Coordinate, Layout
@@ -33,7 +34,10 @@ class Job(Protocol):
         """Compile or load the kernels."""
 
     def compute(self, block: int, ledger: Ledger) -> tuple[list[Chunk], dict[str, Any]]:
-        """The chunks that this block alone writes, and JSON notes for `summarise`."""
+        """The chunks that this block alone writes, and JSON notes for `summarise`.
+
+        This thread's next call may overwrite the chunks.
+        """
 
     def summarise(self, notes: Iterable[dict[str, Any]]) -> dict[str, Any]:
         """Reduce every block's notes, in order, to JSON data that the store keeps."""
@@ -75,7 +79,7 @@ class GridJob:
     """Every combination of a study's axes."""
 
     def __init__(self, study: Study, block_points: int = BLOCK_POINTS) -> None:
-        self.study, self.grid = study, study.grid()
+        self.study, self.grid, self._scratch = study, study.grid(), Scratch()
         self.plan = self.grid.plan(study.storage.block_points or block_points)
         self.points = self.cases = self.grid.points
         arrays = {n: self._spec(n) for n in study.problem.outputs if n not in study.axes}
@@ -97,7 +101,9 @@ class GridJob:
 
     def _solve(self, region: tuple[slice, ...]) -> dict[str, np.ndarray]:
         names = [name for name in self.grid.owned(region) if name in self.layout.arrays]
-        out = {n: np.empty(self.grid.output_shape(n, region), dtype_of(n)) for n in names}
+        out = {
+            n: self._scratch.empty(n, self.grid.output_shape(n, region), dtype_of(n)) for n in names
+        }
         self.grid.solve_block(region, out)
         return out
 

@@ -6,7 +6,9 @@ import json
 import logging
 import os
 import pickle
+import time
 import uuid
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,8 +19,9 @@ from ..errors import InputError
 from .resources import worker_count
 
 log = logging.getLogger("pipesweep")
-_QUEUED_PER_THREAD = 8
-_LEAST_QUEUED = 64
+_QUEUED_PER_THREAD = 4
+_LEAST_QUEUED = 8
+_TASK_SECONDS = 0.5
 
 
 @contextmanager
@@ -83,47 +86,62 @@ def _pack(task: bytes, version: str) -> tuple[bytes, str, str]:
     return task, version, uuid.uuid4().hex
 
 
-def _run_block(parcel: tuple[bytes, str, str], block: int) -> Any:
-    return _unpack(parcel)(block)
+def _run_blocks(parcel: tuple[bytes, str, str], blocks: tuple[int, ...]) -> None:
+    for block in blocks:
+        _unpack(parcel)(block)
+
+
+def _bundles(remaining: deque[int], size: int, threads: int) -> Iterator[tuple[int, ...]]:
+    """Take blocks `size` at a time, and fewer near the end, so that workers finish together."""
+    while remaining:
+        count = max(min(size, len(remaining) // (2 * threads)), 1)
+        yield tuple(remaining.popleft() for _ in range(count))
 
 
 def run_on_cluster(
     client: Any, task: Callable[[int], Any], blocks: Iterable[int], on_done: Callable[[Any], None]
 ) -> None:
-    """Like `run_on_threads`. Only a window of blocks is ever submitted."""
+    """Like `run_on_threads`. Only a window of tasks is ever submitted.
+
+    A task costs the scheduler milliseconds, so blocks that prove quick go several to a task.
+    """
     import cloudpickle
     from distributed import as_completed
 
-    threads = sum(client.nthreads().values())
-    if not threads:
+    if not client.nthreads():
         log.info("The cluster has no workers yet. Waiting for them.")
     # A task, not scattered data: the scheduler can then make it again if its worker is lost.
     shared = client.submit(_pack, cloudpickle.dumps(task), __version__, pure=False)
-    remaining, queue = iter(blocks), as_completed(loop=client.loop)
-    waiting: dict[str, Any] = {}
-    window = _LEAST_QUEUED
+    remaining, queue = deque(blocks), as_completed(loop=client.loop)
+    waiting: dict[Any, int] = {}  # the blocks of each future
+    window, done, began = _LEAST_QUEUED, 0, time.perf_counter()
 
     def top_up() -> None:
         nonlocal window
-        if len(waiting) > window // 2:  # submitting in batches spares the scheduler
+        if not remaining or len(waiting) > window // 2:  # batches spare the scheduler
             return
-        window = max(_QUEUED_PER_THREAD * sum(client.nthreads().values()), _LEAST_QUEUED)
-        if batch := list(itertools.islice(remaining, max(window - len(waiting), 0))):
-            futures = client.map(_run_block, [shared] * len(batch), batch, pure=False)
-            waiting.update({future.key: future for future in futures})
+        threads = max(sum(client.nthreads().values()), 1)
+        window = max(_QUEUED_PER_THREAD * threads, _LEAST_QUEUED)
+        size = int(_TASK_SECONDS * done / threads / (time.perf_counter() - began))
+        room = max(window - len(waiting), 0)
+        if batch := list(itertools.islice(_bundles(remaining, size, threads), room)):
+            futures = client.map(_run_blocks, [shared] * len(batch), batch, pure=False)
+            waiting.update(zip(futures, map(len, batch), strict=True))
             queue.update(futures)
 
     try:
         top_up()
         for finished in queue.batches():
             for future in finished:
-                if waiting.pop(future.key).status in ("error", "cancelled"):
+                if future.status in ("error", "cancelled"):
                     _raise_failure(future)
-                on_done(None)
+                for _ in range(waiting.pop(future)):
+                    done += 1
+                    on_done(None)
             top_up()
     finally:
         if waiting and client.status == "running":
-            client.cancel(list(waiting.values()))
+            client.cancel(list(waiting))
 
 
 def _raise_failure(future: Any) -> None:
