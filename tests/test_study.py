@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pipesweep as ps
-from cases import SMALL_GRID, WATER_MAIN, span, toml_of, write_study
+from cases import EXAMPLES, SMALL_GRID, WATER_MAIN, span, toml_of, write_study
 from pipesweep.study import load_study
 
 
@@ -67,3 +67,10 @@ def test_what_is_not_toml_is_refused(tmp_path, content):
     (tmp_path / "study.toml").write_bytes(content)
     with pytest.raises(ps.InputError, match="study.toml is not valid TOML"):
         load_study(tmp_path / "study.toml")
+
+
+def test_a_study_copied_from_a_web_page_reads_the_same(tmp_path):
+    original = EXAMPLES / "least_cost.toml"
+    pasted = original.read_text("utf-8").replace(" = ", "\xa0=\xa0")
+    (tmp_path / "pasted.toml").write_text(f"```toml\n{pasted}```\n", "utf-8")
+    assert load_study(tmp_path / "pasted.toml").describe() == load_study(original).describe()

@@ -1,7 +1,9 @@
 """A study: a problem with fixed inputs, swept axes and uncertain inputs."""
 
+import contextlib
 import math
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -107,8 +109,10 @@ def _read_toml(path: Path) -> dict[str, Any]:
     text = decode_unicode(content)
     if text is None:  # a misread unit is then refused as unknown, so guessing is safe
         text = unify_lines(content.decode("cp1252", errors="replace"))
-    try:
+    with contextlib.suppress(ValueError, RecursionError):
         return tomllib.loads(text)
+    try:  # perhaps copied from a web page, with no-break spaces or its code fence
+        return tomllib.loads(re.sub(r"(?m)^```\w*$", "", text).replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. A value with a unit needs straight quotes, "
