@@ -69,7 +69,7 @@ def test_against_the_slower_half(race, new_store):
         lambda: ps.run(study, new_store(), workers=2),
         (kernels, zarr_alone),
         within=1.5,
-        rounds=5,
+        rounds=15,
         tidy=new_store.clear,
     )
 
@@ -88,7 +88,7 @@ def test_distributed(race, new_store):
             lambda: ps.run(study, new_store(), scheduler=client),
             lambda: ps.run(study, new_store(), workers=2),
             within=1.25,
-            rounds=5,
+            rounds=15,
             tidy=new_store.clear,
         )
 

@@ -10,9 +10,9 @@ import xarray as xr
 from pipesweep_kernels.flags import NOT_COMPUTED
 from pipesweep_kernels.program import dtype_of
 
-from .engine.scratch import Scratch
 from .labelled import attrs_of, study_attrs
 from .problem import SIZE_AXIS
+from .scratch import Scratch
 from .store.layout import ArraySpec, Coordinate, Layout
 from .store.ledger import Chunk, Ledger
 from .study import Study

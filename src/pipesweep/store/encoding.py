@@ -11,15 +11,17 @@ from zarr.core.array_spec import ArrayConfig, ArraySpec
 from zarr.core.buffer import Buffer, cpu
 from zarr.core.sync import sync
 
+from ..scratch import Scratch
+
 _CONFIG = ArrayConfig(order="C", write_empty_chunks=True)
 
 
-def encode(array: zarr.Array, values: np.ndarray) -> Buffer:
+def encode(array: zarr.Array, values: np.ndarray, scratch: Scratch) -> Buffer:
     """The stored bytes of a chunk. One at the array's edge is padded with the fill value."""
     metadata: Any = array.metadata
     whole = np.asarray(values, array.dtype)
     if whole.shape != array.chunks:
-        whole = np.empty(array.chunks, array.dtype)
+        whole = scratch.empty(str(array.dtype), array.chunks, array.dtype)
         whole[tuple(map(slice, values.shape))] = values
         for axis, size in enumerate(values.shape):
             whole[(*[slice(None)] * axis, slice(size, None))] = metadata.fill_value

@@ -14,6 +14,7 @@ import numpy as np
 import zarr
 
 from ..errors import InputError
+from ..scratch import Scratch
 from .encoding import encode
 from .layout import (
     COMPLETE_ATTRIBUTE,
@@ -69,6 +70,7 @@ class Ledger:
         self.attrs: dict[str, Any] = root["attributes"]
         self.phases: list[int] = self.attrs[PHASES_ATTRIBUTE]
         self.array = functools.cache(self._open_array)
+        self._scratch = Scratch()
 
     @property
     def complete(self) -> bool:
@@ -94,7 +96,7 @@ class Ledger:
         if chunk.values.shape != tuple(min(step, size - k * step) for k, step, size in edges):
             raise ValueError(f"{chunk.values.shape} is not chunk {chunk.position} of {chunk.array}")
         key = f"{chunk.array}/{array.metadata.encode_chunk_key(chunk.position)}"
-        content = encode(array, chunk.values)
+        content = encode(array, chunk.values, self._scratch)
         self.location.put(key, content)
         return key, checksum(content.as_numpy_array())
 
