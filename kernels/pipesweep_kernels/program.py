@@ -163,6 +163,7 @@ def _run_stage(
             known[name] = block.item(row)
         return
     shape = tuple(size if stage.axes >> axis & 1 else 1 for axis, size in enumerate(full_shape))
+    # Records hold bare addresses, so `walks` must keep its tiled copies alive through the sweep.
     walks = {name: in_long_runs(known[name], shape) for name, _ in stage.arrays}
     records = [
         describe(*walks[name], row, write=False, bounds=bounds.get(name))

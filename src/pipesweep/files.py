@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,6 +46,11 @@ def decode_unicode(content: bytes) -> str | None:
         return unify_lines(content.decode(encoding))
     except UnicodeDecodeError:
         return None
+
+
+def without_code_fence(text: str) -> str:
+    """Text copied from a web page, with the fence's lines emptied so that line numbers hold."""
+    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text else text
 
 
 def unify_lines(text: str) -> str:

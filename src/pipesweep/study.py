@@ -3,7 +3,6 @@
 import contextlib
 import math
 import os
-import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from .checks import Value, check_range, checked, to_si
 from .engine.grids import Grid
 from .engine.resources import require_memory
 from .errors import InputError, choose, unknown, whole_number
-from .files import decode_unicode, read_bytes, unify_lines
+from .files import decode_unicode, read_bytes, unify_lines, without_code_fence
 from .problem import SETTINGS, SIZE_AXIS, Problem, pose
 from .variables import INPUTS, Variable
 
@@ -112,7 +111,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
     with contextlib.suppress(ValueError, RecursionError):
         return tomllib.loads(text)
     try:  # perhaps copied from a web page, with no-break spaces or its code fence
-        return tomllib.loads(re.sub(r"(?m)^```\w*$", "", text).replace("\xa0", " "))
+        return tomllib.loads(without_code_fence(text).replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. A value with a unit needs straight quotes, "

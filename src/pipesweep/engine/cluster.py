@@ -87,8 +87,9 @@ def _pack(task: bytes, version: str) -> tuple[bytes, str, str]:
 
 
 def _run_blocks(parcel: tuple[bytes, str, str], blocks: tuple[int, ...]) -> None:
+    task = _unpack(parcel)
     for block in blocks:
-        _unpack(parcel)(block)
+        task(block)
 
 
 def _bundles(remaining: deque[int], size: int, threads: int) -> Iterator[tuple[int, ...]]:

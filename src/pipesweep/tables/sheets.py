@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
+from ..files import without_code_fence
 from .titles import Vocabulary
 
 Row = Sequence[Any]
@@ -87,9 +88,7 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> tuple[int, float
 
 def read_text(source: str, text: str, vocabulary: Vocabulary) -> Sheet:
     """The cells of delimited text."""
-    text = visible(text)
-    if "```" in text:  # copied from a web page with its code fence
-        text = re.sub(r"(?m)^```\w*$", "", text)
+    text = without_code_fence(visible(text))
     if stated := re.match(r'(?i)"?sep=(.)"?[,; ]*(?=\n)', text):
         delimiter, text = stated[1], text[stated.end() :]
     else:
