@@ -14,11 +14,18 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:,.{max(digits - 1 - leading, 0)}f}"
 
 
+def percent(fraction: float) -> str:
+    """A share that the user set, with all its digits."""
+    return f"{round(100 * fraction, 10):,.10g} %"
+
+
 def share(fraction: float) -> str:
-    """A percentage that never rounds to all or none unless it is."""
-    if 0 < fraction < 0.001 or 0.999 < fraction < 1:
-        return "under 0.1 %" if fraction < 0.5 else "over 99.9 %"
-    return f"{float(f'{100 * fraction:.{2 if fraction < 0.1 else 3}g}'):,g} %"
+    """A share that was found. It never rounds to all or none unless it is."""
+    if 0 < fraction < 1e-5 or 1 - 1e-5 < fraction < 1:
+        return "under 0.001 %" if fraction < 0.5 else "over 99.999 %"
+    if 0.999 < fraction < 1:
+        return percent(1 - float(f"{1 - fraction:.1g}"))
+    return percent(float(f"{fraction:.{2 if abs(fraction) < 0.1 else 3}g}"))
 
 
 def duration(seconds: float) -> str:

@@ -1,0 +1,111 @@
+"""The one formatter: a study's variables by name, in its units, currency and model's words."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..common.text import number, share
+from ..inputs.variables import OUTPUTS, Variable
+from ..models import DEFAULT_MODEL, MODELS
+from ..models.base import Model
+from ..models.problem import Problem
+from ..networks.variables import COLUMNS, NETWORK_OUTPUTS
+from . import amounts
+from .answer import Cell, Column, Figure
+from .wording import name_of, plain, variable_for
+
+_OF_A_NETWORK = COLUMNS | NETWORK_OUTPUTS
+_LEAST_HEAD = 1e-6  # metres; a head that is met exactly is 0, not 1e-15
+
+
+@dataclass(frozen=True)
+class Voice:
+    system: str = "si"
+    currency: str | None = None
+    model: Model = MODELS[DEFAULT_MODEL]
+    friction: str = ""
+    sizes: Sequence[str] = ()  # the catalogue's names
+    of_network: bool = False
+    is_purchase: bool = False  # costs are the price of the pipes, paid once
+    names_warnings: bool = False  # each is led by the name that scripts know it by
+
+    @classmethod
+    def of(cls, study: Mapping[str, Any], system: str = "si") -> "Voice":
+        inputs, of_network = study["inputs"], "network" in study
+        yearly = inputs.get("maintenance_rate") or "efficiency" in inputs
+        return cls(
+            system,
+            study.get("currency"),
+            MODELS[study["model"]],
+            study["friction"],
+            study["catalogue"]["names"] if study["catalogue"] else (),
+            of_network,
+            is_purchase=of_network and inputs.get("capital_charge") == 1 and not yearly,
+        )
+
+    @classmethod
+    def of_problem(cls, problem: Problem, system: str, currency: str | None) -> "Voice":
+        sizes = problem.catalogue.names if problem.catalogue else ()
+        return cls(system, currency, problem.model, problem.friction, sizes)
+
+    def variable(self, name: str, attrs: Mapping[str, Any] | None = None) -> Variable:
+        """`attrs` describe a name that is not ours, such as a user's own axis."""
+        is_own = self.of_network and name in _OF_A_NETWORK
+        variable = _OF_A_NETWORK[name] if is_own else variable_for(name, attrs)
+        if self.is_purchase and variable.unit == OUTPUTS["total_cost"].unit and is_own:
+            variable = replace(OUTPUTS["present_value"], meaning="price of the pipes", short="")
+        return amounts.priced(amounts.worded(variable, self.model), self.currency)
+
+    def name(self, name: str) -> str:
+        """As it stands inside a sentence."""
+        return name_of(self.variable(name))
+
+    def label(self, name: str) -> str:
+        """As it stands beside its unit, which says "per year"."""
+        return self.variable(name).label.removesuffix(" a year")
+
+    def unit(self, name: str) -> str:
+        return amounts.unit_of(self.variable(name), self.system)
+
+    def title(self, name: str, label: str = "") -> str:
+        """Of a column, such as 'Total cost [EUR per year]'."""
+        return f"{label or self.label(name)} [{self.unit(name)}]".removesuffix(" []")
+
+    def shown(self, name: str, values: Any) -> Any:
+        return amounts.in_units(values, self.variable(name), self.system)
+
+    def size(self, position: float, otherwise: str = "none") -> str:
+        """Its whole name: this is what the user orders."""
+        return otherwise if math.isnan(position) else plain(self.sizes[int(position)])
+
+    def cell(self, name: str, value: float, digits: int = 4) -> Cell:
+        if name.endswith("size"):
+            return self.size(value)
+        is_nought = self.variable(name).kind == "head" and abs(value) < _LEAST_HEAD
+        converted = float(self.shown(name, 0.0 if is_nought else float(value)))
+        return Figure(converted, "infinite" if math.isinf(value) else number(converted, digits))
+
+    def column(self, name: str, values: Iterable[float], label: str = "") -> Column:
+        return Column(self.title(name, label), [self.cell(name, value) for value in values])
+
+    def amount(self, name: str, value: float, digits: int = 4) -> str:
+        """A result with its unit, such as '231.0 mm'."""
+        return f"{self.cell(name, value, digits)} {self.unit(name)}".strip()
+
+    def stated(self, name: str, value: float, digits: int = 6) -> str:
+        """An input with its unit and no trailing zeros, such as '50 L/s'."""
+        return amounts.amount(value, self.variable(name), self.system, digits)
+
+    def span(self, name: str, low: float, high: float, digits: int = 4) -> str:
+        if name.endswith("size"):
+            return " to ".join(dict.fromkeys(map(self.size, (low, high))))
+        return amounts.span(low, high, self.variable(name), self.system, digits)
+
+
+def share_cell(fraction: float) -> Figure:
+    return Figure(float(fraction), share(float(fraction)))
+
+
+def count_column(title: str, counts: Iterable[int]) -> Column:
+    return Column(title, [Figure(int(count), f"{count:,}") for count in counts])
