@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .common.errors import InputError as InputError
 from .common.errors import InputWarning as InputWarning
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Names load on first use, so that `pipesweep --help` imports neither numba nor xarray.
 _HOMES = {
