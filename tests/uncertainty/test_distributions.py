@@ -6,8 +6,8 @@ from scipy import special, stats
 
 import pipesweep as ps
 from pipesweep.inputs.variables import INPUTS
-from pipesweep.uncertainty.reading import read_distribution
-from pipesweep.uncertainty.settings import read_sampling
+from pipesweep.studies.samples.reading import read_distribution
+from pipesweep.studies.samples.settings import read_sampling
 from pipesweep_kernels.sampling.draws import normal_scores
 
 TAILS = np.geomspace(2.0**-53, 0.5, 400)

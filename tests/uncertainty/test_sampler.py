@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import pipesweep as ps
-from pipesweep.uncertainty.sampler import direction_numbers, unit_points
-from pipesweep.uncertainty.settings import Sampling
+from pipesweep.studies.samples.sampler import direction_numbers, unit_points
+from pipesweep.studies.samples.settings import Sampling
 from pipesweep_kernels.sampling.draws import random_points, sobol_points
 from pipesweep_kernels.sampling.sums import REPLICATES
 from sampled_cases import UNSURE_MAIN, uniform

@@ -14,8 +14,8 @@ from ..inputs.checks import is_uncertain
 from ..inputs.doubts import recorded, warn
 from ..inputs.units import unit_system
 from ..inputs.variables import INPUTS
+from ..studies.samples.settings import SAMPLING_KEYS
 from ..studies.study import with_doubts
-from ..uncertainty.settings import SAMPLING_KEYS
 from .designs import MAX_STATES
 from .jobs import network_job, run_in_memory
 from .one_case import OneCase

@@ -24,9 +24,9 @@ from ..store.layout import ArraySpec, Coordinate, Layout
 from ..store.ledger import Chunk
 from ..store.reading import study_of
 from ..studies.grid_notes import merge_notes
-from ..uncertainty.reading import NEGLIGIBLE, read_distribution
-from ..uncertainty.sampler import Sampler
-from ..uncertainty.settings import SAMPLING_KEYS, read_sampling
+from ..studies.samples.reading import NEGLIGIBLE, read_distribution
+from ..studies.samples.sampler import Sampler
+from ..studies.samples.settings import SAMPLING_KEYS, read_sampling
 from .candidates import Candidates
 from .cases import Cases
 from .designs import Designs

@@ -34,6 +34,12 @@ class Storage:
         dtype = "float64" if exact else self.dtype
         return ArraySpec(dims, shape, chunks, dtype, codec=self.codec, attrs=attrs)
 
+    @classmethod
+    def described(cls, study: Mapping[str, Any]) -> "Storage":
+        """The inverse of `describe`."""
+        has_sizes = study["catalogue"] is not None
+        return cls(study["dtype"], study["codec"], None, study.get("digits"), has_sizes)
+
     def describe(self) -> dict[str, Any]:
         rounded = {"digits": self.digits} if self.digits else {}
         return {"dtype": self.dtype, "codec": self.codec, **rounded}

@@ -1,165 +1,241 @@
-"""A study: a problem with fixed inputs, swept axes and uncertain inputs."""
+"""The one study behind every call, command and store: variants × cases × what is solved."""
 
+import functools
+import json
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import xarray as xr
 
-from ..common.errors import InputError, choose_folded, unknown, whole_number
+from ..catalogue.sizes import Catalogue
+from ..common.errors import InputError
 from ..engine.grids import Grid
-from ..engine.resources import require_memory
-from ..inputs.checks import Value, check_range, checked, is_uncertain, to_si
-from ..inputs.doubts import recorded
-from ..inputs.variables import INPUTS, Variable
+from ..inputs.arrays import Labelled
+from ..inputs.variables import INPUTS
+from ..models.posing import pose, settings_of
 from ..models.problem import SIZE_AXIS, Problem
-from .document import Document, StudySource, read_document, read_study_problem
-from .storage import Storage, read_storage
+from ..solving.datasets import STUDY_ATTRIBUTE, attrs_of
+from .cases import Described, crossed
+from .samples.settings import Sampling
+from .storage import Storage
+from .swept_study import load_study as load_study
+from .swept_study import sort_inputs as sort_inputs
+from .swept_study import study_of_document as study_of_document
+from .swept_study import with_doubts as with_doubts
 
-_RANGE_KEYS = ("from", "to", "count", "spacing")
+if TYPE_CHECKING:
+    from ..networks.network import Network
+    from .samples.distributions import Distribution
+    from .samples.sampler import Sampler
+
+# What a run worked out. A later release, or another library of fluids, might find other values.
+_RECORDED = ("defaults", "fluid_library", "fluid_properties", "medians", "block_shape")
 
 
 @dataclass(frozen=True)
-class Axis:
-    values: np.ndarray
-    description: Any  # JSON data: the range or the list, in SI
+class Variant:
+    """What one named entry puts in place of the study's own. All share its axes and samples."""
+
+    system: "Problem | Network"
+    fixed: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Study:
-    problem: Problem
-    fixed: Mapping[str, float]
-    axes: Mapping[str, Axis]
-    uncertain: Mapping[str, Any]  # as the user gave them: tables or scipy.stats distributions
-    sampling: Mapping[str, Any]
-    storage: Storage
-    elasticities: bool = False
+    system: "Problem | Network"  # a line or a network, posed
+    cases: Labelled  # the certain inputs in SI: fixed, or on the axes of a grid or a table
+    varied: Described  # of each array: its range, its list or the names of its axes
+    outputs: tuple[str, ...]
     remarks: Mapping[str, Any] = field(default_factory=dict)  # the currency, and doubts
+    uncertain: Described = field(default_factory=dict)
+    distributions: "Mapping[str, Distribution]" = field(default_factory=dict)
+    sampling: Sampling | None = None
+    storage: Storage | None = None  # a call on single lines has none
+    elasticities: bool = False
+    variants: Mapping[str, Variant] = field(default_factory=dict)
+    recorded: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, result: xr.Dataset) -> "Study":
+        """The study that made a result."""
+        if STUDY_ATTRIBUTE not in result.attrs:
+            raise InputError(
+                "This Dataset has lost its pipesweep attributes. Use a result as it was returned."
+            )
+        return cls.from_dict(json.loads(result.attrs[STUDY_ATTRIBUTE]))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Study":
+        """The inverse of `to_dict`, but for what JSON does not hold: the arrays of a Python call,
+        which are coordinates of its result, and distributions of scipy.stats."""
+        tables = {name: x for name, x in data["inputs"].items() if isinstance(x, Mapping)}
+        uncertain = {name: x for name, x in tables.items() if "distribution" in x}
+        unheld = {name for name, x in tables.items() if "dims" in x} | uncertain.keys()
+        order = dict.fromkeys([*data.get("axes", ()), *data["inputs"]])
+        cases, _ = crossed(
+            {n: data["inputs"][n] for n in order if n in data["inputs"].keys() - unheld}
+        )
+        system = _system_of(data)
+        variants = {
+            name: Variant(_system_of(own), {n: own["inputs"][n] for n in own["fixed"]})
+            for name, own in data.get("variants", {}).items()
+        }
+        return cls(
+            system,
+            with_sizes(cases, system),
+            {n: x for n, x in data["inputs"].items() if n not in {*cases.scalars, *uncertain}},
+            tuple(data["outputs"]),
+            {key: data[key] for key in ("currency", "doubts") if key in data},
+            uncertain,
+            read_distributions({n: x for n, x in uncertain.items() if "checksum" not in x})[0],
+            Sampling.described(data["sampling"]) if "sampling" in data else None,
+            Storage.described(data) if "dtype" in data else None,
+            data.get("elasticities", False),
+            variants,
+            {key: data[key] for key in (*_RECORDED, "axes") if key in data},
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The resolved study as JSON data, as docs/store.md describes it."""
+        data = self.system.describe(self.inputs)
+        data["outputs"] = list(self.outputs)
+        if self.storage:
+            data["axes"] = [dim for dim in self.dims if dim != SIZE_AXIS]
+            data |= self.storage.describe()
+        if self.elasticities and self.storage:
+            data["elasticities"] = True
+        if self.sampling:
+            data["sampling"] = self.sampling.describe(self.network is not None)
+        if self.variants:
+            data["variants"] = {
+                name: each.system.describe(self.inputs | dict(each.fixed))
+                | {"fixed": [*each.fixed]}
+                for name, each in self.variants.items()
+            }
+        return {**data, **self.remarks, **self.recorded}
+
+    def variant(self, name: str) -> "Study":
+        """The study of one variant alone."""
+        system, fixed = self.variants[name].system, self.variants[name].fixed
+        cases = replace(self.cases, scalars={**self.fixed, **fixed})
+        outputs = system.outputs if isinstance(system, Problem) else self.outputs
+        return replace(self, system=system, cases=cases, outputs=outputs, variants={}, recorded={})
+
+    @property
+    def network(self) -> "Network | None":
+        return None if isinstance(self.system, Problem) else self.system
+
+    @property
+    def problem(self) -> Problem:
+        """That of the line, or of a network's new pipes."""
+        return self.system if isinstance(self.system, Problem) else self.system.new_pipes
+
+    @property
+    def task(self) -> str:
+        return "optimize" if self.network else self.problem.task
+
+    @property
+    def catalogue(self) -> Catalogue | None:
+        return self.system.catalogue
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return self.cases.scalars
+
+    @property
+    def axes(self) -> dict[str, xr.Variable]:
+        """The inputs that are swept on an axis of their own."""
+        return {name: x for name, x in self.cases.arrays.items() if x.dims == (name,)}
+
+    @property
+    def inputs(self) -> Described:
+        """Every input that was given: its value, or a description of its values."""
+        inputs = {**self.fixed, **self.varied, **self.uncertain}
+        return dict(sorted(inputs.items())) if self.storage or self.uncertain else inputs
 
     @property
     def dims(self) -> tuple[str, ...]:
-        return (*self.axes, *([SIZE_AXIS] if self.problem.by_size else []))
+        return tuple(self.cases.sizes)  # type: ignore[arg-type]
 
-    def grid(self) -> Grid:
-        """The fixed and swept inputs, on the axes `dims`."""
-        columns = {name: (k, axis.values) for k, (name, axis) in enumerate(self.axes.items())}
-        columns |= {name: (len(self.axes), values) for name, values in self.problem.by_size.items()}
-        shape = [1] * len(self.dims)
-        values: dict[str, Value] = dict(self.fixed)
-        for name, (position, column) in columns.items():
-            shape[position] = column.size
-            values[name] = column.reshape([-1 if k == position else 1 for k in range(len(shape))])
-        gaps = frozenset(name for name, axis in self.axes.items() if np.isnan(axis.values).any())
-        input_axes = {name: (position,) for name, (position, _) in columns.items()}
-        return Grid(self.problem, tuple(shape), values, input_axes, gaps)
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.cases.sizes.values())
 
-    def describe(self) -> dict[str, Any]:
-        """The resolved study as JSON data, but for its uncertain inputs."""
-        swept = {name: axis.description for name, axis in self.axes.items()}
-        return {
-            **self.problem.describe(dict(sorted({**self.fixed, **swept}.items()))),
-            "axes": list(self.axes),
-            **self.storage.describe(),
-            **({"elasticities": True} if self.elasticities else {}),
-            **self.remarks,
-        }
+    @property
+    def points(self) -> int:
+        return math.prod(self.shape)
 
+    def grid(self, unchecked: frozenset[str] = frozenset()) -> Grid:
+        """The certain inputs, ready to solve."""
+        cases = self.cases
+        values, axes = cases.broadcastable(), cases.input_axes()
+        return Grid(self.problem, self.shape, values, axes, cases.gaps, unchecked)
 
-def load_study(source: StudySource) -> Study:
-    """Read and check a study file, or a mapping with the same keys."""
-    with recorded() as doubts:  # those about its files too
-        document = read_document(source)
-    return study_of_document(document, doubts)
+    @functools.cached_property
+    def samples(self) -> "Sampler":
+        """The source of the uncertain inputs' values."""
+        from .samples.sampler import Sampler
 
+        return Sampler(self.distributions, self.sampling or Sampling())
 
-def with_doubts(remarks: Mapping[str, Any], doubts: Sequence[str]) -> dict[str, Any]:
-    return {**remarks, **({"doubts": list(dict.fromkeys(doubts))} if doubts else {})}
+    @property
+    def medians(self) -> dict[str, float]:
+        if not self.uncertain or "medians" in self.recorded:
+            return self.recorded.get("medians", {})
+        return self.samples.medians
 
+    @property
+    def currency(self) -> str | None:
+        return self.remarks.get("currency")
 
-def study_of_document(document: Document, doubts: Sequence[str]) -> Study:
-    """`doubts` are those that reading the document raised."""
-    with recorded() as more:
-        problem, inputs = read_study_problem(document, document["inputs"])
-    remarks = with_doubts(inputs.remarks, [*doubts, *more])
-    fixed, axes, uncertain = sort_inputs(inputs)
-    if document["sampling"] and not uncertain:
-        raise InputError(
-            "[sampling] needs an input with a distribution. Add one, or remove the table."
-        )
-    certain: dict[str, Value] = {**fixed, **{name: axis.values for name, axis in axes.items()}}
-    problem.check_has_minimum(certain)
-    if not uncertain:
-        problem.check_states(certain)
-    elastic = document.get("elasticities", False)
-    if not isinstance(elastic, bool):
-        raise InputError(f"elasticities must be true or false, not {elastic!r}.")
-    if elastic and uncertain:
-        raise InputError(
-            f"{next(iter(uncertain))} has a distribution, and elasticities hold at one point. "
-            "Leave out elasticities: a sampled study stores swings, and Sobol indices on request."
-        )
-    return Study(
-        problem,
-        fixed,
-        axes,
-        uncertain,
-        document["sampling"],
-        read_storage(document),
-        elastic,
-        remarks,
-    )
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return tuple(self.remarks.get("doubts", ()))
+
+    @functools.cached_property
+    def _resolved(self) -> Mapping[str, Any]:
+        return self.recorded or self.system.describe(self.inputs)
+
+    @property
+    def defaults(self) -> dict[str, float]:
+        """The inputs in use that were not given."""
+        return self._resolved["defaults"]
+
+    @property
+    def fluid_properties(self) -> dict[str, float]:
+        """Those of a named fluid that has one state."""
+        return self._resolved.get("fluid_properties", {})
+
+    @property
+    def fluid_library(self) -> str | None:
+        return self._resolved.get("fluid_library")
 
 
-def sort_inputs(
-    inputs: Mapping[str, Any],
-) -> tuple[dict[str, float], dict[str, Axis], dict[str, Any]]:
-    """A study's inputs as those that are fixed, swept and uncertain."""
-    fixed, axes, uncertain = {}, {}, {}
-    for name, value in inputs.items():
-        if is_uncertain(value):
-            uncertain[name] = value
-        elif isinstance(value, Mapping):
-            axes[name] = _range_axis(value, INPUTS[name])
-        elif isinstance(converted := checked(value, INPUTS[name]), float):
-            fixed[name] = converted
-        else:
-            axes[name] = _list_axis(converted, name)
-    return fixed, axes, uncertain
+def _system_of(data: Mapping[str, Any]) -> "Problem | Network":
+    if "network" in data:  # by name, since networks are built on studies
+        return import_module("..networks.network", __package__).Network.described(data)
+    return pose(data["task"], data["inputs"], **settings_of(data)).with_outputs(*data["outputs"])
 
 
-def _list_axis(values: np.ndarray, name: str) -> Axis:
-    if values.ndim != 1:
-        raise InputError(f"{name} is a nested list. Give a flat list of values.")
-    distinct, counts = np.unique(values, return_counts=True)
-    if distinct.size < values.size:
-        raise InputError(f"{name} lists {distinct[counts.argmax()]:g} twice. Give each value once.")
-    return Axis(np.array(values), [None if math.isnan(x) else x for x in values.tolist()])
+def with_sizes(cases: Labelled, system: "Problem | Network") -> Labelled:
+    """For `evaluate` with a catalogue, put the sizes on a last axis."""
+    if isinstance(system, Problem):
+        for name, column in system.by_size.items():
+            cases.add_array(name, xr.Variable(SIZE_AXIS, column))
+            attrs = attrs_of(SIZE_AXIS, system)
+            cases.coords[SIZE_AXIS] = xr.Variable(SIZE_AXIS, np.arange(len(column)), attrs)
+    return cases
 
 
-def _range_axis(table: Mapping[str, Any], variable: Variable) -> Axis:
-    name = variable.name
-    for key in table:
-        if key not in _RANGE_KEYS:
-            raise unknown(f"key in the range of {name}:", key, (*_RANGE_KEYS, "distribution"))
-    if missing := [key for key in _RANGE_KEYS[:3] if key not in table]:
-        raise InputError(
-            f"The range of {name} lacks {' and '.join(missing)}. Give from, to and count."
-        )
-    first, last = to_si(table["from"], variable), to_si(table["to"], variable)
-    if not isinstance(first, float) or not isinstance(last, float):
-        raise InputError(f"The range of {name} needs one value each for from and to.")
-    check_range(first, variable)
-    check_range(last, variable)
-    count = whole_number(f"The count of {name}", table["count"])
-    spacing = choose_folded(f"spacing of {name}", table.get("spacing", "linear"), ("linear", "log"))
-    if (count == 1) != (first == last):
-        raise InputError(
-            f"{name} cannot go from {first:g} to {last:g} with a count of {count}. "
-            "Give two different ends and a count of 2 or more, or a single value."
-        )
-    if spacing == "log" and not first * last > 0:
-        raise InputError(f"{name}: log spacing cannot reach or cross 0. Use linear spacing.")
-    require_memory(32 * count, f"The {count:,} values of {name}", "Lower its count.")
-    values = (np.geomspace if spacing == "log" else np.linspace)(first, last, count)
-    return Axis(values, {"from": first, "to": last, "count": count, "spacing": spacing})
+def read_distributions(given: Mapping[str, Any]) -> "tuple[dict[str, Distribution], Described]":
+    """In the order of their declaration, so that the order of a file's lines changes nothing."""
+    if not given:
+        return {}, {}
+    from .samples.reading import read_distribution  # it imports scipy
+
+    read = {name: read_distribution(given[name], x) for name, x in INPUTS.items() if name in given}
+    return {n: pair[0] for n, pair in read.items()}, {n: pair[1] for n, pair in read.items()}

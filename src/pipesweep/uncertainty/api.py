@@ -12,11 +12,11 @@ from ..solving.keywords import read_call
 from ..solving.signatures import lists_inputs
 from ..store.memory import Memory
 from ..store.reading import study_of
+from ..studies.samples.settings import SAMPLING_KEYS
 from ..studies.storage import Storage
 from .experiment import Experiment
 from .job import SampledJob
 from .notes import merge_notes, warnings_of
-from .settings import SAMPLING_KEYS
 
 
 @lists_inputs

@@ -10,9 +10,9 @@ from ..engine.grids import Grid
 from ..inputs.variables import INPUTS
 from ..models.base import BAND
 from ..solving.advice import watched
-from .reading import NEGLIGIBLE, read_distribution
-from .sampler import Sampler
-from .settings import read_sampling
+from ..studies.samples.reading import NEGLIGIBLE, read_distribution
+from ..studies.samples.sampler import Sampler
+from ..studies.samples.settings import read_sampling
 from .support import check_whole_years, in_one_phase
 
 SWING_LEVELS = (0.05, 0.95)

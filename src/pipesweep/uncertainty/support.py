@@ -7,8 +7,8 @@ import numpy as np
 from ..common.errors import InputError
 from ..engine.grids import Grid
 from ..models.base import GROWTH
-from .distributions import LEAST_PROBABILITY, Discrete, Distribution, Trimmed
-from .reading import NEGLIGIBLE
+from ..studies.samples.distributions import LEAST_PROBABILITY, Discrete, Distribution, Trimmed
+from ..studies.samples.reading import NEGLIGIBLE
 
 
 def check_whole_years(grid: Grid, distributions: Mapping[str, Distribution]) -> None:

@@ -10,12 +10,12 @@ import numpy as np
 from pipesweep_kernels.sampling import draws
 from pipesweep_kernels.sampling.sums import REPLICATES
 
-from ..common.errors import InputError
+from ...common.errors import InputError
 from .distributions import Distribution
 from .settings import Correlation, Sampling
-from .tally import LEAF
 
 _BITS = 64
+_EARLY = 2**16  # samples, which are kept once drawn
 _MOST_COORDINATES = 256  # two for every input there is, with room to spare
 
 
@@ -98,13 +98,17 @@ class Sampler:
         linked = {name for entry in sampling.correlations for name in entry[:2]}
         self._linked = [name for name in distributions if name in linked]
         self._mixing = _copula(sampling.correlations, self._linked)
+        self.medians = {name: float(x[0]) for name, x in self.quantiles(0.5).items()}
+
+    def quantiles(self, *levels: float) -> dict[str, np.ndarray]:
+        return {name: each.quantiles(*levels) for name, each in self.distributions.items()}
 
     def draw(self, start: int, count: int, second: bool = False) -> dict[str, np.ndarray]:
         """Each input's samples from `start` on; `second` gives the other set that indices need.
 
         They may be shared with other callers, so they are not to be changed.
         """
-        is_early = start + count <= 2 * LEAF
+        is_early = start + count <= _EARLY
         return dict((_draw_once if is_early else Sampler._draw)(self, start, count, second))
 
     def _draw(self, start: int, count: int, second: bool) -> dict[str, np.ndarray]:

@@ -10,7 +10,7 @@ from scipy import special
 
 from pipesweep_kernels.sampling import draws
 
-from ..common.errors import InputError
+from ...common.errors import InputError
 
 LEAST_PROBABILITY = 2.0**-53  # no sample is further out than this
 _SHORT_LIST = 48  # up to here, testing every value in vector steps beats a search
