@@ -41,8 +41,8 @@ _passing_lock = threading.Lock()
 def declare_rows(names: str) -> None:
     """Give these rows a fixed place, so that steps can use them as `p.name`.
 
-    The places are compiled into cached code. So they must come in one order in every process:
-    a package's `__init__` imports each of its modules that declares any.
+    The places are compiled into code, which is cached for those places only. So that they come in
+    one order in every process, a package's `__init__` imports each module that declares any.
     """
     for name in names.split():
         if name in _declared or name in _passing or len(_declared) == _DECLARED_ROOM:
@@ -56,6 +56,10 @@ def offset(row: str) -> int:
         return _declared[row]
     with _passing_lock:
         return _passing.setdefault(row, BLOCK_SIZE + len(_passing) * PITCH)
+
+
+def places(rows: Iterable[str]) -> list[tuple[str, int | None]]:
+    return [(row, _declared.get(row)) for row in rows]
 
 
 def check_movable(rows: Iterable[str]) -> None:
@@ -103,7 +107,9 @@ def _rows_read(builder: Any) -> set[str]:
 @lower_getattr_generic(_LaneType)
 def _load(context: Any, builder: Any, kind: Any, start: Any, row: str) -> Any:
     _rows_read(builder).add(row)
-    return builder.load(_cell(builder, kind, start, row))
+    load = builder.load(_cell(builder, kind, start, row))
+    load.row_access = (False, row)  # for `hints`
+    return load
 
 
 @lower_setattr_generic(_LaneType)
@@ -112,7 +118,7 @@ def _store(context: Any, builder: Any, signature: Any, args: Any, row: str) -> N
     value = context.cast(builder, args[1], given, kind.number)
     if row in _rows_read(builder):
         value = builder.fadd(value, value.type(0.0))  # as `simd_math.unmasked` does
-    builder.store(value, _cell(builder, kind, args[0], row))
+    builder.store(value, _cell(builder, kind, args[0], row)).row_access = (True, row)
 
 
 def views(number: Any) -> tuple[Any, Any]:

@@ -81,7 +81,7 @@ def evaluate_patches(
     # Each patch keeps its polynomial in x for the last y, so a repeated y costs nothing.
     count = patches.size // (X_TERMS * Y_TERMS * WIDTH)
     last_y = np.full(count, math.nan)
-    lines = np.empty(count * X_TERMS * WIDTH)
+    kept = np.empty(count * X_TERMS * WIDTH)
     functions, misses = out.shape[0], 0
     for j in range(uint64(x.shape[0])):
         y_here = y[j]
@@ -107,16 +107,16 @@ def evaluate_patches(
                     missed[misses, 1] = place if link == UNBUILT else -1
                     misses += 1
                 continue
-            line = link * X_TERMS * WIDTH
+            first = link * X_TERMS * WIDTH
             if last_y[uint64(link)] != y_here:
                 last_y[uint64(link)] = y_here
                 up = _place(y_word, depth)
                 for power in range(X_TERMS):
-                    start = line + power * WIDTH
+                    start = first + power * WIDTH
                     terms = _in_y(patches, start * Y_TERMS, up)
                     for function in range(WIDTH):
-                        lines[uint64(start + function)] = terms[function]
-            values = _in_x(lines, line, _place(x_word, x_bits + depth))
+                        kept[uint64(start + function)] = terms[function]
+            values = _in_x(kept, first, _place(x_word, x_bits + depth))
             out[0, j, i], out[1, j, i] = values[0], values[1]
             if functions > 2:
                 out[2, j, i] = values[2]

@@ -71,7 +71,7 @@ def twin_function(function: Any) -> Any:
     twin = python_types.FunctionType(
         code.replace(co_consts=_narrowed(code.co_consts)), outer | names, f"{code.co_name}_32"
     )
-    twin.__qualname__ = twin.__name__  # the cache files go by it
+    twin.__qualname__ = twin.__name__  # the cache and the linker go by it
     return twin
 
 

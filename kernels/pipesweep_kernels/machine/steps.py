@@ -1,14 +1,12 @@
 """Steps: short vector loops over a block, and the ways to combine them."""
 
-import dis
-import functools
-import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from .bytecode import Rows, accesses, rows_in
 from .jit import callback, inline
 from .lanes import STEP_SIGNATURE, Block, Parts, floats_at, offset, run
 
@@ -52,32 +50,9 @@ def _as_integer(part: Any) -> int:
     return offset(part) if isinstance(part, str) else int(part)
 
 
-@functools.cache
-def _accesses(function: Any) -> list[tuple[bool, str]]:
-    """(is a write, row) for each `p.row` in a function and its helpers, in order."""
-    found = []
-    for before, instruction in itertools.pairwise(dis.get_instructions(function)):
-        name = instruction.argval
-        # Steps take attributes only of lanes, and of modules, which are globals.
-        if instruction.opname in ("LOAD_ATTR", "STORE_ATTR") and before.opname != "LOAD_GLOBAL":
-            found.append((instruction.opname == "STORE_ATTR", name))
-        elif instruction.opname == "LOAD_GLOBAL":
-            helper = getattr(function.__globals__.get(name), "py_func", None)
-            if helper is not None and "p" in helper.__code__.co_varnames:
-                found += _accesses(helper)
-    return found
-
-
 def step(function: Callable[..., None]) -> Step:
-    """Declare a step. Its rows are read off its code, so no list of them can go stale."""
-    reads: set[str] = set()
-    writes: set[str] = set()
-    for is_write, row in _accesses(function):
-        if is_write:
-            writes.add(row)
-        elif row not in writes:
-            reads.add(row)
-    return Step(function, frozenset(reads), frozenset(writes))
+    """Declare a step. Its rows are read off its code, and the compiler then confirms them."""
+    return Step(function, *rows_in(accesses(function)))
 
 
 def with_number(original: Step, number: float) -> Step:
@@ -90,7 +65,7 @@ def number_at(parts: Parts) -> float:
     return floats_at(parts[0])[0]
 
 
-def rows_of(steps: Iterable[Step]) -> tuple[frozenset[str], frozenset[str]]:
+def rows_of(steps: Iterable[Step]) -> Rows:
     """The rows that these steps, run in order, need from outside, and those they write."""
     reads: set[str] = set()
     writes: set[str] = set()
