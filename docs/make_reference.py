@@ -7,6 +7,7 @@ import math
 from pathlib import Path
 
 from pipesweep.inputs.fittings import FITTINGS
+from pipesweep.inputs.variable import names_in
 from pipesweep.inputs.variables import FLAGS, INPUTS, OUTPUTS
 from pipesweep.models import MODELS
 from pipesweep.models.posing import SETTINGS
@@ -42,7 +43,8 @@ def model_section(model):
         for name, value in model.defaults.items()
         if math.isfinite(value) and not name.startswith("min_")
     )
-    options = (*model.pricing_options, *model.options)
+    chosen = names_in(*model.choices, *model.choices_if_priced, *model.optional_choices)
+    options = (name for name in model.inputs if name not in ("diameter", *chosen, *model.pricing))
     optional = dict.fromkeys(
         "fittings" if n in FITTINGS else n for n in options if n not in model.defaults
     )

@@ -1,13 +1,15 @@
-"""What is declared about one input or output."""
+"""What is declared about one input or output, and about a subject that several belong to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Flag, auto
 from typing import Any, Literal, NamedTuple
 
 from .flags import FLAGS
 
 HUGE = 1e30  # no real input is this large, and products of a few such still fit a float
-
+HOURS_A_YEAR = 8766.0
+ATMOSPHERE = 101325.0
 
 # What a unit alone does not tell, and reading one depends on. Most variables need none.
 Kind = Literal["", "absolute", "gauge", "head", "demand", "count"]
@@ -20,6 +22,36 @@ class Usual(NamedTuple):
     high: float
     units: str  # separated by commas, the likeliest first
     odd: tuple[tuple[float, float], ...] = ()  # spans that are possible, but famous in such a unit
+
+
+class Is(Flag):
+    """What other code may ask of a variable, in place of its name."""
+
+    PLAIN = 0
+    LIMIT = auto()  # it bounds the diameter, and costs nothing
+    CAP = auto()  # a limit that bounds it from above
+    BY_SIZE = auto()  # a price list may give each size its own
+    WALL = auto()  # what a friction law knows of the wall
+    WHOLE_LINE = auto()  # it does not grow with the line, and so is weighed against its length
+    HEAD = auto()  # it adds to the pump's head, and below 0 it may drive the flow
+    RISE = auto()  # it changes its sign with the direction of the flow
+    PEAK = auto()  # the peak pressure is worth telling where it is given
+    GROWTH = auto()  # it makes the years differ
+    FLOW_FACTOR = auto()  # at 0 nothing flows
+    TIME_FACTOR = auto()  # at 0 the line never runs
+    ENERGY_FACTOR = auto()  # at 0 energy is free
+    DRIVE = auto()  # it means nothing without a pump or a compressor
+    # In a line list:
+    PROPERTY = auto()  # of the fluid, whose name replaces it
+    STATE = auto()  # lists tell it of every line, so it is read only where a line needs it
+    ONE_PHASE = auto()  # the study's value for liquids does not suit a gas, nor the reverse
+    SPARSE = auto()  # an empty cell means the default
+    # A network refuses an input that is none of the next three, and no DRIVE.
+    SHARED = auto()  # one value for the whole network
+    OF_A_LINK = auto()  # that, or a column
+    NETWORK_OWN = auto()  # the network applies it, and the model of one line never sees it
+    SCALING = auto()  # it multiplies the yearly cost of every pipe alike
+    OF_NEW_PIPES = auto()  # it does not hold for a pipe that is there already
 
 
 @dataclass(frozen=True)
@@ -36,8 +68,35 @@ class Variable:
     also: tuple[tuple[str, float], ...] = ()  # units of other dimensions, and their worth in `unit`
     kind: Kind = ""
     usual: Usual | None = None
-    is_limit: bool = False  # it bounds the diameter, and costs nothing
     short: str = ""  # a name in words, where the meaning is too long for one
+    default: float | None = None
+    traits: Is = Is.PLAIN
+    needs: str = ""  # the input without which it has no effect
+    shows: tuple[str, ...] = ()  # outputs that it switches on
+    as_head: str = ""  # the input that takes this pressure when it is given as a head
+    relatives: tuple[str, ...] = ()  # where a value belongs, if its unit does not fit here
+    instead: tuple[str, ...] = ()  # what says the same in a model that does not take it
+    network_cure: str = ""  # what to do, since a network refuses it
+    # Titles of its column, separated by commas. One may imply a unit, as "sg [SG]" does.
+    titles: str = ""  # taken as its name
+    guesses: str = ""  # taken so over numbers with a unit, unless a surer title is there
+    hints: str = ""  # may mean it: the user must say
+    family: str = ""  # within one, the unit of a column or a cell says which input it gives
+    row: tuple[int, str] | None = None  # an output's place and title in the table of one case
+
+    def __hash__(self) -> int:
+        return hash(self.name)  # every conversion of a unit looks one up in a cache
+
+    def like(self, name: str, meaning: str, **changes: Any) -> "Variable":
+        """Another variable with this one's units and range, and none of its other facts."""
+        kept = ("unit", "shown", "low", "high", "above_low", "also", "kind", "usual")
+        return Variable(
+            name, meaning=meaning, **{key: getattr(self, key) for key in kept} | changes
+        )
+
+    @property
+    def is_limit(self) -> bool:
+        return Is.LIMIT in self.traits
 
     @property
     def label(self) -> str:
@@ -48,6 +107,11 @@ class Variable:
     @property
     def is_money(self) -> bool:
         return self.unit.startswith("1/") and ("price" in self.name or "cost" in self.name)
+
+    @property
+    def has_currency(self) -> bool:
+        """Whether the study's currency belongs in its unit. This holds for a statistic too."""
+        return self.is_money or self.unit == "1/year" or "present_value" in self.name
 
     @property
     def least(self) -> float:
@@ -77,3 +141,70 @@ class Variable:
             attrs["flag_masks"] = [flag.mask for flag in FLAGS.values()]
             attrs["flag_meanings"] = " ".join(FLAGS)
         return attrs
+
+
+Choice = tuple[tuple[str, ...], ...]  # ways to say one thing; each way is a set of inputs
+
+
+def required(*names: str) -> tuple[Choice, ...]:
+    return tuple(((name,),) for name in names)
+
+
+def one_of(*names: str) -> Choice:
+    return tuple((name,) for name in names)
+
+
+def names_in(*choices: Choice) -> tuple[str, ...]:
+    return tuple(name for choice in choices for way in choice for name in way)
+
+
+class Subject:
+    """Inputs that a model takes together. Those in no choice are optional."""
+
+    def __init__(
+        self,
+        *inputs: Variable,
+        borrows: tuple[str, ...] = (),  # inputs that other subjects declare
+        choices: tuple[Choice, ...] = (),  # one way of each must be given
+        optional_choices: tuple[Choice, ...] = (),  # one whole way of each, or none
+        outputs: tuple[Variable, ...] = (),  # on request, or where an input `shows` them
+        traits: Is = Is.PLAIN,  # this and the next hold for each of `inputs`
+        network_cure: str = "",
+    ) -> None:
+        self.inputs = tuple(
+            replace(x, traits=x.traits | traits, network_cure=x.network_cure or network_cure)
+            for x in inputs
+        )
+        self.names = (*(x.name for x in inputs), *borrows)
+        self.choices, self.optional_choices, self.outputs = choices, optional_choices, outputs
+
+
+LENGTH, SPEED, POWER, PERCENT = ("m", "ft"), ("m/s", "ft/s"), ("kW", "hp"), ("%", "%")
+PRESSURE, GRADIENT = ("bar", "psi"), ("Pa/m", "psi/100 ft")
+RATE = Usual(1e-3, 0.49, "%")
+
+
+def positive(*args: Any, **facts: Any) -> Variable:
+    return replace(Variable(*args, **facts), above_low=True)
+
+
+def yearly(name: str, meaning: str, **facts: Any) -> Variable:
+    return Variable(name, "1", meaning, PERCENT, also=(("1/year", 1.0),), **facts)
+
+
+def bore(name: str, meaning: str, low: float = 1e-6, **facts: Any) -> Variable:
+    usual = Usual(0.005, 3.9, "mm, in")
+    return Variable(name, "m", meaning, ("mm", "in"), low, 1e3, usual=usual, **facts)
+
+
+def head(name: str, meaning: str, low: float = -HUGE, **facts: Any) -> Variable:
+    return Variable(name, "m", meaning, LENGTH, low, kind="head", **facts)
+
+
+def absolute(name: str, meaning: str, **facts: Any) -> Variable:
+    usual = Usual(1e4, 5e7, "bara, psia, kPa")
+    return positive(name, "Pa", meaning, ("bara", "psia"), kind="absolute", usual=usual, **facts)
+
+
+def gauge(name: str, meaning: str, **facts: Any) -> Variable:
+    return Variable(name, "Pa", meaning, ("barg", "psig"), kind="gauge", **facts)

@@ -10,8 +10,9 @@ from ..common.errors import InputError
 from ..common.text import count_of
 from ..inputs.checks import Value, checked, is_uncertain
 from ..inputs.routing import HEADS
+from ..inputs.variable import Choice
 from ..inputs.variables import INPUTS
-from ..models.base import GROWTH, Choice, Model
+from ..models.base import GROWTH, Model
 from ..studies.document import read_study_problem
 from ..tables.input_titles import FLOWS
 from ..tables.problems import Problems, say

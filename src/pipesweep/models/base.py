@@ -1,12 +1,12 @@
 """The declaration of a model, and of one use of it."""
 
 import functools
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal
 
-from ..inputs.variables import ATMOSPHERE, INPUTS
+from ..inputs.variable import Choice, Subject, Variable, names_in
+from ..inputs.variables import ATMOSPHERE, INPUTS, LIMITS, OUTPUTS, Is, inputs_that
 
 if TYPE_CHECKING:
     import numpy as np
@@ -20,51 +20,12 @@ TASKS = ("optimize", "evaluate")
 FRICTION_LAWS = ("colebrook", "swamee_jain", "brkic_praks", "power_law", "churchill")
 HAZEN_WILLIAMS = "hazen_williams"  # not among those, which follow Re and roughness alone
 # The input that describes the wall, for the laws where that is not `roughness`.
-WALL_INPUTS = {HAZEN_WILLIAMS: "hazen_williams_c", "power_law": None}
-
-Choice = tuple[tuple[str, ...], ...]  # ways to say one thing; each way is a set of inputs
-
-FLUID: tuple[Choice, ...] = (
-    (("flow",), ("mass_flow",), ("people", "use_per_head", "pumping_hours")),
-    (("density",), ("specific_volume",), ("compressibility",)),
-    (("viscosity",), ("kinematic_viscosity",)),
-)
-FINANCE: Choice = (("interest_rate", "lifetime"), ("capital_charge",))
-SHARED_DEFAULTS = {
-    "length": 1.0,
-    "price_factor": 1.0,
-    "min_velocity": 0.0,
-    "max_velocity": math.inf,
-    "min_diameter": 0.0,
-    "max_diameter": math.inf,
-    "cost_tolerance": 0.01,
-}
-WALL_AND_GRAVITY = {"roughness": 4.5e-5, "gravity": 9.80665}  # commercial steel; standard gravity
-LIFE_DEFAULTS = {
-    "fittings_k": 0.0,
-    "minor_loss_fraction": 0.0,
-    "energy_escalation": 0.0,
-    "billing_factor": 1.0,
-    "reference_diameter": 1.0,
-    "price_break_diameter": 0.025,  # the 1 inch of the classic price correlation
-    "installation_factor": 0.0,
-    "maintenance_rate": 0.0,
-    "pump_price": 0.0,
-    "max_pressure_drop": math.inf,
-    "max_pressure_gradient": math.inf,
-    "pressure_rating": math.inf,
-}
-PRICE_LAW = ("pipe_price", "price_exponent")
-PRICE_LAW_OPTIONS = ("reference_diameter", "small_price_exponent", "price_break_diameter")
-LIQUID_STATE = ("temperature", "pressure")  # of a named liquid
-GROWTH = frozenset(["flow_growth", "roughness_growth"])
+_WALL_INPUTS = {HAZEN_WILLIAMS: "hazen_williams_c", "power_law": None}
+WALLS = inputs_that(Is.WALL)
+GROWTH = frozenset(inputs_that(Is.GROWTH))
 MONEY_ON_REQUEST = ("present_value", "motor_power")
 COSTS = ("diameter", "total_cost", "capital_cost", "energy_cost", "velocity", "reynolds")
 BAND = ("diameter_low", "diameter_high")
-
-
-def required(*names: str) -> tuple[Choice, ...]:
-    return tuple(((name,),) for name in names)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,35 +36,71 @@ class Model:
     # It imports the kernels when it is called, so that `--help` starts without numba.
     recipe: "Callable[[Definition], Recipe]"
     frictions: tuple[str, ...]  # the first is the default
-    choices: tuple[Choice, ...]  # one way of each must be given
-    defaults: Mapping[str, float]
+    subjects: tuple[Subject, ...]  # it takes each whole
     pricing: tuple[str, ...]  # required, unless a priced catalogue replaces them
     outputs: tuple[str, ...]
-    on_request: tuple[str, ...]
+    extras: tuple[str, ...]  # outputs on request, beside those of its subjects
     pricing_options: tuple[str, ...] = ()  # optional, and replaced likewise
     choices_if_priced: tuple[Choice, ...] = ()
-    optional_choices: tuple[Choice, ...] = ()  # one whole way of each, or none
-    options: tuple[str, ...] = ()  # optional, with no default
+    own_defaults: Mapping[str, float] = field(default_factory=dict)
+    phase: Literal["liquid", "gas"] = "liquid"  # of what it carries
     fluid_properties: tuple[str, ...] = ("density", "viscosity")  # what a named fluid gives
     check: "Callable[[Definition], None] | None" = None  # refusals of its own
-    is_gas: bool = False
     takes_duty: bool = False
     presets: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     spacing_rules: tuple[str, ...] = ()  # the first is the default
     own_friction: bool = False  # its equation has friction built in, so no law's curve fits it
     rivals_rules: bool = False  # the rules of thumb answer the same question
+    can_choke: bool = False  # so a bore may be too narrow though no limit is given
+    usual_loss: str | None = "head"  # the output by which to compare sizes
+    peak: str = "peak_pressure"  # the output that a rating must bear
+    uneven: tuple[str, ...] = ()  # outputs that change along the line: told only where limited
+    words: Mapping[str, str] = field(default_factory=dict)  # its own, in place of the usual ones
+    row_titles: Mapping[str, str] = field(default_factory=dict)  # likewise
+
+    @property
+    def is_gas(self) -> bool:  # FORWARD
+        return self.phase == "gas"
 
     @property
     def takes_price_law(self) -> bool:
         return "pipe_price" in self.pricing
 
     @functools.cached_property
+    def choices(self) -> tuple[Choice, ...]:
+        return tuple(choice for subject in self.subjects for choice in subject.choices)
+
+    @functools.cached_property
+    def optional_choices(self) -> tuple[Choice, ...]:
+        return tuple(choice for subject in self.subjects for choice in subject.optional_choices)
+
+    @functools.cached_property
     def inputs(self) -> tuple[str, ...]:
         """Every input's name, in the order of the declarations."""
-        choices = self.choices + self.choices_if_priced + self.optional_choices
-        names = {"diameter", *self.defaults, *self.pricing, *self.pricing_options, *self.options}
-        names.update(name for choice in choices for way in choice for name in way)
+        names = {*self.pricing, *self.pricing_options}
+        names.update(names_in(*self.choices, *self.choices_if_priced, *self.optional_choices))
+        names.update(*(subject.names for subject in self.subjects))
         return tuple(name for name in INPUTS if name in names)
+
+    @functools.cached_property
+    def defaults(self) -> Mapping[str, float]:
+        asked = names_in(*self.choices)
+        declared = {name: INPUTS[name].default for name in self.inputs if name not in asked}
+        return {name: x for name, x in declared.items() if x is not None} | dict(self.own_defaults)
+
+    @functools.cached_property
+    def on_request(self) -> tuple[str, ...]:
+        return (*self.extras, *(x.name for subject in self.subjects for x in subject.outputs))
+
+    def worded(self, variable: Variable) -> Variable:
+        """The variable, or a statistic of one, in this model's words."""
+        for usual, own in self.words.items():
+            if usual in variable.meaning:
+                short = "" if variable.short in usual else variable.short
+                variable = replace(
+                    variable, meaning=variable.meaning.replace(usual, own), short=short
+                )
+        return variable
 
 
 @dataclass(frozen=True)
@@ -126,7 +123,7 @@ class Definition:
         values = dict(self.model.presets[self.preset]) if self.preset else {}
         if "pumping_hours" in self.given:
             values.pop("hours", None)
-        if self.fluid and not self.model.is_gas and "pressure" not in self.given:
+        if self.fluid and self.model.phase == "liquid" and "pressure" not in self.given:
             values["pressure"] = ATMOSPHERE
         return values
 
@@ -136,9 +133,52 @@ class Definition:
         return self.given.union(self.preset_values)
 
     @property
+    def wall(self) -> str | None:
+        """The input by which the friction law knows the wall."""
+        return _WALL_INPUTS.get(self.friction, "roughness")
+
+    @property
+    def is_driven(self) -> bool:
+        """Whether it pays for a pump or a compressor. If not, its pressure is there anyway."""
+        return "energy_price" in self.given or "energy_price" not in names_in(
+            *self.model.optional_choices
+        )
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether some bores may be infeasible."""
+        return self.model.can_choke or not self.given.isdisjoint(LIMITS)
+
+    @property
+    def has_periods(self) -> bool:
+        return self.duty is not None or not self.given.isdisjoint(GROWTH)
+
+    @property
+    def shown(self) -> list[str]:
+        """The outputs that its inputs switch on."""
+        asked = {output for name in (*self.given, *self.listed) for output in INPUTS[name].shows}
+        return [name for name in reversed(self.model.on_request) if name in asked]
+
+    @property
+    def idle_outputs(self) -> tuple[str, ...]:
+        """Those that are 0, or the same as the total cost, whatever the case."""
+        return (
+            () if self.is_driven else tuple(n for n, x in OUTPUTS.items() if Is.DRIVE in x.traits)
+        )
+
+    @property
+    def told(self) -> dict[str, str]:
+        """The outputs worth a row in the table of one case, in order, with their titles."""
+        idle = {*self.idle_outputs, *self.model.uneven} - set(self.shown)
+        if self.given.union(self.listed).isdisjoint(inputs_that(Is.PEAK)):
+            idle.add("peak_pressure")
+        rows = sorted((x.row, name) for name, x in OUTPUTS.items() if x.row and name not in idle)
+        return {name: self.model.row_titles.get(name, title) for (_, title), name in rows}
+
+    @property
     def listed(self) -> tuple[str, ...]:
         """The inputs of which the catalogue has a value for each size, and that are in use."""
-        idle = {"hazen_williams_c", "roughness"} - {WALL_INPUTS.get(self.friction, "roughness")}
+        idle = set(WALLS) - {self.wall}
         columns = self.catalogue.by_size if self.catalogue else ()
         return tuple(name for name in columns if name in self.model.inputs and name not in idle)
 

@@ -4,26 +4,10 @@ import math
 from collections.abc import Iterator, Set
 
 from ..common.errors import InputError, unknown
-from ..inputs.variables import INPUTS
+from ..inputs.variable import Choice, names_in, required
+from ..inputs.variables import INPUTS, Is, inputs_that
 from . import MODELS, Model
-from .base import GROWTH, HAZEN_WILLIAMS, LIQUID_STATE, WALL_INPUTS, Choice, Definition, required
-
-_NEEDS = {
-    "energy_escalation": "interest_rate",
-    "price_break_diameter": "small_price_exponent",
-    **dict.fromkeys(GROWTH, "interest_rate"),
-}
-# What says the same for a gas, or for a liquid.
-_COUNTERPARTS = {
-    "flow": ("mass_flow", "standard_flow"),
-    "density": ("molar_mass", "gas_gravity"),
-    "compressibility": ("compressibility_factor",),
-    "kinematic_viscosity": ("viscosity",),
-    "pressure": ("inlet_pressure", "outlet_pressure"),
-    "delivery_pressure": ("outlet_pressure",),
-    "outlet_pressure": ("delivery_pressure",),
-    "max_head": ("max_pressure_drop",),
-}
+from .base import HAZEN_WILLIAMS, WALLS, Definition
 
 
 def check_known(model: Model, name: str) -> None:
@@ -31,7 +15,7 @@ def check_known(model: Model, name: str) -> None:
         return
     if name not in INPUTS:
         raise unknown("input", name, model.inputs)
-    instead = [other for other in _COUNTERPARTS.get(name, ()) if other in model.inputs]
+    instead = [other for other in INPUTS[name].instead if other in model.inputs]
     cure = f"Give {' or '.join(instead)} instead" if instead else "Leave it out"
     if owner := next((other for other in MODELS.values() if name in other.inputs), None):
         cure += f', or use model = "{owner.name}"'
@@ -56,46 +40,42 @@ def check_names(posed: Definition) -> None:
         cure = "Leave it out; price_factor scales the list."
         choices += model.choices_if_priced
     else:
-        idle = tuple(name for choice in model.choices_if_priced for name in _names(choice))
+        idle = names_in(*model.choices_if_priced)
         reason, cure = "there is no priced catalogue", "Leave it out."
         choices += required(*model.pricing)
     for name in idle:
         if name in given:
             raise InputError(f"{name} has no effect, because {reason}. {cure}")
     _check_complete(posed, (*choices, *_wall_choices(posed)))
-    for name, partner in _NEEDS.items():
-        if name in given and partner not in given:
+    for name in sorted(given):
+        if (partner := INPUTS[name].needs) and partner not in given:
             raise InputError(f"{name} needs {partner}. Give that too, or leave {name} out.")
     if model.check:
         model.check(posed)
-
-
-def _names(choice: Choice) -> list[str]:
-    return [name for way in choice for name in way]
 
 
 def _without_fluid(posed: Definition, choices: tuple[Choice, ...]) -> tuple[Choice, ...]:
     """The choices that a named fluid leaves open."""
     model, fluid = posed.model, posed.fluid
     if fluid is None:
-        if not model.is_gas and (state := posed.given.intersection(LIQUID_STATE)):
+        if model.phase == "liquid" and (state := posed.given & {*inputs_that(Is.STATE)}):
             raise InputError(
                 f"{max(state)} has no effect without a named fluid. Give fluid, such as 'water', "
                 f"in place of density and viscosity, or leave {max(state)} out."
             )
         return choices
-    if fluid.phase == ("liquid" if model.is_gas else "gas"):
-        (fluid.gas if model.is_gas else fluid.liquid)(None, math.nan)  # it names the right model
-    closed = [choice for choice in choices if set(_names(choice)) & set(model.fluid_properties)]
-    for name in sorted(posed.given.intersection(n for choice in closed for n in _names(choice))):
+    if fluid.phase in {"liquid", "gas"} - {model.phase}:
+        getattr(fluid, model.phase)(None, math.nan)  # it names the right model
+    closed = [choice for choice in choices if set(names_in(choice)) & set(model.fluid_properties)]
+    for name in sorted(posed.given.intersection(names_in(*closed))):
         raise InputError(f"{name} and fluid are alternatives. Give only one of them.")
     temperature = required("temperature")
     left = tuple(choice for choice in choices if choice not in (*closed, *temperature))
-    return left if model.is_gas and fluid.is_saturated_by_default else left + temperature
+    return left if model.phase == "gas" and fluid.is_saturated_by_default else left + temperature
 
 
 def _wall_choices(posed: Definition) -> tuple[Choice, ...]:
-    given, wall = posed.given, WALL_INPUTS.get(posed.friction, "roughness")
+    given, wall = posed.given, posed.wall
     if "hazen_williams_c" in given and posed.friction != HAZEN_WILLIAMS:
         raise InputError(
             f"hazen_williams_c has no effect with friction {posed.friction}. "
@@ -118,7 +98,7 @@ def _check_complete(posed: Definition, choices: tuple[Choice, ...]) -> None:
         known.add("hours")
     if posed.duty and None not in posed.duty.efficiency:
         known.add("efficiency")
-    begun = (each for each in posed.model.optional_choices if known.intersection(_names(each)))
+    begun = (each for each in posed.model.optional_choices if known.intersection(names_in(each)))
     if missing := [gap for choice in (*choices, *begun) if (gap := _missing(choice, known))]:
         tip = " A preset gives most of them." if posed.model.presets and not posed.preset else ""
         raise InputError(f"Missing inputs. Give {'; '.join(missing)}.{tip}")
@@ -137,10 +117,10 @@ def _missing(choice: Choice, known: Set[str]) -> str | None:
 def unused(posed: Definition) -> Iterator[str]:
     """Warnings about what was given and changes nothing, but is no reason to stop."""
     columns = set(posed.catalogue.by_size if posed.catalogue else ())
-    wall = WALL_INPUTS.get(posed.friction, "roughness")
+    wall = posed.wall
     if wall != "roughness" and "roughness" in posed.given:
         yield f"roughness has no effect with friction {posed.friction}."
-    walls = columns & {"roughness", "hazen_williams_c"}
+    walls = columns.intersection(WALLS)
     if walls and wall not in walls:
         law = HAZEN_WILLIAMS if "hazen_williams_c" in walls else "colebrook"
         cure = f' To use it, set friction = "{law}".' if law in posed.model.frictions else ""

@@ -1,44 +1,25 @@
 """A level gas line in isothermal flow, which pays for its compressor's work."""
 
-import math
 from typing import TYPE_CHECKING
 
 from ..common.errors import InputError
-from ..inputs.fittings import FITTINGS
-from .base import (
-    BAND,
-    COSTS,
-    FINANCE,
-    FRICTION_LAWS,
-    LIFE_DEFAULTS,
-    MONEY_ON_REQUEST,
-    PRICE_LAW,
-    PRICE_LAW_OPTIONS,
-    SHARED_DEFAULTS,
-    WALL_AND_GRAVITY,
-    Definition,
-    Model,
-    required,
-)
+from ..inputs.subjects import energy, finance, fittings, pipe, prices
+from ..inputs.subjects.gas import GAS_FLOW
+from ..inputs.variables import INPUTS, Is, inputs_that
+from .base import BAND, COSTS, FRICTION_LAWS, MONEY_ON_REQUEST, Definition, Model
 
 if TYPE_CHECKING:
     from .recipe import Recipe
 
 _AIR = 0.0289647  # kg/mol
 _PROPERTIES = ("molar_mass", "compressibility_factor", "viscosity", "heat_capacity_ratio")
-_HOLDS_THE_BORE = (
-    "max_pressure_drop",
-    "max_pressure_gradient",
-    "max_velocity",
-    "max_mach",
-    "min_diameter",
-)
-_OF_THE_COMPRESSOR = ("suction_pressure", "pump_price", "energy_escalation", "billing_factor")
+# A rating is met at any bore where the inlet's pressure is given.
+_HOLDS_THE_BORE = set(inputs_that(Is.LIMIT, but=Is.CAP)) - {"pressure_rating"}
 
 
 def _check(posed: Definition) -> None:
     given = posed.given
-    if "energy_price" not in given and (idle := given.intersection(_OF_THE_COMPRESSOR)):
+    if not posed.is_driven and (idle := given.intersection(inputs_that(Is.DRIVE))):
         raise InputError(
             f"{min(idle)} has no effect without a compressor. Leave it out, or give efficiency, "
             "hours and energy_price."
@@ -86,27 +67,29 @@ GAS = Model(
     name="gas",
     recipe=_recipe,
     check=_check,
-    is_gas=True,
+    phase="gas",
+    can_choke=True,
     frictions=FRICTION_LAWS,
-    choices=(
-        (("mass_flow",), ("standard_flow",)),
-        (("molar_mass",), ("gas_gravity",)),
-        *required("viscosity", "heat_capacity_ratio", "temperature"),
-        (("inlet_pressure",), ("outlet_pressure",)),
-        FINANCE,
+    subjects=(
+        pipe.PIPE,
+        GAS_FLOW,
+        fittings.COUNTS,
+        energy.OPTIONAL_ENERGY,
+        prices.PRICES,
+        finance.FINANCE,
     ),
-    optional_choices=((("efficiency", "hours", "energy_price"),),),
-    options=("suction_pressure", *FITTINGS),
     fluid_properties=_PROPERTIES,
-    defaults={
-        **SHARED_DEFAULTS,
-        **LIFE_DEFAULTS,
-        "roughness": WALL_AND_GRAVITY["roughness"],
-        "compressibility_factor": 1.0,
-        "max_mach": math.inf,
-    },
-    pricing=PRICE_LAW,
-    pricing_options=PRICE_LAW_OPTIONS,
+    pricing=prices.PRICE_LAW,
+    pricing_options=prices.PRICE_LAW_OPTIONS,
     outputs=(*COSTS, "friction_factor", "power", "inlet_pressure", "outlet_pressure", "mach"),
-    on_request=(*MONEY_ON_REQUEST, "pressure_gradient", "pressure_drop", *BAND),
+    extras=(*MONEY_ON_REQUEST, "pressure_gradient", "pressure_drop", *BAND),
+    usual_loss="pressure_drop",
+    peak="inlet_pressure",
+    uneven=("pressure_gradient",),
+    words={
+        "pump": "compressor",
+        "mean velocity": "outlet velocity",
+        INPUTS["standard_flow"].meaning: "standard flow",  # it is shown as a volume
+    },
+    row_titles={"velocity": "Outlet velocity", "pressure_gradient": "Gradient at the given end"},
 )

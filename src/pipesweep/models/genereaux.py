@@ -6,17 +6,9 @@ Maple application "Economic Pipe Sizing".
 
 from typing import TYPE_CHECKING
 
-from .base import (
-    BAND,
-    COSTS,
-    FLUID,
-    LIQUID_STATE,
-    PRICE_LAW,
-    SHARED_DEFAULTS,
-    Definition,
-    Model,
-    required,
-)
+from ..inputs.subjects import flow, liquid, pipe, prices
+from ..inputs.subjects.genereaux import GENEREAUX_TERMS
+from .base import BAND, COSTS, Definition, Model
 
 if TYPE_CHECKING:
     from .recipe import Recipe
@@ -75,12 +67,12 @@ GENEREAUX = Model(
     recipe=_recipe,
     own_friction=True,
     frictions=("power_law",),
-    choices=(*FLUID, *required(*(n for n in _PRESETS["brass_2008"] if n not in PRICE_LAW))),
-    options=LIQUID_STATE,
-    defaults={**SHARED_DEFAULTS, "reference_diameter": _FOOT},
-    pricing=PRICE_LAW,
+    subjects=(pipe.PIPE, flow.FLOW, liquid.LIQUID, GENEREAUX_TERMS),
+    own_defaults={"reference_diameter": _FOOT},
+    pricing=prices.PRICE_LAW,
     pricing_options=("reference_diameter",),
     outputs=COSTS,
-    on_request=BAND,
+    extras=BAND,
+    usual_loss=None,
     presets=_PRESETS,
 )

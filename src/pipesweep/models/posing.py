@@ -13,7 +13,7 @@ from ..inputs.fittings import read_fittings
 from ..inputs.fluids import Fluid, named_fluid
 from ..inputs.money import study_currency
 from ..inputs.routing import routed
-from ..inputs.variables import OUTPUTS
+from ..inputs.variables import INPUTS, OUTPUTS
 from . import DEFAULT_MODEL, MODELS, TASKS
 from .base import BAND, HAZEN_WILLIAMS, Definition
 from .consistency import check_names
@@ -22,11 +22,9 @@ from .problem import Problem, problem_of
 
 SETTINGS = ("model", "friction", "catalogue", "outputs", "preset", "spacing_rule", "fluid", "duty")
 _AMONG_INPUTS = ("fluid", "duty")  # settings that may also stand among the inputs
-# Inputs whose use shows only in an output that is otherwise left out.
-SHOWN_BY = {
-    "peak_pressure": {"pressure_rating", "wave_speed"},
-    "pressure_drop": {"max_pressure_drop", "max_head_loss"},
-    "pressure_gradient": {"max_pressure_gradient", "max_head_gradient"},
+SHOWN_BY = {  # FORWARD
+    output: {name for name, x in INPUTS.items() if output in x.shows}
+    for output in ("peak_pressure", "pressure_drop", "pressure_gradient")
 }
 
 
@@ -153,6 +151,6 @@ def _outputs(posed: Definition, asked: tuple[str, ...] | None) -> tuple[str, ...
         if not (name == "size" and posed.catalogue):  # in evaluate, size is the axis
             choose(f"output of {posed.task} with this model", name, offered)
     if asked is None:
-        shown = (name for name, inputs in SHOWN_BY.items() if inputs & {*given, *posed.listed})
-        asked = (*(n for n in model.outputs if n not in given - {"diameter"}), *shown, *properties)
+        usual = (name for name in model.outputs if name not in given - {"diameter"})
+        asked = (*usual, *posed.shown, *properties)
     return tuple(name for name in offered if name in {*sized, *asked, "status"})

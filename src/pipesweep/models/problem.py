@@ -17,23 +17,15 @@ from pipesweep_kernels.machine.sweep import OutOfBounds, all_within
 
 from ..common.errors import InputError
 from ..inputs.checks import Value, compact
-from ..inputs.variables import INPUTS, LIMITS
+from ..inputs.variables import INPUTS, Is, inputs_that
 from . import MODELS
 from .base import GROWTH, Definition
 from .consistency import unused
 
 SIZE_AXIS = "size"
 _NO_GAPS: frozenset[str] = frozenset()
-_FREE_PUMPING = (
-    "flow",
-    "mass_flow",
-    "standard_flow",
-    "people",
-    "use_per_head",
-    "power_cost",
-    "hours",
-    "energy_price",
-)
+_FREE_PUMPING = inputs_that(Is.FLOW_FACTOR | Is.TIME_FACTOR | Is.ENERGY_FACTOR)
+_CAPS, _FLOORS = inputs_that(Is.CAP), inputs_that(Is.LIMIT, but=Is.CAP)
 
 
 class Problem(Definition):
@@ -172,10 +164,7 @@ class Problem(Definition):
             raise InputError(f"{min(growth)} needs a lifetime in whole years. Round it.")
         if self.task != "optimize" or self.catalogue is not None:
             return
-        if _has_zero(values.get("pipe_price")) and not self.given & {
-            "max_diameter",
-            "min_velocity",
-        }:
+        if _has_zero(values.get("pipe_price")) and self.given.isdisjoint(_CAPS):
             raise InputError("pipe_price is 0, so no pipe is too wide. Give a price above 0.")
         for name in _FREE_PUMPING:
             if _has_zero(values.get(name)) and not self._bounded_below(name):
@@ -186,8 +175,8 @@ class Problem(Definition):
 
     def _bounded_below(self, zero: str) -> bool:
         holds = {"min_diameter"}
-        if zero in ("hours", "energy_price", "power_cost"):
-            holds |= {*LIMITS, "pump_price"} - {"min_velocity", "max_diameter"}
+        if Is.FLOW_FACTOR not in INPUTS[zero].traits:
+            holds |= {*_FLOORS, "pump_price"}
         return bool(holds & self.given or any(self.defaults.get(n) for n in holds & {"pump_price"}))
 
     def describe(self, inputs: Mapping[str, Any]) -> dict[str, Any]:

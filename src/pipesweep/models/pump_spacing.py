@@ -6,20 +6,8 @@ Hathoot, Al-Amoud and Mohammad, J. Transp. Eng. 122(3), 1996, 254-257.
 import math
 from typing import TYPE_CHECKING
 
-from .base import (
-    BAND,
-    COSTS,
-    FINANCE,
-    FLUID,
-    FRICTION_LAWS,
-    HAZEN_WILLIAMS,
-    LIQUID_STATE,
-    SHARED_DEFAULTS,
-    WALL_AND_GRAVITY,
-    Definition,
-    Model,
-    required,
-)
+from ..inputs.subjects import finance, flow, friction, liquid, pipe, stations
+from .base import BAND, COSTS, FRICTION_LAWS, HAZEN_WILLIAMS, Definition, Model
 
 if TYPE_CHECKING:
     from .recipe import Recipe
@@ -62,11 +50,10 @@ PUMP_SPACING = Model(
     recipe=_recipe,
     spacing_rules=("coupled", "frozen"),
     frictions=(*sorted(FRICTION_LAWS, key=lambda law: law != "churchill"), HAZEN_WILLIAMS),
-    options=(*LIQUID_STATE, "hazen_williams_c"),
-    choices=(*FLUID, *required("pump_power", "efficiency", "power_cost")),
-    defaults={**SHARED_DEFAULTS, **WALL_AND_GRAVITY, "slope": 0.0, "fittings_k": 0.0},
+    subjects=(pipe.PIPE, flow.FLOW, liquid.LIQUID, friction.FRICTION, stations.STATIONS),
     pricing=("wall_ratio", "pipe_specific_weight", "pipe_cost_per_weight"),
-    choices_if_priced=(FINANCE,),  # a list's prices are paid once, and this model's are yearly
+    # A list's prices are paid once, and this model's are yearly.
+    choices_if_priced=finance.FINANCE.choices,
     outputs=(*COSTS, "friction_factor", "head", "power", "pump_spacing"),
-    on_request=BAND,
+    extras=BAND,
 )

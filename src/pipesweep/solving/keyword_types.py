@@ -4,7 +4,6 @@ from typing import Any, TypedDict
 
 
 class Inputs(TypedDict, total=False):
-    diameter: Any
     flow: Any
     mass_flow: Any
     people: Any
@@ -15,17 +14,23 @@ class Inputs(TypedDict, total=False):
     compressibility: Any
     viscosity: Any
     kinematic_viscosity: Any
+    temperature: Any
+    pressure: Any
     roughness: Any
+    hazen_williams_c: Any
+    gravity: Any
     length: Any
     static_head: Any
     fittings_k: Any
     minor_loss_fraction: Any
-    gravity: Any
+    delivery_pressure: Any
+    delivery_head: Any
     efficiency: Any
     hours: Any
     energy_price: Any
     energy_escalation: Any
     billing_factor: Any
+    pump_price: Any
     pipe_price: Any
     price_exponent: Any
     reference_diameter: Any
@@ -33,33 +38,17 @@ class Inputs(TypedDict, total=False):
     price_break_diameter: Any
     price_factor: Any
     installation_factor: Any
-    pump_price: Any
     interest_rate: Any
     lifetime: Any
     capital_charge: Any
     maintenance_rate: Any
+    diameter: Any
     min_velocity: Any
     max_velocity: Any
     min_diameter: Any
     max_diameter: Any
-    max_head: Any
     cost_tolerance: Any
-    slope: Any
-    pump_power: Any
-    power_cost: Any
-    wall_ratio: Any
-    pipe_specific_weight: Any
-    pipe_cost_per_weight: Any
-    fittings_length: Any
-    tax_rate: Any
-    return_rate: Any
-    pipe_charge: Any
-    pump_charge: Any
-    hazen_williams_c: Any
-    temperature: Any
-    pressure: Any
-    delivery_pressure: Any
-    delivery_head: Any
+    max_head: Any
     max_pressure_drop: Any
     max_head_loss: Any
     max_pressure_gradient: Any
@@ -77,6 +66,17 @@ class Inputs(TypedDict, total=False):
     outlet_pressure: Any
     suction_pressure: Any
     max_mach: Any
+    slope: Any
+    pump_power: Any
+    power_cost: Any
+    wall_ratio: Any
+    pipe_specific_weight: Any
+    pipe_cost_per_weight: Any
+    fittings_length: Any
+    tax_rate: Any
+    return_rate: Any
+    pipe_charge: Any
+    pump_charge: Any
     source_head: Any
     min_pressure_head: Any
     demand_factor: Any

@@ -1,0 +1,1 @@
+"""One file a subject: its inputs, with all that is known of each. `variables` gathers them."""

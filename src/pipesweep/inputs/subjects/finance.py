@@ -1,0 +1,27 @@
+"""What turns a price that is paid once into a cost a year."""
+
+from ..variable import RATE, Is, Subject, positive, yearly
+
+FINANCE = Subject(
+    yearly(
+        "interest_rate",
+        "interest rate",
+        low=-0.5,
+        high=1,
+        usual=RATE,
+        guesses="discount rate",
+        hints="interest",
+    ),
+    positive(
+        "lifetime",
+        "year",
+        "economic lifetime",
+        high=500,
+        guesses="design life, service life",
+        hints="life",
+    ),
+    yearly("capital_charge", "capital recovery factor", above_low=True, high=2),
+    yearly("maintenance_rate", "yearly maintenance over capital", high=1, usual=RATE, default=0.0),
+    choices=((("interest_rate", "lifetime"), ("capital_charge",)),),
+    traits=Is.SHARED | Is.SCALING,
+)

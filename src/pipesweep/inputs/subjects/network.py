@@ -1,0 +1,22 @@
+"""What only a branched network takes."""
+
+from ..variable import Is, Subject, head, positive
+
+NETWORK = Subject(
+    head("source_head", "level of the water at the source", default=0.0),
+    head(
+        "min_pressure_head",
+        "lowest pressure head allowed at a node",
+        default=0.0,
+        traits=Is.OF_A_LINK,
+    ),
+    positive(
+        "demand_factor",
+        "1",
+        "factor on every demand and flow",
+        high=1e3,
+        short="demand factor",
+        default=1.0,
+    ),
+    traits=Is.NETWORK_OWN,
+)
