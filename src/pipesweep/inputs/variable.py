@@ -30,6 +30,7 @@ class Is(Flag):
     PLAIN = 0
     LIMIT = auto()  # it bounds the diameter, and costs nothing
     CAP = auto()  # a limit that bounds it from above
+    FRICTIONLESS = auto()  # a limit whose bore does not depend on friction
     BY_SIZE = auto()  # a price list may give each size its own
     WALL = auto()  # what a friction law knows of the wall
     WHOLE_LINE = auto()  # it does not grow with the line, and so is weighed against its length

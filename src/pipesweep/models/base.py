@@ -154,6 +154,11 @@ class Definition:
         return self.duty is not None or not self.given.isdisjoint(GROWTH)
 
     @property
+    def whole_inputs(self) -> tuple[str, ...]:
+        """Those that must be whole numbers: growth is counted year by year."""
+        return () if self.given.isdisjoint(GROWTH) else ("lifetime",)
+
+    @property
     def shown(self) -> list[str]:
         """The outputs that its inputs switch on."""
         asked = {output for name in (*self.given, *self.listed) for output in INPUTS[name].shows}

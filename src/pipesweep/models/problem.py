@@ -73,7 +73,7 @@ class Problem(Definition):
         return problem_of(replace(self._posed, outputs=outputs))
 
     def at_diameters(self, *outputs: str) -> "Problem":
-        """The `evaluate` twin: it also takes `diameter`, or with a catalogue, `by_size`."""
+        """The `evaluate` form: it also takes `diameter`, or with a catalogue, `by_size`."""
         given = self.given if self.catalogue else self.given | {"diameter"}
         return problem_of(replace(self._posed, task="evaluate", given=given, outputs=outputs))
 
@@ -107,8 +107,8 @@ class Problem(Definition):
     @functools.cached_property
     def friction_inputs(self) -> frozenset[str]:
         """The inputs on which the solving of friction depends."""
-        twin = self.at_diameters("friction_factor") if self.catalogue else self
-        return twin.with_outputs("friction_factor").depends["friction_factor"]
+        costed = self.at_diameters("friction_factor") if self.catalogue else self
+        return costed.with_outputs("friction_factor").depends["friction_factor"]
 
     def solve(
         self,

@@ -10,12 +10,12 @@ import numpy as np
 
 from pipesweep_kernels.flags import INFEASIBLE
 
-from ..inputs.variables import INPUTS, LIMITS
+from ..inputs.variables import INPUTS, LIMITS, Is, inputs_that
 from ..models.problem import Problem
 
 CANNOT_CARRY = "flow"  # in place of a limit's name: the pipe is choked, or has no bore left
 RATING, _LISTED_RATING = "pressure_rating", "listed_pressure_rating"
-CAPS_THE_BORE = ("min_velocity", "max_diameter")
+CAPS_THE_BORE = inputs_that(Is.CAP)
 _SCAN = np.geomspace(1e-4, 1e2, 256)
 
 
@@ -29,12 +29,12 @@ def loosened(values: Mapping[str, Any], limits: Iterable[str]) -> dict[str, Any]
 
 def limits_broken(problem: Problem, values: Mapping[str, Any]) -> dict[str, np.ndarray]:
     """For each limit, the pipes that break it. `values` are one case, with a row of pipes."""
-    twin = problem.at_diameters("status")
+    costed = problem.at_diameters("status")
     limits = [name for name in LIMITS if name in values or name in problem.listed]
 
     def broken(kept: str | None) -> np.ndarray:
         loose = loosened(values, (name for name in limits if name != kept))
-        status = np.asarray(twin.solve(loose)["status"], np.uint8)
+        status = np.asarray(costed.solve(loose)["status"], np.uint8)
         return np.broadcast_to(status & INFEASIBLE > 0, np.shape(values["diameter"]))
 
     anyway = broken(None)

@@ -4,8 +4,8 @@ from math import inf
 
 from ..variable import PERCENT, SPEED, Is, Subject, Usual, Variable, bore, positive
 
-_OF_SPEED = Is.LIMIT | Is.OF_A_LINK | Is.ONE_PHASE
-_OF_BORE = Is.LIMIT | Is.OF_A_LINK | Is.OF_NEW_PIPES
+_OF_SPEED = Is.LIMIT | Is.FRICTIONLESS | Is.OF_A_LINK | Is.ONE_PHASE
+_OF_BORE = Is.LIMIT | Is.FRICTIONLESS | Is.OF_A_LINK | Is.OF_NEW_PIPES
 
 DIAMETER = bore(
     "diameter",
