@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench slurm-test clean
+.PHONY: demo test quick test-floors lint bench slurm-test clean
 
 demo: .venv/.run
 	$(BIN)/pipesweep run examples/compressibility.toml --out build/compressibility.zarr --overwrite
@@ -10,6 +10,19 @@ demo: .venv/.run
 
 test: .venv/.test
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# The papers' values, the readers, the calls, the commands and the store, in under two minutes.
+quick: .venv/.test
+	$(BIN)/pytest -n 2 --dist loadfile -x tests/models/test_papers.py tests/inputs tests/tables \
+		tests/catalogue tests/studies tests/solving/test_api.py tests/cli/test_cli.py \
+		tests/store/test_store.py
+
+# Every public call, and the kept stores, at the lowest version allowed of each dependency.
+test-floors:
+	$(PYTHON) -m venv --clear .venv-floors
+	$(PYTHON) tests/floors.py > .venv-floors/floors.txt
+	.venv-floors/bin/python -m pip install --quiet -r .venv-floors/floors.txt --editable . pytest
+	.venv-floors/bin/pytest tests/released tests/inputs/test_fluids.py
 
 lint: .venv/.test
 	$(BIN)/ruff check .
@@ -25,7 +38,7 @@ slurm-test: .venv/.run
 	PATH="$(CURDIR)/$(BIN):$$PATH" tests/one_node_slurm.sh examples/compressibility.toml
 
 clean:
-	rm -rf .venv build
+	rm -rf .venv .venv-floors build
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

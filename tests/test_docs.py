@@ -1,5 +1,7 @@
 """The README and the docs: their examples run, their links hold, and shown output is real."""
 
+import doctest
+import importlib
 import os
 import re
 import runpy
@@ -14,6 +16,12 @@ from cases import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SETTING_UP = re.compile(r"^(make|pip|python3? -m venv) ", re.MULTILINE)
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT / folder).with_suffix("").parts)
+    for folder in ("src", "kernels")
+    for path in sorted((ROOT / folder).rglob("*.py"))
+    if re.search(r"^ *>>> ", path.read_text("utf-8"), re.MULTILINE)
+]
 
 
 def blocks_of(page):
@@ -38,6 +46,13 @@ def test_examples_run_and_links_hold(page, tmp_path, monkeypatch):
             printed = ran.stdout
         elif language == "output":
             assert code in printed
+
+
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
+def test_docstring_examples_run(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, attempted = doctest.testmod(importlib.import_module(module))
+    assert attempted and not failed
 
 
 def test_what_the_declarations_write_is_current():

@@ -4,19 +4,39 @@ zarr's way to write passes each chunk among three threads, which leaves a third 
 """
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
+import numcodecs
 import numpy as np
-from zarr.core.array_spec import ArrayConfig, ArraySpec
-from zarr.core.buffer import cpu
-from zarr.core.sync import sync
 
 from ..common.errors import InputError
 from ..common.scratch import Scratch
 
 BITS_ATTRIBUTE = "significant_bits"  # of the mantissa, in an array that is rounded to float32
 MOST_DIGITS = 6
-_CONFIG = ArrayConfig(order="C", write_empty_chunks=True)
+_SHUFFLES = ("noshuffle", "shuffle", "bitshuffle")
+
+
+class Metadata:
+    """An array's zarr.json, as far as coding its chunks needs."""
+
+    def __init__(self, node: Mapping[str, Any]) -> None:
+        is_text = node["data_type"] == "string"
+        self.dtype = np.dtype(object if is_text else node["data_type"]).newbyteorder("<")
+        self.fill_value = self.dtype.type(node["fill_value"])
+        self.shape = tuple(node["shape"])
+        self.chunks = tuple(node["chunk_grid"]["configuration"]["chunk_shape"])
+        self.dimension_names = tuple(node.get("dimension_names") or ())
+        self.attributes = node["attributes"]
+        self.codecs = [_codec(codec) for codec in node["codecs"] if codec["name"] != "bytes"]
+
+
+def _codec(described: Mapping[str, Any]) -> Any:
+    settings = dict(described.get("configuration", {}), id=described["name"])
+    if "shuffle" in settings:
+        settings["shuffle"] = _SHUFFLES.index(settings["shuffle"])
+    return numcodecs.get_codec(settings)
 
 
 def bits_for(digits: int) -> int:
@@ -40,40 +60,29 @@ def _rounded(values: np.ndarray, bits: int, scratch: Scratch) -> np.ndarray:
     return single
 
 
-def _spec(metadata: Any) -> ArraySpec:
-    return ArraySpec(
-        metadata.chunks, metadata.dtype, metadata.fill_value, _CONFIG, cpu.buffer_prototype
-    )
-
-
-def encode(metadata: Any, values: np.ndarray, scratch: Scratch) -> np.ndarray:
+def encode(metadata: Metadata, values: np.ndarray, scratch: Scratch) -> np.ndarray:
     """The stored bytes of a chunk. One at the array's edge is padded with the fill value."""
-    dtype, spec = metadata.dtype.to_native_dtype(), _spec(metadata)
-    bits = metadata.attributes.get(BITS_ATTRIBUTE)
+    dtype, bits = metadata.dtype, metadata.attributes.get(BITS_ATTRIBUTE)
     whole = _rounded(values, bits, scratch) if bits else np.asarray(values, dtype)
     if dtype.kind == "f" and np.isnan(whole.flat[0]) and np.isnan(whole).all():
-        whole = np.full(spec.shape, np.nan, dtype)  # NaN has many spellings, and this is the fill's
-    elif whole.shape != spec.shape:
-        part, whole = whole, scratch.empty(str(dtype), spec.shape, dtype)
+        whole = np.full(metadata.chunks, np.nan, dtype)  # of NaN's many spellings, the fill's
+    elif whole.shape != metadata.chunks:
+        part, whole = whole, scratch.empty(str(dtype), metadata.chunks, dtype)
         whole[tuple(map(slice, values.shape))] = part
         for axis, size in enumerate(values.shape):
             whole[(*[slice(None)] * axis, slice(size, None))] = metadata.fill_value
-    content: Any = cpu.NDBuffer.from_numpy_array(whole)
+    content: Any = whole.ravel()
     for codec in metadata.codecs:
-        if hasattr(codec, "_encode_sync"):
-            content = codec._encode_sync(content, spec)
-        else:
-            (content,) = sync(codec.encode([(content, spec)]))
-    return np.ascontiguousarray(content.as_numpy_array())
+        content = codec.encode(content)
+    return np.frombuffer(content, np.uint8)
 
 
-def decode(metadata: Any, stored: Any) -> np.ndarray:
-    """The inverse of `encode`, with the padding left on."""
-    content: Any = cpu.Buffer.from_bytes(stored)
-    spec = _spec(metadata)
-    for codec in reversed(metadata.codecs):
-        if hasattr(codec, "_decode_sync"):
-            content = codec._decode_sync(content, spec)
-        else:
-            (content,) = sync(codec.decode([(content, spec)]))
-    return content.as_numpy_array()
+def decode(metadata: Metadata, stored: Any) -> np.ndarray:
+    """The inverse of `encode`, with the padding left on. Damage may raise ValueError."""
+    try:
+        for codec in reversed(metadata.codecs):
+            stored = codec.decode(stored)
+    except RuntimeError as error:
+        raise ValueError(error) from None
+    is_text = metadata.dtype == object
+    return (stored if is_text else np.frombuffer(stored, metadata.dtype)).reshape(metadata.chunks)

@@ -209,13 +209,13 @@ class Ledger(Receipts):
     def _likely_blocks(self, key: str) -> list[int]:
         """Where our jobs put a chunk's receipt, so that a small read takes few of them."""
         name, _, numbers = key.rpartition("/")
-        dims = self.metadata(name).dimension_names or ()
+        dims = self.metadata(name).dimension_names
         position = dict(zip(dims, map(int, numbers.split(".")[1:]), strict=True))
         if "block" in position or "status" not in self.study.nodes:
             return [position.get("block", 0)]
         status, tile = self.metadata("status"), 0
         counts = [-(-n // step) for n, step in zip(status.shape, status.chunks, strict=True)]
-        for dim, count in zip(status.dimension_names or (), counts, strict=True):
+        for dim, count in zip(status.dimension_names, counts, strict=True):
             tile = tile * count + position.pop(dim, 0)
         ranges = self.phases[0] // math.prod(counts)
         return [sum(self.phases[:-1]) + tile, tile * ranges + sum(position.values())]

@@ -12,18 +12,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from zarr.core.metadata import ArrayV3Metadata
 
 from .. import __version__
 from ..common.errors import InputError, StoreError
 from ..common.scratch import Scratch
 from ..solving.datasets import STUDY_ATTRIBUTE
-from .encoding import decode, encode
-from .layout import (
-    PHASES_ATTRIBUTE,
-    ROOT_KEY,
-    checksum,
-)
+from .encoding import Metadata, decode, encode
+from .layout import PHASES_ATTRIBUTE, ROOT_KEY, checksum
 from .location import Contents, Location
 from .record import (
     RECORD_KEY,
@@ -84,15 +79,12 @@ class Receipts:
     def __init__(self, location: Location, record: Record | None = None) -> None:
         self.location, self.study = location, record or require_record(location)
         self.phases: list[int] = self.study.attrs[PHASES_ATTRIBUTE]
-        self.metadata = functools.cache(self._metadata)
+        self.metadata = functools.cache(lambda name: Metadata(self.study.nodes[name]))
         self._scratch = Scratch()
 
     def __reduce__(self) -> tuple[Any, ...]:
         known = {name: value for name, value in vars(self).items() if name == "_summary"}
         return type(self), (self.location, self.study), known
-
-    def _metadata(self, name: str) -> ArrayV3Metadata:
-        return ArrayV3Metadata.from_dict(self.study.nodes[name])
 
     def confirm(self) -> None:
         """Raise unless the store still belongs to this study."""
