@@ -9,23 +9,18 @@ from fluids.friction import Clamond
 from scipy.optimize import minimize_scalar
 
 import pipesweep as ps
-from workloads import ECONOMICS, log_uniform, turbulent_cases
+from workloads import GAS_MAIN, log_uniform, turbulent_cases
 
 pytestmark = pytest.mark.usefixtures("one_core")
 POINTS = 1_000_000
 CASES = turbulent_cases(POINTS)
 FITTINGS = {"fittings": {"elbow_90": 6, "globe_valve": 1, "check_valve": 1}}
 _rng = np.random.default_rng(5)
-GAS = ECONOMICS | {name: CASES[name] for name in ("roughness", "energy_price", "pipe_price")}
+GAS = GAS_MAIN | {name: CASES[name] for name in ("roughness", "energy_price", "pipe_price")}
 GAS |= {
     "mass_flow": log_uniform(_rng, 1, 100, POINTS),
     "compressibility_factor": _rng.uniform(0.8, 1, POINTS),
     "outlet_pressure": _rng.uniform(1e6, 6e6, POINTS),
-    "molar_mass": 0.018,
-    "heat_capacity_ratio": 1.3,
-    "viscosity": 1.2e-5,
-    "temperature": 288.15,
-    "length": 80e3,
 }
 
 
@@ -66,7 +61,7 @@ def test_duty(race):
 
 
 def test_gas_against_liquid(race):
-    gas = lambda: ours(GAS, model="gas")  # noqa: E731
+    gas = lambda: ours(GAS)  # noqa: E731
     race("a gas optimum against a liquid one", gas, ours, within=4, points=POINTS)
 
 
@@ -102,6 +97,6 @@ def scipy_gas_optimum(case):
 def test_gas_against_scipy(race):
     cases = [{n: float(x[k]) if np.ndim(x) else x for n, x in GAS.items()} for k in range(200)]
     peer = lambda: list(map(scipy_gas_optimum, cases))  # noqa: E731
-    np.testing.assert_allclose(peer(), ours(first(GAS, 200), model="gas").diameter, rtol=1e-6)
+    np.testing.assert_allclose(peer(), ours(first(GAS, 200)).diameter, rtol=1e-6)
     work = "a gas optimum against scipy over fluids.compressible"
-    race(work, lambda: ours(GAS, model="gas"), peer, faster=2000, points=POINTS, peer_points=200)
+    race(work, lambda: ours(GAS), peer, faster=2000, points=POINTS, peer_points=200)

@@ -22,6 +22,16 @@ WATER_MAIN = {
     "energy_price": 0.12,
     "pipe_price": 900.0,
 }
+GAS_MAIN = {
+    **ECONOMICS,
+    "model": "gas",
+    "molar_mass": 0.018,
+    "heat_capacity_ratio": 1.3,
+    "viscosity": 1.2e-5,
+    "temperature": 288.15,
+    "length": 80e3,
+    "pipe_price": 900.0,
+}
 
 
 def log_uniform(rng, low, high, count):
