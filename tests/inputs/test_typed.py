@@ -12,7 +12,8 @@ import pipesweep as ps
 from cases import EXAMPLES, WATER_MAIN, toml_of, without
 from pipesweep.inputs.doubts import doubt, doubts
 from pipesweep.inputs.money import study_currency
-from pipesweep.inputs.routing import input_for, inputs_taking, routed
+from pipesweep.inputs.routing import input_for, routed
+from pipesweep.inputs.units import inputs_taking
 from pipesweep.inputs.variables import INPUTS
 
 pytestmark = pytest.mark.filterwarnings("error::pipesweep.InputWarning")

@@ -5,7 +5,7 @@ from pytest import approx
 
 from pipesweep.catalogue.price_titles import PRICE_COLUMNS
 from pipesweep.inputs.units import convert
-from pipesweep.tables.input_titles import input_vocabulary
+from pipesweep.tables.input_columns import input_vocabulary
 
 LINES = input_vocabulary()
 GPM, FOOT, INCH, PSI, POUND = 3.785411784e-3 / 60, 0.3048, 0.0254, 6894.757293, 0.45359237

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
-from ..inputs.variables import INPUTS
+from ..inputs.variables import INPUTS, Is, inputs_that
 from ..tables.numerals import own_unit
 from ..tables.problems import Problems, say
-from ..tables.quantities import read_quantities, require_filled
+from ..tables.quantities import Quantities, read_columns, read_quantities, require_filled
 from ..tables.reading import read_table
 from ..tables.table import Column, Table
 from ..tables.titles import split_title
@@ -38,7 +38,6 @@ def read_price_list(source: Any, columns: Any = None, where: Any = None) -> Cata
         raise InputError(
             f"{table.source} has {len(table):,} sizes, over the limit of {MOST_SIZES:,}. {_PICK}"
         )
-    own: dict[str, Any] = {}
     with Problems() as problems:
         with problems.gathering():
             _refuse_yearly_price(table)
@@ -51,18 +50,15 @@ def read_price_list(source: Any, columns: Any = None, where: Any = None) -> Cata
             names = _names(table, bores)
         with problems.gathering():
             prices, currency = _prices(table)
-        for name in BY_SIZE:
-            with problems.gathering():
-                if column := table.find(name):
-                    values = read_quantities(table, column).values
-                    own[name] = None if np.isnan(values).all() else values
-    if (material := table.find("material")) and not own.keys() & {"roughness", "hazen_williams_c"}:
+        own = read_columns(table, table.named(BY_SIZE))
+    if (material := table.find("material")) and not own.keys() & inputs_that(Is.WALL):
         paste = table.to_paste("roughness", material)
         say(
             f"{table.where(material)} gives no roughness. To take it from there (or likewise "
             f"hazen_williams_c), {paste}"
         )
-    return Catalogue(names, bores, prices, **own, currency=currency)
+    filled = {name: x.values for name, x in own.items() if not np.isnan(x.values).all()}
+    return Catalogue(names, bores, prices, **filled, currency=currency)
 
 
 def _drop_unpriced(table: Table) -> None:
@@ -113,11 +109,15 @@ def _refuse_yearly_price(table: Table) -> None:
             )
 
 
-def _filled(table: Table, column: Column) -> np.ndarray:
+def _read_filled(table: Table, column: Column) -> Quantities:
     table.check_single(next((c for c in table.columns[::-1] if c.name == column.name), column))
-    values = read_quantities(table, column).values
-    require_filled(table, column, values, "Fill it in, or delete the row.")
-    return values
+    read = read_quantities(table, column)
+    require_filled(table, column, np.isnan(read.values), "Fill it in, or delete the row.")
+    return read
+
+
+def _filled(table: Table, column: Column) -> np.ndarray:
+    return _read_filled(table, column).values
 
 
 def _bores(table: Table) -> np.ndarray:
@@ -152,11 +152,8 @@ def _bores(table: Table) -> np.ndarray:
         return bores
     name = "wall" if outer else "outer_diameter" if wall or sdr else "inner_diameter"
     likely = plain if plain and not outer else Column("...", None, "", ())
-    raise InputError(
-        f"{table.source} gives no bore. It needs 'inner_diameter [mm]', or 'outer_diameter [mm]' "
-        f"with 'wall [mm]' or 'SDR'. Its columns are {table.titles_in_words()}. To say which is "
-        f"which, {table.to_paste(name, likely, likely.unit or 'mm')}"
-    )
+    needs = "'inner_diameter [mm]', or 'outer_diameter [mm]' with 'wall [mm]' or 'SDR'"
+    raise table.lacks(f"gives no bore. It needs {needs}", name, likely, likely.unit or "mm")
 
 
 def _outer_times_wall(table: Table) -> tuple[Column, Column] | None:
@@ -192,8 +189,7 @@ def _prices(table: Table) -> tuple[np.ndarray | None, str | None]:
                 f"{table.to_paste('price', unread[-1], '1/m')}"
             )
         return None, None
-    prices = read_quantities(table, column)
-    require_filled(table, column, prices.values, "Fill it in, or delete the row.")
+    prices = _read_filled(table, column)
     lengths = (c.unit for c in table.columns if c.name in (*DIMENSIONS, "size", "nominal"))
     if prices.is_bare and any(map(_INCHES.fullmatch, lengths)):
         raise InputError(

@@ -1,10 +1,7 @@
 """The titles that price lists give their columns."""
 
-from dataclasses import replace
-
 from ..inputs.variables import INPUTS, Variable
-from ..tables.input_titles import WALL_GUESSES, WALL_SYNONYMS
-from ..tables.titles import Vocabulary, spellings, split_title
+from ..tables.titles import Vocabulary, declared, spellings, split_title
 from .sizes import BY_SIZE
 
 NAME_COLUMNS = ("name", "size", "nominal", "description", "code")  # the likeliest first
@@ -48,16 +45,16 @@ PRICE_COLUMNS = Vocabulary(
     {
         **dict.fromkeys((*NAME_COLUMNS, *KIND_COLUMNS, "length")),
         **{
-            name: replace(INPUTS["diameter"], name=name, meaning=name.replace("_", " "), usual=None)
+            name: INPUTS["diameter"].like(name, name.replace("_", " "), usual=None)
             for name in DIMENSIONS
         },
         "sdr": Variable("sdr", "1", "outer diameter over wall", low=2, high=500, above_low=True),
-        "price": replace(INPUTS["pipe_price"], name="price", meaning="a price per length"),
+        "price": INPUTS["pipe_price"].like("price", "a price per length"),
         **{name: INPUTS[name] for name in BY_SIZE},
     },
-    WALL_SYNONYMS | _SYNONYMS,
+    declared("titles", BY_SIZE) | _SYNONYMS,
     hints={"e": "wall"},
-    guesses=WALL_GUESSES | _GUESSES,
+    guesses=declared("guesses", BY_SIZE) | _GUESSES,
     by_unit=("price", "pressure_rating"),
 )
 

@@ -5,31 +5,28 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..common.errors import InputError
+from ..common.errors import InputError, choose
 from ..inputs.checks import to_si
-from ..inputs.variables import INPUTS
+from ..inputs.variables import INPUTS, Is, inputs_that
 
 MOST_SIZES = 1000
-# The inputs of which each size may have its own value.
-BY_SIZE = ("roughness", "pressure_rating", "hazen_williams_c", "wave_speed")
+BY_SIZE = inputs_that(Is.BY_SIZE)
 
 
 @dataclass(frozen=True, init=False)
 class Catalogue:
     """Pipe sizes, kept in SI and in order of bore. Values may be given with units.
 
-    Without `prices` (per metre) the model's own price law applies. Where `roughness`,
-    `pressure_rating` (gauge), `hazen_williams_c` or `wave_speed` is absent or NaN, the input of
-    that name applies. One bore may be listed in several classes.
+    Without `prices` (per metre) the model's own price law applies. Each size may have its own
+    `roughness`, `pressure_rating` (gauge), `hazen_williams_c` or `wave_speed`: keywords here, and
+    attributes after. Where one is absent or NaN, the input of that name applies. One bore may be
+    listed in several classes.
     """
 
     names: tuple[str, ...]
     diameters: tuple[float, ...]
     prices: tuple[float, ...] | None
-    roughness: tuple[float, ...] | None
-    pressure_rating: tuple[float, ...] | None
-    hazen_williams_c: tuple[float, ...] | None
-    wave_speed: tuple[float, ...] | None
+    _own: tuple[tuple[str, tuple[float, ...]], ...]  # the items of `by_size`
     currency: str | None = field(compare=False)  # if the price list names one
 
     def __init__(
@@ -39,10 +36,8 @@ class Catalogue:
         prices: Any = None,
         roughness: Any = None,
         *,
-        pressure_rating: Any = None,
-        hazen_williams_c: Any = None,
-        wave_speed: Any = None,
         currency: str | None = None,
+        **by_size: Any,
     ) -> None:
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise InputError("A Catalogue takes a list of names. For a file, use read_catalogue.")
@@ -50,18 +45,26 @@ class Catalogue:
         if not 1 <= len(labels) <= MOST_SIZES:
             raise InputError(f"A catalogue must list 1 to {MOST_SIZES} sizes, not {len(labels)}.")
         bores = _column(labels, diameters, "diameter")
-        columns: dict[str, list[Any] | None] = {
-            "names": labels,
-            "diameters": bores,
-            "prices": None if prices is None else _column(labels, prices, "pipe_price"),
-        }
-        own = (roughness, pressure_rating, hazen_williams_c, wave_speed)
-        for name, given in zip(BY_SIZE, own, strict=True):
-            columns[name] = None if given is None else _column(labels, given, name)
         order = sorted(range(len(labels)), key=bores.__getitem__)
-        for name, values in columns.items():
-            object.__setattr__(self, name, values and tuple(values[k] for k in order))
-        object.__setattr__(self, "currency", currency)
+
+        def in_order(given: Any, name: str) -> tuple[float, ...]:
+            column = _column(labels, given, name)
+            return tuple(column[k] for k in order)
+
+        own = {choose("column of a Catalogue:", name, BY_SIZE): x for name, x in by_size.items()}
+        own["roughness"] = roughness
+        vars(self).update(
+            names=tuple(labels[k] for k in order),
+            diameters=tuple(sorted(bores)),
+            prices=None if prices is None else in_order(prices, "pipe_price"),
+            _own=tuple((n, in_order(own[n], n)) for n in BY_SIZE if own.get(n) is not None),
+            currency=currency,
+        )
+
+    def __getattr__(self, name: str) -> tuple[float, ...] | None:
+        if name not in BY_SIZE:
+            raise AttributeError(f"A Catalogue has no attribute {name!r}.")
+        return self.by_size.get(name)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -69,7 +72,7 @@ class Catalogue:
     @property
     def by_size(self) -> dict[str, tuple[float, ...]]:
         """The columns that stand in for inputs, by the input's name."""
-        return {name: column for name in BY_SIZE if (column := getattr(self, name)) is not None}
+        return dict(self._own)
 
     def _repr_html_(self) -> str:
         """A table in a notebook."""

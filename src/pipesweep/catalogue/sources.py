@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..common.errors import InputError, choose
+from ..common.errors import InputError
 from .series import OFFERED, ratios_like, schedules, standard_series
 from .sizes import Catalogue
 
@@ -43,15 +43,11 @@ def load_catalogue(
     if isinstance(source, Catalogue) and not (columns or where):
         return source
     # A study with no catalogue starts sooner without the table readers.
-    from ..tables.paths import merged
+    from ..tables.paths import unpacked
     from ..tables.reading import is_frame
     from .price_lists import read_price_list
 
-    if isinstance(source, Mapping) and "file" in source:
-        for key in source:
-            choose("key of the catalogue:", key, ("file", "columns", "where"))
-        columns, where = merged(source.get("columns"), columns), merged(source.get("where"), where)
-        return load_catalogue(source["file"], folder, columns, where)
+    source, columns, where = unpacked(source, "catalogue", columns, where)
     if isinstance(source, str | os.PathLike):
         name, source = source, Path(folder or "", source)
         if isinstance(name, str) and not os.path.isfile(source):

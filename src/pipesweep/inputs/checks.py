@@ -10,7 +10,7 @@ from ..common.errors import InputError
 from . import units
 from .materials import BY_MATERIAL, of_material
 from .money import study_currency as check_one_currency
-from .parts import is_pint
+from .raw_values import is_pint
 from .variables import Variable
 
 __all__ = ["check_one_currency", "is_pint"]

@@ -17,25 +17,22 @@ import numpy as np
 from ..common.errors import InputError, InputWarning
 from . import units
 from .checks import to_si
-from .fittings import FITTINGS
-from .parts import LEVELS, UnitText, parts, stride
+from .raw_values import LEVELS, UnitText, parts, stride
 from .spelling import pressure_and_zero, tidy
+from .subjects.gas import GAS_FLOW
+from .subjects.liquid import VOLUMES
 from .variable import HUGE, Usual, Variable
-from .variables import ATMOSPHERE, INPUTS
+from .variables import ATMOSPHERE, INPUTS, Is, inputs_that
 from .vocabulary import WATER_COLUMN
 
 _SAMPLE = 16  # values looked at in a long array
-_GAS_ENDS = ("inlet_pressure", "outlet_pressure", "suction_pressure")
+_GAS_ENDS = tuple(x.name for x in GAS_FLOW.inputs if x.kind == "absolute")
 _OTHER_IN_A_GAS = ("viscosity", *_GAS_ENDS)
 _GAS_VISCOSITY = Usual(4e-6, 1e-4, "cP")
 _ANY_DENSITY = Usual(0.01, 2e4, "lb/ft3", odd=((62, 62.5),))  # of a liquid or a gas
 _LOW_PRESSURE = 20e5  # above this, 1 atm is under 5 %
 _WATER_DENSITY = (950, 1030)
-# What belongs to the whole line, and so is weighed against its length.
-_WHOLE_LINE = frozenset({
-    "static_head", "fittings_k", "fittings", "max_head", "max_head_loss", "max_pressure_drop",
-    "delivery_head", "delivery_pressure", *FITTINGS,
-})  # fmt: skip
+_WHOLE_LINE = frozenset(("fittings", *inputs_that(Is.WHOLE_LINE)))
 _WATCHED = {
     name: variable
     for name, variable in INPUTS.items()
@@ -272,9 +269,7 @@ def _water_doubt(variable: Variable, text: str, inputs: Mapping[str, Any]) -> st
         return None
     low, high = _WATER_DENSITY
     densities = _in_si("density", inputs)
-    densities += [
-        1 / x for n in ("specific_volume", "compressibility") for x in _in_si(n, inputs) if x
-    ]
+    densities += [1 / x for n in VOLUMES for x in _in_si(n, inputs) if x]
     fluid = str(inputs.get("fluid") or "water")
     if all(low <= x <= high for x in densities) and re.search("(?i)water|h2o", fluid):
         return None

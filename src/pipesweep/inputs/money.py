@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..common.errors import InputError
-from .parts import parts
+from .raw_values import parts
 from .variables import INPUTS
 
 # Signs that several currencies share, and the ISO 4217 codes of those.

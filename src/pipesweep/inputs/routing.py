@@ -5,17 +5,10 @@ from typing import Any
 
 from ..common.errors import InputError
 from . import units
-from .parts import UnitText, parts
-from .units import inputs_taking
+from .raw_values import UnitText, parts
 from .variables import INPUTS
 
-__all__ = ["HEADS", "TWINS", "input_for", "inputs_taking", "routed"]
-
-HEADS = {
-    "max_pressure_gradient": "max_head_gradient",
-    "max_pressure_drop": "max_head_loss",
-    "delivery_pressure": "delivery_head",
-}
+HEADS = {name: variable.as_head for name, variable in INPUTS.items() if variable.as_head}
 TWINS = HEADS | {head: pressure for pressure, head in HEADS.items()}
 
 

@@ -30,25 +30,6 @@ _LEADING = {
     "hazen_williams_c": re.compile(r"(?i)c()[ =:]*([\d.]+)"),
 }
 _WATER_AT_60F = 999.016
-# Where a value belongs, if its unit does not fit the input that it was given for.
-_RELATIVES = {
-    "flow": ("mass_flow", "standard_flow", "use_per_head"),
-    "mass_flow": ("flow", "standard_flow"),
-    "standard_flow": ("mass_flow",),
-    "density": ("specific_volume", "molar_mass"),
-    "viscosity": ("kinematic_viscosity",),
-    "static_head": ("delivery_pressure",),
-    "delivery_head": ("delivery_pressure",),
-    "delivery_pressure": ("delivery_head",),
-    "max_head": ("max_pressure_drop", "pressure_rating"),
-    "max_head_loss": ("max_pressure_drop", "max_pressure_gradient", "max_head_gradient"),
-    "max_pressure_drop": ("max_head_loss", "max_pressure_gradient", "max_head_gradient"),
-    "max_head_gradient": ("max_pressure_gradient", "max_pressure_drop", "max_head_loss"),
-    "max_pressure_gradient": ("max_head_gradient", "max_pressure_drop", "max_head_loss"),
-    "max_mach": ("max_velocity",),
-    "gas_gravity": ("molar_mass",),
-    "hazen_williams_c": ("roughness",),
-}
 
 
 def _is_api(unit: str, variable: Variable) -> bool:
@@ -71,7 +52,7 @@ def inputs_taking(unit: str) -> list[str]:
         # m/km and h/day are plain numbers too, but no efficiency is written so.
         times = re.search(r"(?i)\b(?:h|hrs?|hours?|d|days?)\b", unit)
         meant = ("pumping_hours", "hours") if times else ("slope", "max_head_gradient")
-        return [name for name in names if name in meant]
+        return [name for name in meant if name in names]
     return names
 
 
@@ -93,10 +74,10 @@ def _cure(unit: str, variable: Variable) -> str:
     if cure := spelling.known_cure(tidy(unit), variable):
         return cure
     is_pressure = variable.kind in ("absolute", "gauge")
-    if is_pressure and variable.name not in _RELATIVES and fits(unit, INPUTS["length"]):
+    if is_pressure and not variable.relatives and fits(unit, INPUTS["length"]):
         return f"For a head of water, write mH2O or ftH2O. {_example(variable)}"
-    if variable.name in _RELATIVES:
-        others = [name for name in _RELATIVES[variable.name] if fits(unit, INPUTS[name])][:2]
+    if variable.relatives:
+        others = [name for name in variable.relatives if fits(unit, INPUTS[name])][:2]
         others = others[:1] if "flow" in variable.name else others
     else:
         others = inputs_taking(unit)

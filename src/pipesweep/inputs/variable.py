@@ -47,7 +47,7 @@ class Is(Flag):
     STATE = auto()  # lists tell it of every line, so it is read only where a line needs it
     ONE_PHASE = auto()  # the study's value for liquids does not suit a gas, nor the reverse
     SPARSE = auto()  # an empty cell means the default
-    # A network refuses an input that is none of the next three, and no DRIVE.
+    # A network refuses an input that is none of the next three.
     SHARED = auto()  # one value for the whole network
     OF_A_LINK = auto()  # that, or a column
     NETWORK_OWN = auto()  # the network applies it, and the model of one line never sees it

@@ -10,21 +10,24 @@ from ..common.errors import InputError
 from ..common.text import count_of
 from ..inputs.checks import Value, checked, is_uncertain
 from ..inputs.routing import HEADS
-from ..inputs.variable import Choice
-from ..inputs.variables import INPUTS
-from ..models.base import GROWTH, Model
+from ..inputs.variable import Choice, names_in, one_of
+from ..inputs.variables import FLOWS, INPUTS, Is, inputs_that
+from ..models.base import Model
 from ..studies.document import read_study_problem
-from ..tables.input_titles import FLOWS
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, require_filled
 from ..tables.statements import IGNORE
 from ..tables.table import Table
-from .contents import PROPERTIES, STATE, Kind, in_rows
 from .line_list import Group
+from .phases import PROPERTIES, STATE, Kind, in_rows
 from .shared_inputs import SharedInputs
 
-_TWINS: tuple[Choice, ...] = tuple(((name,), (head,)) for name, head in HEADS.items())
-_MAY_BE_EMPTY = ("wave_speed", *GROWTH)
+_AS_HEADS = tuple(one_of(*pair) for pair in HEADS.items())
+_MAY_BE_EMPTY = inputs_that(Is.STATE | Is.SPARSE)
+_FLOW_CURES = {
+    "gas": "Give a gas as a mass or a standard volume, in kg/h, Nm3/h or scfm.",
+    "liquid": "Give a volume or a mass.",
+}
 
 
 def alike(*keys: np.ndarray) -> Iterator[np.ndarray]:
@@ -52,8 +55,8 @@ class Joiner:
         model = kind.model
         cells = {name: x.values[rows] for name, x in self.read.items() if kind.takes(name)}
         own = {name: values for name, values in cells.items() if not np.isnan(values[0])}
-        choices = (*model.choices, *model.choices_if_priced, *_TWINS)
-        self._refuse_rivals(rows, own, choices[: -len(_TWINS)])
+        self._refuse_rivals(rows, own, model.choices + model.choices_if_priced)
+        choices = model.choices + model.choices_if_priced + _AS_HEADS
         self._note_idle(rows, kind, own)
         settings, inputs = self.study.of_kind(kind)
         stated = _not_replaced(inputs, own, choices)
@@ -84,7 +87,7 @@ class Joiner:
         group = Group(rows, problem, values)
         if kind.fluid:  # a refusal then names the line that boils or condenses
             end = next((name for name in values if name.endswith("let_pressure")), "pressure")
-            look_up = kind.fluid.gas if model.is_gas else kind.fluid.liquid
+            look_up = getattr(kind.fluid, model.phase)
             in_rows(self.table, rows, look_up, values.get("temperature"), group.input(end))
         return group
 
@@ -96,10 +99,9 @@ class Joiner:
             if name not in FLOWS:
                 self._idle[name] += given.tolist()
             elif given.size and not set(own) & set(FLOWS):
-                cure = "Give a gas as a mass or a standard volume, in kg/h, Nm3/h or scfm"
                 raise InputError(
                     f"{self.table.where(read.column, int(given[0]))}: the {kind.model.name} model "
-                    f"takes no {name}. {cure if kind.model.is_gas else 'Give a volume or a mass'}."
+                    f"takes no {name}. {_FLOW_CURES[kind.model.phase]}"
                 )
 
     def _refuse_rivals(
@@ -125,12 +127,12 @@ class Joiner:
     ) -> bool:
         is_whole = True
         for name in empty:
-            ways = [way for choice in choices if _has(choice, name) for way in choice]
+            ways = [way for choice in choices if name in names_in(choice) for way in choice]
             rivals = known.intersection(n for way in ways if name not in way for n in way)
-            is_needed = name in model.defaults or any(_has(c, name) for c in model.choices)
+            is_needed = name in model.defaults or name in names_in(*model.choices)
             if name in known or (rivals and not rivals & self.read.keys()):
                 self._filled[name] += rows.tolist()
-            elif is_needed and not rivals and name not in (*STATE, *_MAY_BE_EMPTY):
+            elif is_needed and not rivals and name not in _MAY_BE_EMPTY:
                 self._lacking[name] += rows.tolist()
                 is_whole = False
         return is_whole
@@ -139,8 +141,7 @@ class Joiner:
         """Tell of the empty cells, once for each column."""
         table = self.table
         for name, rows in self._lacking.items():
-            gaps = np.zeros(len(table))
-            gaps[rows] = np.nan
+            gaps = np.isin(np.arange(len(table)), rows)
             with problems.gathering():
                 cure = f"Fill it in, or give {name} in the study."
                 require_filled(table, self.read[name].column, gaps, cure)
@@ -154,10 +155,6 @@ class Joiner:
                     f"{table.where(self.read[name].column)} is not used in "
                     f"{table.rows_in_words(sorted(rows))}, whose model has no input {name}."
                 )
-
-
-def _has(choice: Choice, name: str) -> bool:
-    return any(name in way for way in choice)
 
 
 def _not_replaced(

@@ -9,30 +9,27 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError, choose_folded
-from ..inputs.money import study_currency
 from ..inputs.units import in_file_units
-from ..inputs.variables import INPUTS, LIMITS, OUTPUTS
+from ..inputs.variables import FLOWS, INPUTS, OUTPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, Model
 from ..models.posing import SETTINGS
 from ..studies.document import StudySource, read_document
-from ..tables.input_columns import read_inputs
-from ..tables.input_titles import FLOWS, input_vocabulary
+from ..tables.input_columns import check_currencies, input_vocabulary, read_inputs
 from ..tables.paths import merged
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities
 from ..tables.reading import read_table
-from ..tables.statements import IGNORE
 from ..tables.table import Table
 from ..tables.titles import titled
-from .contents import STATE, Contents, models_beside
 from .groups import Joiner, alike
 from .line_list import Group, LineList
+from .phases import STATE, Phases, models_beside
 from .rules import RULES
 from .shared_inputs import SharedInputs
 
 _LARGEST_FILE = 50_000_000
 _SET_FOR_ALL = tuple(name for name in SETTINGS if name not in ("fluid", "duty"))
-_IDLE_AT_ZERO = (*FLOWS, "people", "hours")
+_IDLE_AT_ZERO = inputs_that(Is.FLOW_FACTOR | Is.TIME_FACTOR)
 
 
 def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any = None) -> LineList:
@@ -53,15 +50,14 @@ def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any =
     read = _read_columns(table, model)
     marks = {"idle": _is_idle(table, read, _IDLE_AT_ZERO), "reversed": _turn_reversed(table, read)}
     spared = marks["idle"] & ~marks["idle"].all()  # an idle line never stops the others
-    kinds, codes = Contents(table, read, model, shared.inputs, shared.gas, spared).kinds()
+    kinds, codes = Phases(table, read, model, shared.inputs, shared.gas, spared).kinds()
     shared.is_mixed = bool((codes != codes[0]).any())
     _refuse_rows_without_inputs(table, read)
     for name, column in read.items():
         if INPUTS[name].kind == "count" and shared.inputs.get(name) is None:
             read[name] = replace(column, values=np.nan_to_num(column.values))
-    currencies = {f"the column {name}": column.currency for name, column in read.items()}
-    currencies["the catalogue"] = document["catalogue"] and document["catalogue"].currency
-    study_currency({n: x for n, x in document["inputs"].items() if n not in read}, currencies)
+    stated = {name: x for name, x in document["inputs"].items() if name not in read}
+    check_currencies(stated, read, document["catalogue"])
     joiner, groups = Joiner(table, read, shared), []
     with Problems() as problems:
         for rows in alike(
@@ -83,7 +79,7 @@ def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any =
     read = {name: column for name, column in read.items() if name in taken or name not in STATE}
     titles = {column.column.title for column in read.values()}
     named = ("fluid",) * any(group.problem.fluid for group in groups)
-    named += ("phase",) * any(group.problem.model.is_gas for group in groups)
+    named += ("phase",) * any(group.problem.model.phase == "gas" for group in groups)
     used = tuple(c for c in table.columns if c.title in titles or c.name in named or c.is_units)
     return LineList(table, tuple(groups), read, used, marks, document.files)
 
@@ -113,24 +109,19 @@ def _read_columns(table: Table, model: Model) -> dict[str, Quantities]:
         read: dict[str, Quantities] = {}
         with problems.gathering():
             read = read_inputs(table, takes, _earlier_results(table), signed=True)
-        named = [(c.name, c) for c in table.columns if table.vocabulary.variables.get(c.name or "")]
+        named = [(column.name, column) for column in table.quantities]
         for name, column in [*named, *((name, x.column) for name, x in read.items())]:
             if name not in known and name not in STATE:
-                problems.add(
-                    f"{table.where(column)}: the {model.name} model has no input {name}. "
-                    f"To pass the column through, {table.to_paste(IGNORE, column)}"
-                )
+                why = f"the {model.name} model has no input {name}."
+                problems.add(table.not_taken(column, why))
     return read
 
 
 def _refuse_rows_without_inputs(table: Table, read: Mapping[str, Quantities]) -> None:
     """A heading or a footnote would otherwise be sized as a line, from the study's values."""
     if not read:
-        raise InputError(
-            f"{table.source} has no column named after an input, such as 'flow [L/s]' or "
-            f"'length [m]'. Its columns are {table.titles_in_words()}. To say which is which, "
-            f"{table.to_paste('flow', table.columns[-1], 'L/s')}"
-        )
+        fault = "has no column named after an input, such as 'flow [L/s]' or 'length [m]'"
+        raise table.lacks(fault, "flow", unit="L/s")
     empty = np.all([np.isnan(column.values) for column in read.values()], axis=0)
     if len({x.column for x in read.values()}) > 1 and empty.any():
         raise InputError(
@@ -146,8 +137,8 @@ def _is_idle(table: Table, read: Mapping[str, Quantities], names: Sequence[str])
 
 def _is_held(group: Group) -> bool:
     """Whether a limit gives an idle line a size, which would otherwise be the smallest there is."""
-    has_flow = all(np.all(group.values.get(name, 1)) for name in (*FLOWS, "people"))
-    holds = set(LIMITS) - {"min_velocity", "max_diameter"} if has_flow else {"min_diameter"}
+    has_flow = all(np.all(group.values.get(name, 1)) for name in inputs_that(Is.FLOW_FACTOR))
+    holds = set(inputs_that(Is.LIMIT, but=Is.CAP)) if has_flow else {"min_diameter"}
     return group.problem.task == "evaluate" or not holds.isdisjoint(group.values)
 
 
@@ -157,7 +148,7 @@ def _turn_reversed(table: Table, read: dict[str, Quantities]) -> np.ndarray:
     for name in read.keys() & FLOWS:
         backwards |= read[name].values < 0
         read[name] = replace(read[name], values=np.abs(read[name].values))
-    for name in read.keys() & {"static_head", "slope"}:
+    for name in read.keys() & inputs_that(Is.RISE):
         read[name] = replace(read[name], values=np.where(backwards, -1, 1) * read[name].values)
     return backwards
 
@@ -169,6 +160,8 @@ def _check_has_minimum(table: Table, read: Mapping[str, Quantities], group: Grou
         except InputError as error:
             if not isinstance(value, np.ndarray):
                 raise
-            odd = np.argmax(value % 1 > 0) if name == "lifetime" else np.argmin(value)
+            odd = (
+                np.argmax(value % 1 > 0) if name in group.problem.whole_inputs else np.argmin(value)
+            )
             where = table.where(read[name].column, int(group.rows[odd]))
             raise InputError(f"{where}: {error}") from None

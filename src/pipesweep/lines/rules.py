@@ -89,7 +89,7 @@ ARGUMENTS = {
     "divisor": Variable("divisor", "1", "the divisor of the flow", above_low=True),
     "exponent": Variable("exponent", "1", "the exponent of flow", high=1, above_low=True),
     "density_exponent": Variable("density_exponent", "1", "the exponent of density", high=1),
-    "switch_flow": replace(INPUTS["flow"], name="switch_flow"),
+    "switch_flow": INPUTS["flow"].like("switch_flow", "volume flow"),
     "velocity": replace(OUTPUTS["velocity"], above_low=True),
     "gradient": Variable("gradient", "1", "head loss over length", ("%", "%"), 0, 1, True),
 }

@@ -5,15 +5,15 @@ from typing import Any
 
 from ..common.errors import InputError
 from ..inputs.routing import routed
-from ..inputs.variables import OUTPUTS
+from ..inputs.variables import OUTPUTS, Is, inputs_that
 from ..models import Model
+from ..models.base import HAZEN_WILLIAMS
 from ..models.consistency import check_known
 from ..models.posing import with_fittings
 from ..tables.problems import say
-from .contents import PROPERTIES, STATE, Kind
+from .phases import PROPERTIES, STATE, Kind
 
-# A liquid's properties and speeds are not those of a gas.
-_OF_ONE_PHASE = (*PROPERTIES, "pressure", "min_velocity", "max_velocity")
+_OF_ONE_PHASE = inputs_that(Is.PROPERTY | Is.ONE_PHASE)
 
 
 class SharedInputs:
@@ -36,6 +36,7 @@ class SharedInputs:
     def of_kind(self, kind: Kind) -> tuple[dict[str, Any], dict[str, Any]]:
         """The settings, and the inputs that hold numbers."""
         model, inputs = kind.model, dict(self.inputs)
+        own = self.gas if model.phase == "gas" else {}
         settings = self.settings | {"model": model.name, "fluid": kind.fluid}
         shared_fluid, settings["duty"] = inputs.pop("fluid", None), inputs.pop("duty", None)
         if model is not self.model:
@@ -43,32 +44,33 @@ class SharedInputs:
                 check_known(self.model, name)
                 if name in _OF_ONE_PHASE or name not in model.inputs:
                     del inputs[name]
-                    if name not in (*PROPERTIES, *STATE) and not (
-                        model.is_gas and name in self.gas
-                    ):
+                    if name not in (*PROPERTIES, *STATE, *own):
                         self._left[name] = None
             if settings["duty"] is not None and not model.takes_duty:
                 settings["duty"] = self._left["duty"] = None
-            if str(settings.get("friction")).lower().startswith("hazen") and model.is_gas:
+            if (
+                str(settings.get("friction")).lower().startswith("hazen")
+                and HAZEN_WILLIAMS not in model.frictions
+            ):
                 settings["friction"] = None
         if self.is_mixed or (kind.fluid is None) != (shared_fluid is None):
             # They are there for other lines, or the list replaces them.
             moot = [name for name in (*STATE, *PROPERTIES) if not kind.takes(name)]
             inputs = {name: value for name, value in inputs.items() if name not in moot}
-        if model.is_gas:
-            inputs |= {n: x for n, x in self.gas.items() if n not in PROPERTIES or kind.takes(n)}
+        inputs |= {n: x for n, x in own.items() if n not in PROPERTIES or kind.takes(n)}
         if self.is_mixed and settings.get("outputs") is not None:
             settings["outputs"] = _offered(settings["outputs"], kind)
         return settings, routed(inputs, model.inputs)
 
     def finish(self, models: Collection[Model]) -> None:
         """Tell of what some lines could not use."""
-        if self.gas and not any(model.is_gas for model in models):
+        if self.gas and not any(model.phase == "gas" for model in models):
             say("[gas] is not used, since no line is known as a gas.")
         if self._left:
-            cure = "in a column" if self.model.is_gas else "under [gas], or in a column"
+            other = "liquid" if self.model.phase == "gas" else "gas"
+            cure = "under [gas], or in a column" if other == "gas" else "in a column"
             say(
-                f"The {'liquid' if self.model.is_gas else 'gas'} lines do not take the study's "
+                f"The {other} lines do not take the study's "
                 f"{', '.join(self._left)}. Give their own limits {cure}."
             )
 

@@ -113,13 +113,12 @@ def _column(name: str, cells: Any) -> np.ndarray:
 
 def _from_table(source: Any) -> Duty:
     from ..tables.problems import Problems, say
-    from ..tables.quantities import read_quantities
+    from ..tables.quantities import read_columns
     from ..tables.reading import read_table
     from ..tables.titles import ASIDE, Vocabulary, spellings
 
     vocabulary = Vocabulary({**dict.fromkeys(_LABELS.split()), **_COLUMNS}, spellings(_TITLES))
     table = read_table(source, "duty", vocabulary, _LARGEST_FILE, section="duty.columns")
-    columns = {}
     with Problems() as problems:
         for column in table.columns:
             if column.name in _SPANS and column.is_numeric and not table.find("share"):
@@ -131,17 +130,16 @@ def _from_table(source: Any) -> Duty:
             if column.name in _COLUMNS:
                 with problems.gathering():
                     table.check_single(column)
-                    columns[column.name] = read_quantities(table, column).values
-            elif not (column.name or column.is_stated or column.title.startswith(ASIDE)):
+            elif column.is_free and column.is_numeric:
                 slip = vocabulary.misspelt(column.title)
-                if column.is_numeric:
-                    problems.add(
-                        f"{table.where(column)}: a duty has no such column. "
-                        + (f"Did you mean {slip}? " if slip else f"Its columns are {_CHOICES}. ")
-                        + f"To keep this one as a note, put a {ASIDE} before its title; to read "
-                        + f"it as one of those, {table.to_paste(slip or 'flow_factor', column)}"
-                    )
-    return _duty(table.source, columns, table.row)
+                problems.add(
+                    f"{table.where(column)}: a duty has no such column. "
+                    + (f"Did you mean {slip}? " if slip else f"Its columns are {_CHOICES}. ")
+                    + f"To keep this one as a note, put a {ASIDE} before its title; to read "
+                    + f"it as one of those, {table.to_paste(slip or 'flow_factor', column)}"
+                )
+        read = read_columns(table, table.named(_COLUMNS))
+    return _duty(table.source, {name: x.values for name, x in read.items()}, table.row)
 
 
 def _duty(source: str, columns: Mapping[str, np.ndarray], row: Callable[[int], str]) -> Duty:

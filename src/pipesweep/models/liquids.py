@@ -15,6 +15,7 @@ from pipesweep_kernels.sizing.line import Line
 from pipesweep_kernels.sizing.liquid import liquid_line
 from pipesweep_kernels.sizing.losses import Losses
 
+from ..inputs.subjects.liquid import VOLUMES
 from ..inputs.variables import HOURS_A_YEAR
 from .base import Definition
 from .recipe import Lookup, Recipe, add_capital_charge
@@ -26,7 +27,7 @@ def start_liquid(posed: Definition, flow: str = "flow") -> Recipe:
     if posed.fluid:
         properties = posed.model.fluid_properties
         recipe.lookup = Lookup(("temperature", "pressure"), properties, posed.fluid.liquid)
-    for name in given & {"specific_volume", "compressibility"}:
+    for name in given.intersection(VOLUMES):
         recipe.add(quotient("density", "one", name))
     if "mass_flow" in given:
         recipe.add(quotient(flow, "mass_flow", "density"))

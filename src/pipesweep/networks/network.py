@@ -6,7 +6,7 @@ from typing import Any
 
 from ..catalogue.sizes import Catalogue
 from ..common.errors import InputError
-from ..inputs.variables import INPUTS
+from ..inputs.variables import INPUTS, Is, inputs_that
 from ..models.posing import pose, settings_of
 from ..models.problem import Problem
 from .designs import MAX_STATES
@@ -15,12 +15,13 @@ from .variables import OF_A_LINK, OF_THE_PUMP, OWN_DEFAULTS, PUMP, REFUSED, SCAL
 
 NO_PUMP = {"efficiency": 1.0, "hours": 0.0, "energy_price": 0.0}
 FREE_PIPE = {"pipe_price": 0.0, "price_exponent": 1.0}
-_OF_NEW_PIPES = {"min_diameter", "max_diameter"}
+_OF_NEW_PIPES = set(inputs_that(Is.OF_NEW_PIPES))
 
 
 def without_ratings(catalogue: Catalogue) -> Catalogue:
     """The model of one line cannot know the pressure that a link of a network bears."""
-    unrated: dict[str, Any] = catalogue.describe() | {"pressure_rating": None, "wave_speed": None}
+    kept = catalogue.describe().items()
+    unrated = {name: x for name, x in kept if name not in (*OWN_DEFAULTS, *REFUSED)}
     return Catalogue(**unrated, currency=catalogue.currency)
 
 

@@ -7,18 +7,18 @@ import numpy as np
 
 from ..common.errors import InputError, choose_folded, unknown
 from ..inputs.doubts import warn
-from ..inputs.money import study_currency
 from ..inputs.routing import routed
-from ..inputs.variables import INPUTS
+from ..inputs.variables import INPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS
 from ..models.posing import Given, read_problem, with_fittings
+from ..tables.input_columns import check_currencies
 from .network import NO_PUMP, Network, without_ratings
 from .reading import LinkTable
 from .variables import OF_A_LINK, OF_THE_PUMP, OWN_DEFAULTS, PUMP, REFUSED
 
-_OF_THE_WALL = ("roughness", "hazen_williams_c")
-_NEVER_BY_DEFAULT = ("length", "pipe_price", *_OF_THE_WALL)
+_NEVER_BY_DEFAULT = ("length", "pipe_price", *inputs_that(Is.WALL))
 _FAR_FROM_ZERO = 30.0  # metres
+_NO_SURGE = "a network's ratings are held against the pressure at standstill, without surge"
 
 
 def check_settings(document: Mapping[str, Any]) -> None:
@@ -78,11 +78,10 @@ def pose_network(
     for name in stated:  # axes keep the user's order
         if name in given:
             given[name] = given.pop(name)
-    currencies = {f"the column {name}": column.currency for name, column in read.columns.items()}
-    study_currency(given, currencies | {"the catalogue": catalogue.currency})
+    check_currencies(given, read.columns, catalogue)
     settings = problem.settings | {"catalogue": catalogue}
     network = Network(read.links, given.keys(), settings, split, max_states)
-    if split and (limits := network.given & {"max_pressure_drop", "max_head_loss"}):
+    if split and (limits := [n for n in network.given if "pressure_drop" in INPUTS[n].shows]):
         raise InputError(
             f"split cannot hold a link of two sizes to {min(limits)}. Limit the gradient, with "
             "max_pressure_gradient, or leave out split."
@@ -127,9 +126,8 @@ def _doubts(network: Network) -> list[str]:
             "The catalogue's roughness is that of new pipes, so existing ones count as commercial "
             "steel. Give their roughness, in the study or in a column."
         )
-    if any(speed > 0 for speed in network.catalogue.wave_speed or ()):
-        found.append(
-            "The catalogue's wave_speed is not used: a network's ratings are held against the "
-            "pressure at standstill, without surge."
-        )
+    for name, column in network.catalogue.by_size.items():
+        if name in REFUSED and any(value > 0 for value in column):
+            why = _NO_SURGE if Is.PEAK in INPUTS[name].traits else "a network does not take it"
+            found.append(f"The catalogue's {name} is not used: {why}.")
     return found

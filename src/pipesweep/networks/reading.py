@@ -8,12 +8,10 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..inputs.doubts import warn
-from ..tables.input_columns import read_inputs
-from ..tables.input_titles import NAME_COLUMNS, input_vocabulary
+from ..tables.input_columns import NAME_COLUMNS, input_vocabulary, read_inputs
 from ..tables.problems import Problems
 from ..tables.quantities import Quantities, require_filled
 from ..tables.reading import Table, read_table
-from ..tables.statements import IGNORE
 from ..tables.titles import spellings, split_title
 from .links import Links
 from .tree import tree_of
@@ -46,9 +44,8 @@ class LinkTable:
 
     def require_filled(self, name: str, cure: str, spared: Any = False) -> None:
         """Refuse an empty cell, but in the links that `spared` marks."""
-        column = self.columns[name].column
-        values = np.where(spared, 0.0, self.links.columns[name])
-        require_filled(self.table, column, self.links.tree.in_rows(values), cure)
+        is_empty = self.links.tree.in_rows(np.isnan(self.links.columns[name]) & ~np.array(spared))
+        require_filled(self.table, self.columns[name].column, is_empty, cure)
 
 
 def read_links(source: Any, document: Mapping[str, Any]) -> LinkTable:
@@ -119,10 +116,7 @@ def _read_numbers(table: Table, shared: Collection[str]) -> dict[str, Quantities
         is_input = column.name == "fluid" or table.vocabulary.variables.get(column.name or "")
         if is_input and column.name not in _TAKEN and column.title not in ours:
             cure = REFUSED.get(str(column.name), "Give one value for the whole network.")
-            raise InputError(
-                f"{table.where(column)}: a link takes no {column.name}. {cure} "
-                f"To pass the column through, {table.to_paste(IGNORE, column)}"
-            )
+            raise InputError(table.not_taken(column, f"a link takes no {column.name}. {cure}"))
     columns = read_inputs(table, _TAKEN, ours)
     for name in columns.keys() - _TAKEN:  # by the unit of a cell
         raise InputError(
@@ -137,11 +131,7 @@ def _read_numbers(table: Table, shared: Collection[str]) -> dict[str, Quantities
         ("y" in columns and "x" not in columns, "x"),
     ):
         if missing:
-            raise InputError(
-                f"{table.source} needs a column such as {title!r}. "
-                f"Its columns are {table.titles_in_words()}. To say which is which, "
-                f"{table.to_paste(title.split()[0], table.columns[-1])}"
-            )
+            raise table.lacks(f"needs a column such as {title!r}", title.split()[0])
     return columns
 
 

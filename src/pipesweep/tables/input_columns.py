@@ -1,27 +1,60 @@
-"""The inputs that the columns of a list give."""
+"""The inputs that the columns of a list of lines or of links give."""
 
 import re
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Collection, Mapping
+from typing import Any
 
-import numpy as np
-
-from ..common.errors import InputError
 from ..inputs.fittings import read_fittings
-from .input_titles import FLOWS
+from ..inputs.money import study_currency
+from ..inputs.variables import FLOWS, INPUTS, Is, Variable, inputs_that
 from .numerals import is_blank
 from .problems import Problems, say
-from .quantities import Quantities, read_by_unit
-from .statements import IGNORE
+from .quantities import Quantities, read_columns
 from .table import Column, Table
-from .titles import split_title
+from .titles import Vocabulary, declared, spellings, split_title
 
+NAME_COLUMNS = ("name", "line", "tag")  # the first that is there
+_TEXTS = {
+    "name": "",
+    "line": "line no, line name, line id, line tag, line designation, link, link name, link id",
+    "tag": "id, pipe, pipe id, pipe name, pipe no, tag no, segment, stream, stream no, label",
+    "material": "pipe material, moc, material of construction",
+    "fluid": "fluid name, medium, commodity",
+    "phase": "fluid phase, state, fluid state",
+    "fittings": "",
+}
+_KIN = {
+    name: tuple(other.name for other in INPUTS.values() if other.family == variable.family)
+    for name, variable in INPUTS.items()
+    if variable.family
+} | {"gravity": ("density",)}
 _FITTING = re.compile(
     r"(?i)(?<![a-z])(?:elbow|ell|bend|tee|valve|strainer|reducer|expander|fitting|coupling)s?(?![a-z])"
 )
 _NO_COUNT = {"size", "tag", "id", "cv", "kv", "class", "rating", "price", "cost"}
 _COUNTED_IN = ("", "-", "no", "no.", "nos", "qty", "pcs", "ea", "count", "#")
 _LEVELS = {"elevation", "level", "el"}
+
+
+def input_vocabulary(
+    more: Mapping[str, Variable | None] | None = None, synonyms: Mapping[str, str] | None = None
+) -> Vocabulary:
+    """Every input and the columns that describe a line, with `more` that add to or replace them."""
+    return Vocabulary(
+        {**dict.fromkeys(_TEXTS), **INPUTS, **(more or {})},
+        spellings(_TEXTS) | declared("titles") | dict(synonyms or {}),
+        declared("hints"),
+        declared("guesses"),
+        _KIN,
+        by_unit=("flow", "viscosity", "density"),
+    )
+
+
+def check_currencies(
+    inputs: Mapping[str, Any], read: Mapping[str, Quantities], catalogue: Any
+) -> None:
+    currencies = {f"the column {name}": column.currency for name, column in read.items()}
+    study_currency(inputs, currencies | {"the catalogue": catalogue and catalogue.currency})
 
 
 def read_inputs(
@@ -31,7 +64,6 @@ def read_inputs(
 
     Titles are checked, but for those in `spared`. If `signed`, flows may be negative.
     """
-    read: dict[str, Quantities] = {}
     takes = {name for name in takes if table.vocabulary.variables.get(name)}
     with Problems() as problems:
         with problems.gathering():
@@ -39,14 +71,9 @@ def read_inputs(
         columns = [c for c in table.columns if c.name in takes and table.find(str(c.name)) is c]
         with problems.gathering():
             columns += _fittings(table)
-        for column in columns:
-            with problems.gathering():
-                for name, some in read_by_unit(
-                    table, column, signed and column.name in FLOWS
-                ).items():
-                    read[name] = _joined(table, name, read[name], some) if name in read else some
+        read = read_columns(table, columns, FLOWS if signed else ())
     material = table.find("material")
-    if material and "roughness" in takes and not read.keys() & {"roughness", "hazen_williams_c"}:
+    if material and "roughness" in takes and not read.keys() & inputs_that(Is.WALL):
         say(
             f"{table.where(material)} only passes through. To take roughness from it (or likewise "
             f"hazen_williams_c), {table.to_paste('roughness', material)}"
@@ -74,16 +101,6 @@ def _tell_of_unused_losses(
             f"{table.source}: the levels under {', '.join(repr(c.title) for c in levels)} are not "
             "used. Add a column static_head, with the rise from each line's start to its end."
         )
-
-
-def _joined(table: Table, name: str, first: Quantities, second: Quantities) -> Quantities:
-    if (both := ~np.isnan(first.values) & ~np.isnan(second.values)).any():
-        raise InputError(
-            f"{table.source}, {table.row(int(both.argmax()))}: the columns "
-            f"{first.column.title!r} and {second.column.title!r} both give {name}. To use the "
-            f"first, {table.to_paste(IGNORE, second.column)}"
-        )
-    return replace(first, values=np.fmax(first.values, second.values))
 
 
 def _fittings(table: Table) -> list[Column]:

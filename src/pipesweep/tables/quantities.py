@@ -3,7 +3,8 @@
 import math
 import numbers
 import re
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..inputs.variables import Variable
 from .numerals import Numeral, is_blank, read_numeral, without_currency
 from .problems import Problems, say
 from .sheets import Percentage
+from .statements import IGNORE
 from .table import Column, Table
 
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
@@ -38,22 +40,40 @@ class Quantities:
     column: Column
 
 
-def read_quantities(table: Table, column: Column) -> Quantities:
-    """Every cell of a recognised column, in range, or an error that names the cells."""
-    return _read(table, column, by_unit=False, signed=False)[str(column.name)]
+def read_columns(
+    table: Table, columns: Iterable[Column], signed: Collection[str] = ()
+) -> dict[str, Quantities]:
+    """Every cell of these recognised columns, in range, or one error that names the cells.
 
-
-def read_by_unit(table: Table, column: Column, signed: bool = False) -> dict[str, Quantities]:
-    """As `read_quantities`, but each cell goes to the kin that takes its unit, as 9 lb/h does.
-
-    If `signed`, the range holds for the size of a number.
+    Each cell goes to the kin that takes its unit, as 9 lb/h does. For the names in `signed`, the
+    range holds for the size of a number.
     """
-    return _read(table, column, by_unit=True, signed=signed)
+    read: dict[str, Quantities] = {}
+    with Problems() as problems:
+        for column in columns:
+            with problems.gathering():
+                for name, some in _read(table, column, column.name in signed).items():
+                    read[name] = _joined(table, name, read[name], some) if name in read else some
+    return read
 
 
-def _read(table: Table, column: Column, by_unit: bool, signed: bool) -> dict[str, Quantities]:
-    variable = table.vocabulary.variables[column.name or ""]
-    assert variable is not None
+def read_quantities(table: Table, column: Column) -> Quantities:
+    """The same for one column, of a name that has no kin."""
+    return read_columns(table, [column])[str(column.name)]
+
+
+def _joined(table: Table, name: str, first: Quantities, second: Quantities) -> Quantities:
+    if (both := ~np.isnan(first.values) & ~np.isnan(second.values)).any():
+        raise InputError(
+            f"{table.source}, {table.row(int(both.argmax()))}: the columns "
+            f"{first.column.title!r} and {second.column.title!r} both give {name}. To use the "
+            f"first, {table.to_paste(IGNORE, second.column)}"
+        )
+    return replace(first, values=np.fmax(first.values, second.values))
+
+
+def _read(table: Table, column: Column, signed: bool) -> dict[str, Quantities]:
+    variable = table.variable(column.name)
     unit, currency = without_currency(column.unit.strip("-–"), variable)
     decimal = _decimal_mark(table, column)
     found: dict[str, np.ndarray] = {}
@@ -65,10 +85,10 @@ def _read(table: Table, column: Column, by_unit: bool, signed: bool) -> dict[str
         titled = typed.copy()
         for text, rows in own.items():
             titled[rows] = np.nan
-            name = (by_unit and table.vocabulary.taker(variable.name, text)) or variable.name
+            name = table.vocabulary.taker(variable.name, text) or variable.name
             values = found.setdefault(name, np.full(len(table), np.nan))
             with problems.gathering(f"{table.where(column, rows[0])}: "):
-                values[rows] = _in_si(typed[rows], text, table.vocabulary.variables[name])
+                values[rows] = _in_si(typed[rows], text, table.variable(name))
         under_title = ~np.isnan(titled)
         if under_title.any() or not found:
             values = found.setdefault(variable.name, np.full(len(table), np.nan))
@@ -88,7 +108,7 @@ def _read(table: Table, column: Column, by_unit: bool, signed: bool) -> dict[str
     return {name: Quantities(x, cells, currency, is_bare, column) for name, x in found.items()}
 
 
-def _in_si(numbers: np.ndarray, unit: str, variable: Any) -> np.ndarray:
+def _in_si(numbers: np.ndarray, unit: str, variable: Variable) -> np.ndarray:
     with np.errstate(all="ignore"):
         return units.convert(numbers, unit, variable)
 
@@ -96,8 +116,7 @@ def _in_si(numbers: np.ndarray, unit: str, variable: Any) -> np.ndarray:
 def _check_range(
     table: Table, column: Column, name: str, values: np.ndarray, problems: Problems
 ) -> None:
-    variable = table.vocabulary.variables[name]
-    assert variable is not None
+    variable = table.variable(name)
     bad = np.flatnonzero((values < variable.least) | (values > variable.high)).tolist()
     if bad:
         reason = out_of_range(variable, values[bad[0]], f" ({column.cells[bad[0]]!r} in the cell)")
@@ -107,8 +126,8 @@ def _check_range(
         problems.add(f"{table.where(column, bad[0])}: {reason}{more}")
 
 
-def require_filled(table: Table, column: Column, values: np.ndarray, cure: str) -> None:
-    if empty := np.flatnonzero(np.isnan(values)).tolist():
+def require_filled(table: Table, column: Column, is_empty: np.ndarray, cure: str) -> None:
+    if empty := np.flatnonzero(is_empty).tolist():
         more = f" See also {table.rows_in_words(empty[1:])}." if empty[1:] else ""
         raise InputError(f"{table.where(column, empty[0])}: the cell is empty. {cure}{more}")
 
@@ -123,8 +142,7 @@ def _decimal_mark(table: Table, column: Column) -> str | None:
     if marks:
         return min(marks) if len(marks) == 1 else None
     doubtful = _THREE_DECIMALS.search(column.text)
-    variables = table.vocabulary.variables
-    marks = set().union(*(c.decimal_marks for c in table.columns if c.name and variables[c.name]))
+    marks = set().union(*(other.decimal_marks for other in table.quantities))
     if len(marks) == 1:
         if doubtful and doubtful[1] not in marks:
             say(
@@ -169,8 +187,7 @@ def _cell_by_cell(
     problems: Problems,
 ) -> tuple[np.ndarray, str | None]:
     """The numbers as typed. `own` gains the rows of each unit that cells state."""
-    variable = table.vocabulary.variables[column.name or ""]
-    assert variable is not None
+    variable = table.variable(column.name)
     typed = np.full(len(table), np.nan)
     seen: dict[str, Numeral] = {}
     bad: list[int] = []

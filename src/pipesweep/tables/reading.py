@@ -4,15 +4,14 @@ import itertools
 import os
 import re
 import sys
-from collections.abc import Mapping
 from typing import Any
 
-from ..common.errors import InputError, choose
+from ..common.errors import InputError
 from ..common.files import read_bytes
 from ..common.text import count_of
 from .encodings import decode
 from .headers import named_column, read_header, refuse_long_rows, settle_names
-from .paths import merged, split_sheet
+from .paths import split_sheet, unpacked
 from .problems import say
 from .rows import drop_other_rows, pick_rows
 from .sheets import MOST_CELLS, MOST_ROWS, Sheet, read_text, too_large
@@ -43,11 +42,7 @@ def read_table(
 
     `source` may also be a mapping with the keys file, columns and where.
     """
-    if isinstance(source, Mapping) and "file" in source:
-        for key in source:
-            choose(f"key of the {what}:", key, ("file", "columns", "where"))
-        columns, where = merged(source.get("columns"), columns), merged(source.get("where"), where)
-        source = source["file"]
+    source, columns, where = unpacked(source, what, columns, where)
     vocabulary = with_columns(vocabulary, columns, what)
     if is_frame(source):
         table = _from_frame(source, f"The {what}", vocabulary)

@@ -24,7 +24,7 @@ _SUM_STEMS = ("total", "sum", "gesamt", "σ", "∑", "итого", "合计")
 def drop_other_rows(table: Table) -> None:
     """A row of sums would be sized, or sold, as one more pipe; so might a heading."""
     for kind, find in (("a heading or a note", _notes), ("a total", _totals)):
-        numeric = [c for c in table.columns if c.name and table.vocabulary.variables[c.name]]
+        numeric = table.quantities
         if numeric and 0 < len(found := find(table, numeric)) < len(table):
             say(f"{table.source}: left out as {kind}: {table.rows_in_words(found)}.")
             kept = np.ones(len(table), dtype=bool)

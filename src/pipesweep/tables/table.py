@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..common.errors import InputError
+from ..inputs.variables import Variable
 from .numerals import decimal_marks, is_blank, is_numeral
 from .problems import Problems, say
 from .statements import IGNORE, mapping
@@ -100,6 +101,20 @@ class Table:
         """The column of the first of `names` that has one."""
         return next((c for name in names for c in self.columns if c.name == name), None)
 
+    def named(self, names: Collection[str]) -> list[Column]:
+        """The first column of each of these names, in the table's order."""
+        return [c for c in self.columns if c.name in names and self.find(str(c.name)) is c]
+
+    @property
+    def quantities(self) -> list[Column]:
+        """The columns that are known to hold numbers."""
+        return [c for c in self.columns if c.name and self.vocabulary.variables[c.name]]
+
+    def variable(self, name: str | None) -> Variable:
+        variable = self.vocabulary.variables[name or ""]
+        assert variable is not None
+        return variable
+
     def keep(self, kept: Sequence[bool]) -> None:
         """Leave out the other rows."""
 
@@ -115,6 +130,20 @@ class Table:
     def to_paste(self, name: str, column: Column, unit: str = "") -> str:
         """How to say what a column is, as the end of a sentence."""
         return f"put under [{self.section}]: {mapping(name, column.title, unit)}"
+
+    def lacks(
+        self, fault: str, name: str, likely: Column | None = None, unit: str = ""
+    ) -> InputError:
+        """The error for a table that has no column `name`."""
+        return InputError(
+            f"{self.source} {fault}. Its columns are {self.titles_in_words()}. To say which is "
+            f"which, {self.to_paste(name, likely or self.columns[-1], unit)}"
+        )
+
+    def not_taken(self, column: Column, why: str) -> str:
+        """The refusal of a column that is understood, and cannot be used."""
+        cure = f"To pass the column through, {self.to_paste(IGNORE, column)}"
+        return f"{self.where(column)}: {why} {cure}"
 
     def check_titles(self, settled: Collection[str] = (), spared: Collection[str] = ()) -> None:
         """Refuse two columns for one quantity and misspelt titles, and warn of unused numbers.

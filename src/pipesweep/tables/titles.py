@@ -4,13 +4,13 @@ import difflib
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..inputs import units
 from ..inputs.fittings import fitting_named
-from ..inputs.variables import Variable
+from ..inputs.variables import INPUTS, Variable
 from .words import WORD, Words, folded, without_accents, words_of
 
 ASIDE = "#"  # a title that starts with this is never an input
@@ -52,8 +52,17 @@ def _without(title: str, part: re.Match[str]) -> str:
 
 
 def spellings(table: Mapping[str, str]) -> dict[str, str]:
-    """{name: 'one, another'} as {spelling: name}."""
-    return {word: name for name, words in table.items() for word in words.split(", ")}
+    """{name: 'one, another'} as {spelling: name}. A spelling may imply a unit: 'sg [SG]'."""
+    found = {}
+    for name, words in table.items():
+        for word, unit in map(split_title, filter(None, words.split(", "))):
+            found[word] = titled(name, unit)
+    return found
+
+
+def declared(kind: str, names: Iterable[str] = INPUTS) -> dict[str, str]:
+    """The `spellings` of the "titles", "guesses" or "hints" that these inputs declare."""
+    return spellings({name: getattr(INPUTS[name], kind) for name in names})
 
 
 @dataclass

@@ -101,8 +101,8 @@ class Fluid:
             pressure = np.where(covered, pressure, np.nan)
             freezing, _, dew = known.limits(pressure)
             low = np.maximum(freezing, dew - _ROUNDING)
-            is_gas = (temperature >= low) & (temperature <= known.hottest)
-            temperature = np.where(is_gas, np.maximum(temperature, dew), np.nan)
+            is_dry = (temperature >= low) & (temperature <= known.hottest)
+            temperature = np.where(is_dry, np.maximum(temperature, dew), np.nan)
         return _plain(known.gas(temperature, pressure)[0])
 
     def _substance(self) -> "Pure | Solution":

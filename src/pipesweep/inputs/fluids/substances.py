@@ -3,7 +3,7 @@
 import functools
 import math
 import threading
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import CoolProp.CoolProp as coolprop
 import numpy as np
@@ -90,7 +90,7 @@ class Pure:
             return math.nan
         return self._state.T()
 
-    def _flash(self, temperature: float, pressure: float, phase: coolprop.phases) -> None:
+    def _flash(self, temperature: float, pressure: float, phase: Any) -> None:
         """Go to a state, in `phase` even past boiling or freezing, so a patch can span those."""
         state = self._state
         state.unspecify_phase()

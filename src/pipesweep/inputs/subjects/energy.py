@@ -51,6 +51,6 @@ ENERGY = Subject(
     positive("billing_factor", "1", "energy billed over energy drawn", high=10, default=1.0),
     Variable("pump_price", "1/kW", "pump price per power drawn", ("1/kW", "1/hp"), default=0.0),
     choices=required(*RUNNING),
-    traits=Is.DRIVE,
+    traits=Is.DRIVE | Is.SHARED,
 )
 OPTIONAL_ENERGY = Subject(borrows=ENERGY.names, optional_choices=((RUNNING,),))

@@ -2,6 +2,8 @@
 
 from ..variable import Is, Subject, Usual, Variable, positive
 
+BY_LINK = "Give each link a demand or a flow in the table; demand_factor scales them all."
+
 FLOW = Subject(
     Variable(
         "flow",
@@ -43,5 +45,5 @@ FLOW = Subject(
     ),
     positive("pumping_hours", "h", "pumping time a day", high=24, also=(("h/day", 1.0),)),
     choices=((("flow",), ("mass_flow",), ("people", "use_per_head", "pumping_hours")),),
-    network_cure="Give each link a demand or a flow in the table; demand_factor scales them all.",
+    network_cure=BY_LINK,
 )

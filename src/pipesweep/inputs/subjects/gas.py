@@ -3,10 +3,10 @@
 from math import inf
 
 from ..variable import HUGE, Is, Subject, Usual, Variable, absolute, one_of, positive, required
-from .flow import FLOW
+from .flow import BY_LINK
 
-MOLAR_MASS = one_of("molar_mass", "gas_gravity")
-ENDS = one_of("inlet_pressure", "outlet_pressure")
+MOLAR_MASSES = ("molar_mass", "gas_gravity")
+ENDS = ("inlet_pressure", "outlet_pressure")
 _OF_THE_GAS = Is.PROPERTY | Is.STATE
 
 GAS_FLOW = Subject(
@@ -19,7 +19,7 @@ GAS_FLOW = Subject(
         short="standard flow",
         traits=Is.FLOW_FACTOR,
         relatives=("mass_flow",),
-        network_cure=FLOW.inputs[0].network_cure,
+        network_cure=BY_LINK,
         family="flow",
         titles="standard flow rate, std flow, standard volume flow, molar flow",
         guesses="scfm [scfm], mmscfd [MMSCFD]",
@@ -102,8 +102,8 @@ GAS_FLOW = Subject(
     ),
     choices=(
         one_of("mass_flow", "standard_flow"),
-        MOLAR_MASS,
+        one_of(*MOLAR_MASSES),
         *required("viscosity", "heat_capacity_ratio", "temperature"),
-        ENDS,
+        one_of(*ENDS),
     ),
 )

@@ -4,6 +4,10 @@ from typing import Any
 
 from ..variable import RATE, Is, Subject, Usual, Variable, yearly
 
+ONE_FLOW = (
+    "It is sized for one steady flow. Give the design year's, with the hours that use as much "
+    "energy."
+)
 _FROM_NONE: dict[str, Any] = {"default": 0.0, "needs": "interest_rate"}
 
 AGEING = Subject(
@@ -18,6 +22,5 @@ AGEING = Subject(
         **_FROM_NONE,
     ),
     traits=Is.GROWTH | Is.SPARSE,
-    network_cure="It is sized for one steady flow. Give the design year's, with the hours that "
-    "use as much energy.",
+    network_cure=ONE_FLOW,
 )

@@ -2,8 +2,9 @@
 
 from ..variable import Is, Subject, Usual, Variable, absolute, one_of, positive
 
-DENSITY = one_of("density", "specific_volume", "compressibility")
-VISCOSITY = one_of("viscosity", "kinematic_viscosity")
+VOLUMES = ("specific_volume", "compressibility")  # each is 1/density
+DENSITIES = ("density", *VOLUMES)
+VISCOSITIES = ("viscosity", "kinematic_viscosity")
 _VOLUME = ("m^3/kg", "ft^3/lb")
 
 LIQUID = Subject(
@@ -80,6 +81,6 @@ LIQUID = Subject(
         titles="operating pressure, line pressure",
         guesses="p, normal pressure, working pressure",
     ),
-    choices=(DENSITY, VISCOSITY),
+    choices=(one_of(*DENSITIES), one_of(*VISCOSITIES)),
     traits=Is.SHARED,
 )

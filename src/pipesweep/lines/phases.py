@@ -11,7 +11,9 @@ from ..common.errors import InputError
 from ..inputs.checks import to_si
 from ..inputs.doubts import doubts, warn
 from ..inputs.fluids import Fluid, named_fluid
-from ..inputs.variables import ATMOSPHERE, INPUTS
+from ..inputs.subjects.gas import ENDS, MOLAR_MASSES
+from ..inputs.subjects.liquid import DENSITIES, VISCOSITIES
+from ..inputs.variables import ATMOSPHERE, INPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, Model
 from ..tables.numerals import is_blank, is_numeral
 from ..tables.problems import Problems, say
@@ -19,13 +21,8 @@ from ..tables.quantities import Quantities, read_quantities
 from ..tables.statements import IGNORE
 from ..tables.table import Column, Table
 
-DENSITIES = ("density", "specific_volume", "compressibility")
-VISCOSITIES = ("viscosity", "kinematic_viscosity")
-_PRESSURES = ("pressure", "inlet_pressure", "outlet_pressure")
-_OF_A_GAS = ("molar_mass", "gas_gravity", "heat_capacity_ratio", "compressibility_factor")
-PROPERTIES = (*DENSITIES, *VISCOSITIES, *_OF_A_GAS)
-# Lists tell these of every line, so they are read only where a line needs them.
-STATE = ("temperature", *_PRESSURES, "suction_pressure", *_OF_A_GAS)
+PROPERTIES, STATE = inputs_that(Is.PROPERTY), inputs_that(Is.STATE)
+_PRESSURES = ("pressure", *ENDS)
 _PHASES = {
     "liquid": re.compile(r"l|liq\w*\.?"),
     "gas": re.compile(r"[gv]|gas\w*|vap\w*\.?|steam"),
@@ -39,7 +36,7 @@ _SOUNDS_LIKE_GAS = re.compile(
     r".*\b(?:steam|air|(?:bio|syn|off)?gas|vapou?r|nitrogen|oxygen|hydrogen|n2|o2|h2|ia)\b"
 )
 _LIGHTEST_LIQUID = 300.0  # kg/m3, but for hydrogen and helium
-_GAS_MODEL = next(model for model in MODELS.values() if model.is_gas)
+_GAS_MODEL = next(model for model in MODELS.values() if model.phase == "gas")
 
 
 @dataclass(frozen=True)
@@ -52,7 +49,7 @@ class Kind:
     def takes(self, name: str) -> bool:
         if self.fluid and name in PROPERTIES:
             return False
-        is_moot = name in STATE and not (self.fluid or self.model.is_gas)
+        is_moot = name in STATE and not self.fluid and self.model.phase == "liquid"
         return name in self.model.inputs and not is_moot
 
 
@@ -62,7 +59,7 @@ def models_beside(model: Model) -> tuple[Model, Model]:
     return (liquid, _GAS_MODEL) if model in (liquid, _GAS_MODEL) else (model, model)
 
 
-class Contents:
+class Phases:
     """Find the kind of each line. `read` gains the state of those that need one."""
 
     def __init__(
@@ -74,7 +71,8 @@ class Contents:
         gas_inputs: Mapping[str, Any],
         spared: np.ndarray,
     ) -> None:
-        self.table, self.read, self.model, self.spared = table, read, model, spared
+        self.table, self.read, self.spared = table, read, spared
+        self.gas_by_default = model.phase == "gas"
         self.inputs, self.gas_inputs = inputs, gas_inputs
         self.liquid_model, self.gas_model = models_beside(model)
         self.has_own = self._filled(*DENSITIES) & self._filled(*VISCOSITIES)
@@ -88,18 +86,18 @@ class Contents:
             is_named = codes > 0
             may_be_gas = np.array([(x and x.usual_phase(1e3, 1e5)) == "gas" for x in fluids])
             is_due = (is_named & (~self.has_own | may_be_gas[codes])) | (phases == "gas")
-            self._read_state(is_due | (self.model.is_gas & (phases == "")), problems)
-        is_gas = self._is_gas(phases, fluids, codes)
+            self._read_state(is_due | (self.gas_by_default & (phases == "")), problems)
+        gases = self._carry_gas(phases, fluids, codes)
         for column in services:
-            if (rows := np.flatnonzero(self._pass_for_liquid(column) & ~is_gas)).size:
+            if (rows := np.flatnonzero(self._pass_for_liquid(column) & ~gases)).size:
                 say(
                     f"{self.table.where(column)}: {column.labels()[rows[0]]!r} sounds like a gas, "
                     f"but the study's liquid is sized in {self.table.rows_in_words(rows)}. To "
                     f"size each by its name, {self.table.to_paste('fluid', column)}"
                 )
-        self._move_pressures(is_gas)
-        is_named &= is_gas | self._needs_liquid(fluids, codes, ~is_gas)
-        codes = 2 * np.where(is_named, codes, 0) + is_gas
+        self._move_pressures(gases)
+        is_named &= gases | self._needs_liquid(fluids, codes, ~gases)
+        codes = 2 * np.where(is_named, codes, 0) + gases
         models = (self.liquid_model, self.gas_model)
         return [Kind(model, fluid) for fluid in fluids for model in models], codes
 
@@ -121,11 +119,11 @@ class Contents:
     def _pass_for_liquid(self, column: Column) -> np.ndarray:
         """Which lines sound like a gas, and would get the properties of the study's liquid."""
         labels = column.labels()
-        gases = {label for label in set(labels) if _SOUNDS_LIKE_GAS.match(label[:200])}
+        sounding = {label for label in set(labels) if _SOUNDS_LIKE_GAS.match(label[:200])}
         is_liquid = self.inputs.get("fluid") is not None or (
             self._or_study("density") > _LIGHTEST_LIQUID
         )
-        rows = np.array([label in gases for label in labels]) & ~self._filled(*DENSITIES)
+        rows = np.array([label in sounding for label in labels]) & ~self._filled(*DENSITIES)
         return rows & is_liquid & ~self.spared
 
     def _values(self, name: str) -> np.ndarray:
@@ -151,7 +149,7 @@ class Contents:
     def _phases(self, problems: Problems) -> np.ndarray:
         """Each line's "liquid", "gas" or "", as far as the list says."""
         phases = np.where(self._filled("standard_flow"), "gas", "").astype("U6")
-        if (column := self.table.find("phase")) and self.gas_model.is_gas:
+        if (column := self.table.find("phase")) and self.gas_model.phase == "gas":
             labels = [label.lower() for label in column.labels()]
             meant = {
                 label: next((name for name, rule in _PHASES.items() if rule.fullmatch(label)), "")
@@ -177,9 +175,9 @@ class Contents:
             return fluids, codes
         # Names are looked up only if they can matter, since the library is slow to import.
         has_pressure = self.table.find(*_PRESSURES) or self.gas_inputs.keys() & _PRESSURES
-        matters = ~self.has_own | (phases == "gas") | bool(has_pressure or self.model.is_gas)
+        matters = ~self.has_own | (phases == "gas") | bool(has_pressure or self.gas_by_default)
         labels, positions = np.unique(np.array(column.labels(), dtype=object), return_inverse=True)
-        unknown, gases = np.zeros(len(self.table), dtype=bool), self._pass_for_liquid(column)
+        unknown, sounding = np.zeros(len(self.table), dtype=bool), self._pass_for_liquid(column)
         is_lacking = ~self._has_properties(phases) & ~self.spared
         for position in np.unique(positions[matters]):
             rows = positions == position
@@ -190,7 +188,7 @@ class Contents:
             except InputError as error:
                 codes[rows] = 0
                 lacking = rows & is_lacking
-                if lacking.any() and (gases[lacking].any() or not self._study_has_properties()):
+                if lacking.any() and (sounding[lacking].any() or not self._study_has_properties()):
                     problems.add(f"{self.table.where(column, int(lacking.argmax()))}: {error}")
                 else:
                     unknown |= lacking
@@ -201,11 +199,11 @@ class Contents:
         return fluids, codes
 
     def _has_properties(self, phases: np.ndarray) -> np.ndarray:
-        stated = [c for name in ("molar_mass", "gas_gravity") if (c := self.table.find(name))]
+        stated = [c for name in MOLAR_MASSES if (c := self.table.find(name))]
         has_mass = [np.array([is_numeral(cell) for cell in column.cells]) for column in stated]
-        is_gas = (phases == "gas") | (self.model.is_gas & (phases == ""))
+        gases = (phases == "gas") | (self.gas_by_default & (phases == ""))
         is_described = np.any([self._filled("density"), *has_mass], axis=0)
-        return self.has_own | (is_gas & is_described)
+        return self.has_own | (gases & is_described)
 
     def _study_has_properties(self) -> bool:
         return any(self.inputs.get(name) is not None for name in PROPERTIES)
@@ -234,12 +232,12 @@ class Contents:
                         found = read_quantities(self.table, some)
                         self.read[column.name] = replace(found, column=column, cells=column.cells)
 
-    def _is_gas(
+    def _carry_gas(
         self, phases: np.ndarray, fluids: list[Fluid | None], codes: np.ndarray
     ) -> np.ndarray:
-        if not self.gas_model.is_gas:
+        if self.gas_model.phase != "gas":
             return np.zeros(len(self.table), dtype=bool)
-        is_gas = np.where(phases == "", self.model.is_gas, phases == "gas")
+        gases = np.where(phases == "", self.gas_by_default, phases == "gas")
         states = np.nan_to_num([self._or_study("temperature"), self._or_study(*_PRESSURES)]).T
         first = 1 if self.inputs.get("fluid") is None else 2  # the study's own follows its model
         for code, fluid in enumerate(fluids):
@@ -247,29 +245,29 @@ class Contents:
             if fluid and code >= first and rows.any():
                 distinct, positions = np.unique(states[rows], axis=0, return_inverse=True)
                 found = [fluid.usual_phase(t or None, p or None) == "gas" for t, p in distinct]
-                is_gas[rows] = np.array(found)[positions]
+                gases[rows] = np.array(found)[positions]
         density = self.read.get("density")
         if density and density.column.unit.lower() == "sg":  # of a gas, that is against air
-            rows = is_gas & (codes == 0) & ~self._filled("molar_mass", "gas_gravity")
+            rows = gases & (codes == 0) & ~self._filled(*MOLAR_MASSES)
             self._set("gas_gravity", rows, density.values[rows] / 1000, density)
-            return is_gas
+            return gases
         # Without its state, a gas that has a density is sized as if it kept it.
         is_stated = self._filled(*_PRESSURES) | bool(self.gas_inputs.keys() & _PRESSURES)
-        is_stated &= (codes > 0) | self._filled("molar_mass", "gas_gravity")
+        is_stated &= (codes > 0) | self._filled(*MOLAR_MASSES)
         is_stated &= self._filled("mass_flow", "standard_flow")
         stays = self.has_own & ~is_stated & ~self._filled("standard_flow")
-        return is_gas & (self.model.is_gas | ~stays)
+        return gases & (self.gas_by_default | ~stays)
 
-    def _move_pressures(self, is_gas: np.ndarray) -> None:
+    def _move_pressures(self, gases: np.ndarray) -> None:
         """A line's `pressure` is a gas's at its inlet, and a liquid's may be given as that."""
         if "pressure" in self.read:
-            rows = is_gas & self._filled("pressure") & ~self._filled(*_PRESSURES[1:])
+            rows = gases & self._filled("pressure") & ~self._filled(*ENDS)
             self._set("inlet_pressure", rows, self._values("pressure")[rows], self.read["pressure"])
         if "inlet_pressure" in self.read:
-            rows, inlet = ~is_gas & ~self._filled("pressure"), self.read["inlet_pressure"]
+            rows, inlet = ~gases & ~self._filled("pressure"), self.read["inlet_pressure"]
             self._set("pressure", rows, inlet.values[rows], inlet)
-        for name in self.read.keys() & _PRESSURES[1:]:
-            column, rows = self.read[name].column, is_gas & self._filled(name)
+        for name in self.read.keys() & ENDS:
+            column, rows = self.read[name].column, gases & self._filled(name)
             if rows.any() and column.unit:
                 lowest = column.labels()[np.where(rows, self._values(name), np.inf).argmin()]
                 doubted = doubts({name: f"{lowest} {column.unit}"}, gas=True)
