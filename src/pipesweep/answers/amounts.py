@@ -8,7 +8,6 @@ from typing import Any
 from ..common.text import number
 from ..inputs import units
 from ..inputs.variables import Variable
-from ..models.base import Model
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -16,29 +15,15 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 @dataclass(frozen=True)
 class _Priced(Variable):
     currency: str = ""
+    __hash__ = Variable.__hash__
 
 
 def priced(variable: Variable, currency: str | None) -> Variable:
     """The variable, such that `shown` names the currency if it is an amount of money."""
-    is_money = variable.is_money or variable.unit == "1/year" or "present_value" in variable.name
-    if not currency or not is_money:
+    if not currency or not variable.has_currency:
         return variable
     fields = {name: getattr(variable, name) for name in Variable.__dataclass_fields__}
     return _Priced(**fields, currency=currency)
-
-
-def worded(variable: Variable, model: Model) -> Variable:
-    """The variable in the words of this model: a gas has a compressor, and speeds up."""
-    if not model.is_gas:
-        return variable
-    if variable.name == "standard_flow":  # it is shown as a volume, whatever it was given as
-        return replace(variable, meaning=variable.short)
-    meaning = variable.meaning.replace("pump", "compressor")
-    if "mean velocity" in meaning:
-        return replace(
-            variable, meaning=meaning.replace("mean velocity", "outlet velocity"), short=""
-        )
-    return replace(variable, meaning=meaning)
 
 
 def shown(values: Any, variable: Variable, system: str = "si") -> tuple[Any, str]:

@@ -2,9 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
-
-Subject = TypeVar("Subject")
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -65,6 +63,6 @@ class Answer:
         )
 
 
-def gather(sections: Iterable[Callable[[Subject], Answer]], subject: Subject) -> Answer:
+def gather(sections: Iterable[Callable[..., Answer]], *subject: Any) -> Answer:
     """Each kind of result lists its `SECTIONS`. One with nothing to say returns `Answer()`."""
-    return sum((section(subject) for section in sections), Answer())
+    return sum((section(*subject) for section in sections), Answer())

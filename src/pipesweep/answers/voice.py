@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..common.text import number, share
 from ..inputs.variables import OUTPUTS, Variable
@@ -14,6 +14,9 @@ from ..networks.variables import COLUMNS, NETWORK_OUTPUTS
 from . import amounts
 from .answer import Cell, Column, Figure
 from .wording import name_of, plain, variable_for
+
+if TYPE_CHECKING:  # one case is told without xarray
+    from ..studies.study import Study
 
 _OF_A_NETWORK = COLUMNS | NETWORK_OUTPUTS
 _LEAST_HEAD = 1e-6  # metres; a head that is met exactly is 0, not 1e-15
@@ -29,19 +32,17 @@ class Voice:
     of_network: bool = False
     is_purchase: bool = False  # costs are the price of the pipes, paid once
     names_warnings: bool = False  # each is led by the name that scripts know it by
+    most_rows: int = 30  # of a table of lines or links
 
     @classmethod
-    def of(cls, study: Mapping[str, Any], system: str = "si") -> "Voice":
-        inputs, of_network = study["inputs"], "network" in study
-        yearly = inputs.get("maintenance_rate") or "efficiency" in inputs
-        return cls(
-            system,
-            study.get("currency"),
-            MODELS[study["model"]],
-            study["friction"],
-            study["catalogue"]["names"] if study["catalogue"] else (),
-            of_network,
-            is_purchase=of_network and inputs.get("capital_charge") == 1 and not yearly,
+    def of(cls, study: "Study", system: str = "si") -> "Voice":
+        of_network = study.network is not None
+        is_yearly = study.inputs.get("maintenance_rate") or "efficiency" in study.inputs
+        return replace(
+            cls.of_problem(study.problem, system, study.currency),
+            sizes=study.catalogue.names if study.catalogue else (),
+            of_network=of_network,
+            is_purchase=of_network and study.fixed.get("capital_charge") == 1 and not is_yearly,
         )
 
     @classmethod
@@ -54,8 +55,8 @@ class Voice:
         is_own = self.of_network and name in _OF_A_NETWORK
         variable = _OF_A_NETWORK[name] if is_own else variable_for(name, attrs)
         if self.is_purchase and variable.unit == OUTPUTS["total_cost"].unit and is_own:
-            variable = replace(OUTPUTS["present_value"], meaning="price of the pipes", short="")
-        return amounts.priced(amounts.worded(variable, self.model), self.currency)
+            variable = OUTPUTS["present_value"].like("present_value", "price of the pipes")
+        return amounts.priced(self.model.worded(variable), self.currency)
 
     def name(self, name: str) -> str:
         """As it stands inside a sentence."""
@@ -63,7 +64,9 @@ class Voice:
 
     def label(self, name: str) -> str:
         """As it stands beside its unit, which says "per year"."""
-        return self.variable(name).label.removesuffix(" a year")
+        variable = self.variable(name)
+        title = variable.row[1] if variable.row else variable.label.removesuffix(" a year")
+        return self.model.row_titles.get(name, title)
 
     def unit(self, name: str) -> str:
         return amounts.unit_of(self.variable(name), self.system)

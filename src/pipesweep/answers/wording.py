@@ -2,14 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from ..common.text import count_of, share
 from ..inputs.variables import INPUTS, OUTPUTS, VARIABLES, Variable
 from .amounts import amount, span, spread_of
 
+if TYPE_CHECKING:  # one case is told without xarray
+    from ..studies.study import Study
+
+NAMED = 5  # of the lines, links or nodes that a sentence is about
 _STATISTICS = {
     "mean": "expected {}",
     "sd": "standard deviation of {}",
@@ -26,7 +29,7 @@ _NAMES = {
     "hazen_williams": "Hazen–Williams",
 }
 _DECISIONS = {
-    name: replace(OUTPUTS[like], name=name, meaning=meaning, short="")
+    name: OUTPUTS[like].like(name, meaning)
     for name, like, meaning in [
         ("robust_diameter", "diameter", "diameter to buy"),
         ("robust_cost", "total_cost", "expected cost a year of the pipe to buy"),
@@ -45,7 +48,7 @@ def variable_for(name: str, attrs: Mapping[str, Any] | None = None) -> Variable:
     if output in OUTPUTS and statistic in _STATISTICS:
         meaning = _STATISTICS[statistic].format(OUTPUTS[output].meaning)
         meaning += " of the pipe to buy" * name.startswith("robust_")
-        return replace(OUTPUTS[output], name=name, meaning=meaning, short="")
+        return OUTPUTS[output].like(name, meaning)
     attrs = attrs or {}
     if name.endswith("_probability"):
         return Variable(name, "1", str(attrs.get("long_name", name)), ("%", "%"))
@@ -85,11 +88,11 @@ def proper_name(setting: str) -> str:
     return _NAMES.get(setting) or capitalised(setting.replace("_", " "))
 
 
-def subject(variable: Variable, study: Mapping[str, Any], sizes: bool) -> str:
+def subject(variable: Variable, study: "Study", sizes: bool) -> str:
     """What a chart of this output shows, to begin its title."""
     if sizes:
-        return "Size to buy" if "sampling" in study else "Cheapest size"
-    if variable.name == "diameter" and study["task"] == "optimize":
+        return "Size to buy" if study.sampling else "Cheapest size"
+    if variable.name == "diameter" and study.task == "optimize":
         return "Economic diameter"
     return capitalised(variable.meaning)
 
@@ -98,6 +101,10 @@ def listing(heading: str, items: list[str]) -> list[str]:
     """One note, or none for no items. A line never breaks inside a short item."""
     whole = (item.replace(" ", "\xa0") if len(item) < 70 else item for item in items)
     return [f"{heading}: {'; '.join(whole)}."] if items else []
+
+
+def some_of(named: Sequence[str], total: int) -> str:
+    return ", ".join(named) + (f" and {total - len(named):,} more" if total > len(named) else "")
 
 
 def distribution(described: Mapping[str, Any], variable: Variable, system: str) -> str:
@@ -128,27 +135,31 @@ def distribution(described: Mapping[str, Any], variable: Variable, system: str) 
     return f"{kind} ({', '.join(parts)})"
 
 
-def settings_of(study: Mapping[str, Any]) -> str:
-    parts = [f"{proper_name(study['model'])} model", f"{proper_name(study['friction'])} friction"]
-    if study.get("fluid"):
-        parts.append(plain(study["fluid"], 60))
-    if study.get("duty"):
-        parts.append(f"duty of {count_of(len(study['duty']['share']), 'period')}")
-    chosen = (key for key in ("preset", "spacing_rule") if study.get(key))
-    parts += [f"{key} {study[key]}".replace("_", " ") for key in chosen]
-    if study["catalogue"]:
-        parts.append(f"catalogue of {count_of(len(study['catalogue']['names']), 'size')}")
+def settings_of(study: "Study") -> str:
+    problem = study.problem
+    parts = [
+        f"{proper_name(problem.model.name)} model",
+        f"{proper_name(problem.friction)} friction",
+    ]
+    if problem.fluid:
+        parts.append(plain(problem.fluid.name, 60))
+    if problem.duty:
+        parts.append(f"duty of {count_of(len(problem.duty.describe()['share']), 'period')}")
+    chosen = {"preset": problem.preset, "spacing rule": problem.spacing_rule}
+    parts += [f"{key} {name.replace('_', ' ')}" for key, name in chosen.items() if name]
+    if study.catalogue:
+        parts.append(f"catalogue of {count_of(len(study.catalogue), 'size')}")
     return ", ".join(parts)
 
 
-def fluid_notes(study: Mapping[str, Any], system: str) -> list[str]:
+def fluid_notes(study: "Study", system: str) -> list[str]:
     """Where a named fluid's properties came from, and what they are if it has one state."""
-    if not study.get("fluid"):
+    if not (fluid := study.problem.fluid):
         return []
-    source = f"Properties of {plain(study['fluid'], 60)} from {study['fluid_library']}"
+    source = f"Properties of {plain(fluid.name, 60)} from {study.fluid_library}"
     found = [
         f"{name_of(INPUTS[name])} {amount(value, INPUTS[name], system)}"
-        for name, value in study.get("fluid_properties", {}).items()
-        if name not in study["inputs"]
+        for name, value in study.fluid_properties.items()
+        if name not in study.inputs
     ]
     return listing(source, found) or [f"{source}."]

@@ -27,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from ..lines import totals as line_totals
+    from ..answers.lines import TOLD, lines_answer, voice_of
+    from ..answers.text import as_text
     from ..lines.reading import load_lines
     from ..lines.sizing import joined, sized_table, solve_lines
     from ..tables.writing import check_table_target, is_workbook, write_tables
@@ -39,18 +40,21 @@ def execute(options: argparse.Namespace) -> None:
             "--file-units is for the file of --out. To print US units, use --units us."
         )
     lines = load_lines(options.lines, options.study, **picks(options))
-    solved, system = solve_lines(lines, *line_totals.TOLD), options.file_units
-    text = line_totals.describe_lines(lines, solved, options.units)
+    solved, system = solve_lines(lines, *TOLD), options.file_units
+    voice = voice_of(lines, options.units)
+    answer = lines_answer(lines, solved, voice)
     tables = {"Lines": sized_table(lines, solved, system)}
     if options.compare_rules:
+        from ..answers.rules import rule_scores, rules_answer, rules_by_line
         from ..lines.comparison import compare
 
         comparison = compare(lines)
-        text += line_totals.describe_rules(comparison, bool(lines.catalogue), options.units)
-        tables["Lines"] = joined(tables["Lines"], line_totals.rules_by_line(comparison, system))
+        answer += rules_answer(comparison, voice)
+        tables["Lines"] = joined(tables["Lines"], rules_by_line(comparison, system))
         if options.out is not None and is_workbook(options.out):
-            tables["Rules"] = line_totals.rule_scores(comparison, system)
+            tables["Rules"] = rule_scores(comparison, system)
     if options.out is not None:
         write_tables(tables, options.out, options.overwrite)
-        text += ["", f"Wrote {count_of(len(lines), 'line')} to {options.out}."]
-    print("\n".join(text))
+    print(as_text(answer))
+    if options.out is not None:
+        print(f"\nWrote {count_of(len(lines), 'line')} to {options.out}.")

@@ -21,12 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    from ..answers.network_files import FILE_TYPES, check_network_target, write_network
+    from ..answers.result import Result
+    from ..answers.results import answer_of
+    from ..answers.text import as_text
     from ..inputs.doubts import recorded
     from ..networks.jobs import network_job, run_in_memory
     from ..networks.one_case import OneCase
-    from ..networks.overview import describe_case, setbacks
     from ..networks.study import load_network
-    from ..networks.writing import FILE_TYPES, check_network_target, write_network
     from ..studies.document import read_document
     from ..tables.paths import merged
 
@@ -47,16 +49,13 @@ def execute(options: argparse.Namespace) -> None:
             'command gives one design. Give one value, or add network = "LINKS.csv" to the study '
             "and use `pipesweep run`."
         )
-    job = network_job(study)
-    result, summary = run_in_memory(job, None)
-    case = OneCase(result)
-    more = setbacks(summary, job.points, job.cases) if case.is_sampled else []
-    print("\n".join(describe_case(case, options.units, more)))
+    result, summary = run_in_memory(network_job(study), None)
+    print(as_text(answer_of(Result(result, options.units, summary))))
     if target and target.suffix.lower() == ".html":
         from ..reporting.page import report
 
         report(result, out, units=options.units, overwrite=overwrite)
     elif target:
-        write_network(case, read, out, overwrite, options.file_units)
+        write_network(OneCase(result), read, out, overwrite, options.file_units)
     if target:
         print(f"\nWrote {out}.")

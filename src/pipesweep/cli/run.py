@@ -4,6 +4,7 @@ Running the same command again computes only what is missing.
 """
 
 import argparse
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..common.errors import in_bytes
@@ -62,6 +63,10 @@ def _hint(job: "Job") -> str | None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    from ..answers.answer import Answer
+    from ..answers.result import Result
+    from ..answers.results import answer_of
+    from ..answers.text import as_text
     from ..batch.choosing import load_job
     from ..batch.running import parse_part, run_job, store_for
     from ..engine.resources import worker_count
@@ -107,4 +112,6 @@ def execute(options: argparse.Namespace) -> None:
         )
         return
     print(f"{location} is complete: {', '.join(_size_of(job)[:-1])}.")
-    print("\n".join(job.describe(open_ledger(ledger), ledger.summary)))
+    result = Result(open_ledger(ledger), summary=ledger.summary)
+    result.voice = replace(result.voice, names_warnings=True)
+    print(as_text(Answer(warnings=list(result.study.doubts)) + answer_of(result), "No warnings."))

@@ -65,7 +65,10 @@ def _meaning(variable: Variable, default: float | None) -> str:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from ..solving.one_case import describe, solve_one
+    from ..answers.case import case_answer
+    from ..answers.text import as_text
+    from ..answers.voice import Voice
+    from ..solving.one_case import solve_one
 
     inputs = {
         name: value
@@ -77,13 +80,15 @@ def execute(options: argparse.Namespace) -> None:
             raise InputError("--column and --where describe a price list. Give it as --catalogue.")
         options.catalogue = {"file": options.catalogue, **picks(options)}
     case = solve_one(inputs, **{name: getattr(options, name) for name in _SETTINGS})
+    system = "si" if options.json else options.units
+    told = case_answer(case, Voice.of_problem(case.problem, system, case.currency))
     if not options.json:
-        print("\n".join(describe(case, options.units)))
+        print(as_text(told))
         return
     answer: dict = {n: value if math.isfinite(value) else None for n, value in case.answer.items()}
     answer["status"] = int(answer["status"])
     if case.problem.catalogue and answer["size"] is not None:
         answer["size"] = int(answer["size"])
         answer["size_name"] = case.problem.catalogue.names[answer["size"]]
-    answer |= {"flags": flag_names(answer["status"]), "warnings": case.warnings("si")}
+    answer |= {"flags": flag_names(answer["status"]), "warnings": told.warnings}
     print(json.dumps(answer, indent=2))

@@ -8,10 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ..common.errors import InputError
-from ..store.reading import study_of
+from ..studies.study import Study
 from .cases import Cases
 from .designs import Designs, Solution, from_source
-from .network import Network
 from .variables import LINK_AXIS, NETWORK_OUTPUTS
 
 _TIE = 1e-6  # metres
@@ -23,16 +22,13 @@ class OneCase:
     """The design in a result of one case; of a sampled one, the design to build at the median
     inputs. `found` has every output, by link in the tree's order."""
 
-    def __init__(self, result: xr.Dataset) -> None:
-        self.study = study = study_of(result)
-        self.network = Network.described(study)
-        self.links = self.network.links
-        self.is_sampled, lead = "sampling" in study, "robust_" * ("sampling" in study)
-        self.values = {
-            n: float(x) for n, x in study["inputs"].items() if isinstance(x, float | int)
-        }
-        self.values |= study.get("medians", {})
-        varied = study["inputs"].keys() - self.values.keys()
+    def __init__(self, result: xr.Dataset, study: Study | None = None) -> None:
+        self.study = study = study or Study.of(result)
+        assert study.network
+        self.network, self.links = study.network, study.network.links
+        self.is_sampled = study.sampling is not None
+        self.values = study.fixed | study.medians
+        varied, lead = study.inputs.keys() - self.values.keys(), "robust_" * self.is_sampled
         needed = {"status", "gap", f"{lead}size", *varied}
         if result.sizes.get(LINK_AXIS) != len(self.links) or not needed <= result.variables.keys():
             raise InputError(

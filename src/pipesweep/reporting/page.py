@@ -2,24 +2,30 @@
 
 import json
 import os
+import platform
 import warnings
+from importlib import metadata
 from pathlib import Path, PurePath
 from typing import Any
 
 import jinja2
 import xarray as xr
 
+from .. import __version__
+from ..answers.answer import Answer, Table
+from ..answers.inputs import MOST_LINKS, input_notes, input_tables
+from ..answers.result import Result
+from ..answers.wording import in_words
+from ..charts.network_view import NetworkView
 from ..charts.view import At, Source, View, as_result
-from ..charts.wording import in_words
 from ..common.errors import choose
 from ..common.files import check_target, new_file
-from ..models.problem import SIZE_AXIS
-from ..store.reading import study_of
-from .answer import Answer, case_answer, grid_answer, points_of
-from .network import network_sections
+from ..networks.variables import LINK_AXIS
+from ..solving.datasets import STUDY_ATTRIBUTE, VERSION_ATTRIBUTE
+from .cases import of_a_network, of_lines
 from .pictures import pictures_of
-from .sampled import sampled_answer, sampled_grid_answer
-from .tables import input_notes, input_tables, version_table
+
+_LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "zarr", "dask", "pint", "matplotlib")
 
 
 def report(
@@ -47,7 +53,7 @@ def report(
         )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has more fonts
-        sections = (network_sections if "network" in study_of(data) else _sections)(data, at, units)
+        sections = _sections(data, at, units)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -56,8 +62,6 @@ def report(
         lstrip_blocks=True,
         finalize=_unbroken,
     )
-    sections["choices"] = sections["choices"].replace("\xa0", " ")
-    sections["study"] = json.dumps(sections["study"], indent=1, ensure_ascii=False)
     html = environment.get_template("report.html").render(title=title, **sections)
     with new_file(target, overwrite) as scratch:
         scratch.write_text(html, encoding="utf-8", errors="replace")
@@ -65,30 +69,41 @@ def report(
 
 
 def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
-    """The template's variables for single lines, but for the title."""
-    whole, point = View(data, None, units), View(data, at, units)
-    point.hold_all_but(SIZE_AXIS)
-    sampled = "sampling" in whole.study
-    case = (sampled_answer if sampled else case_answer)(point)
-    if whole.uncertain and not sampled:
-        case.lines.append("The uncertain inputs are at their medians.")
-    several = points_of(whole) > points_of(point) and ("status" in data or not whole.uncertain)
-    overall = (sampled_grid_answer if sampled else grid_answer)(whole) if several else Answer()
-    if several:  # the study's own warnings cover the samples of this point
-        own = [] if whole.uncertain else case.warnings
-        case.warnings = [f"In the case shown in full: {_uncapitalised(text)}" for text in own]
-    doubts = whole.study.get("doubts", ())
+    """The template's variables, but for the title."""
+    kind: Any = NetworkView if Result(data).study.network else View
+    whole, point = kind(data, None, units), kind(data, at, units)
+    overall, case = (of_lines if kind is View else of_a_network)(whole, point)
+    result, own = Result(whole.data, units), case.warnings
+    if overall:
+        own = [f"In the case shown in full: {_uncapitalised(text)}" for text in own]
+    study = json.loads(data.attrs[STUDY_ATTRIBUTE])
+    if (links := data.sizes.get(LINK_AXIS, 0)) > MOST_LINKS and result.voice.of_network:
+        study["network"] = f"{links:,} links, which the result's attributes list"
     return {
-        "overall": overall if several else None,
+        "overall": overall,
         "case": case,
-        "choices": point.choices,
-        "inputs": input_tables(whole),
-        "input_notes": input_notes(whole),
-        "warnings": list(map(in_words, [*doubts, *overall.warnings, *case.warnings])),
+        "choices": point.choices.replace("\xa0", " "),
+        "inputs": input_tables(result),
+        "input_notes": input_notes(result),
+        "warnings": list(
+            map(in_words, [*result.study.doubts, *(overall or Answer()).warnings, *own])
+        ),
         "pictures": pictures_of(whole, point, at),
-        "versions": version_table(whole),
-        "study": whole.study,
+        "versions": _versions(data),
+        "study": json.dumps(study, indent=1, ensure_ascii=False),
     }
+
+
+def _versions(data: xr.Dataset) -> Table:
+    rows = [
+        ["pipesweep, which computed the result", data.attrs.get(VERSION_ATTRIBUTE, "unknown")],
+        ["pipesweep, which wrote this report", __version__],
+        ["Python", platform.python_version()],
+        *([name, metadata.version(name)] for name in _LIBRARIES),
+        ["Platform", f"{platform.system()} {platform.machine()}"],
+    ]
+    caption = "All but the first are those of the machine that wrote this report."
+    return Table(caption, ["Software", "Version"], rows)
 
 
 def _uncapitalised(text: str) -> str:

@@ -53,12 +53,3 @@ def limit_bores(problem: Problem, values: Mapping[str, float]) -> dict[str, floa
             found[name] = float(bores[breaking[-1]])
             bores = np.linspace(found[name], bores[breaking[-1] + 1], _SCAN.size)
     return found
-
-
-def breach_in_words(broken: Mapping[str, np.ndarray], pipe: int) -> str:
-    """Such as 'breaks the highest velocity allowed'; empty for a pipe that breaks nothing."""
-    if broken[CANNOT_CARRY][pipe]:
-        return "cannot carry the flow"
-    names = [INPUTS[name].label for name, where in broken.items() if where[pipe]]
-    words = " and ".join(name[0].lower() + name[1:].removesuffix(" allowed") for name in names)
-    return f"breaks the {words}" if names else ""

@@ -11,7 +11,6 @@ from ..inputs.variables import OUTPUTS
 from ..models.problem import Problem
 from ..solving.advice import count_warnings, counted_warnings, warning_lines
 from ..solving.amounts import currency_of, priced, shown
-from ..solving.one_case import idle_outputs
 
 
 def finite_range(values: np.ndarray) -> list[float] | None:
@@ -72,7 +71,7 @@ def describe_grid(
 ) -> list[str]:
     rows: list[tuple[str, ...]] = []
     for name in problem.outputs:
-        ends = name not in idle_outputs(problem) and summary["ranges"].get(name)
+        ends = name not in problem.idle_outputs and summary["ranges"].get(name)
         if ends and name == "size" and problem.catalogue:
             low, high = (problem.catalogue.names[int(end)] for end in ends)
             rows.append((name, low, "to", high, ""))

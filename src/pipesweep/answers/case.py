@@ -1,0 +1,118 @@
+"""The answer for one case: what `pipesweep size` prints, and a report shows in full."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..common.text import number, percent
+from ..inputs.variables import FLAGS, LIMITS
+from ..models.problem import Problem
+from ..solving.limits import CANNOT_CARRY, limits_broken
+from ..solving.one_case import Case, close_sizes, solve_sizes
+from .answer import Answer, Table, gather
+from .binding import what_bound
+from .tables import COST_PARTS, size_table, value_table
+from .voice import Voice
+from .warnings import warnings_for
+
+_NEIGHBOURS = 2
+
+
+def case_answer(case: Case, voice: Voice) -> Answer:
+    return gather(SECTIONS, case, voice)
+
+
+def _headline(case: Case, voice: Voice) -> Answer:
+    """The answer and its band, or why there is none."""
+    found = case.answer
+    if math.isnan(found["diameter"]):
+        return Answer(_why_infeasible(case, voice))
+    bore = voice.amount("diameter", found["diameter"])
+    if case.problem.task == "evaluate":
+        if math.isnan(found["total_cost"]):
+            return Answer(f"A diameter of {bore} cannot carry the flow")
+        cost = voice.amount("total_cost", found["total_cost"])
+        return Answer(f"Total cost: {cost} at a diameter of {bore}")
+    within = f"Within {percent(case.input('cost_tolerance'))} of its cost"
+    if case.problem.catalogue:
+        near = close_sizes(case.problem, case.values, int(found["size"]))
+        others = ", ".join(map(voice.size, near)) or "no other size"
+        lead = f"Cheapest size: {voice.size(found['size'])}, bore {bore}"
+        return Answer(lead, [f"{within}: {others}"])
+    low, high = (voice.amount("diameter", found[f"diameter_{end}"]) for end in ("low", "high"))
+    band = f"{low} to {high}" if low != high else f"only {low}"
+    return Answer(f"Economic diameter: {bore}", [f"{within}: {band}"])
+
+
+def _why_infeasible(case: Case, voice: Voice) -> str:
+    problem = case.problem
+    limits = [f"{n} {voice.stated(n, case.values[n], 4)}" for n in LIMITS if n in case.values]
+    if "pressure_rating" in problem.listed:
+        limits.append("its own pressure rating")
+    lead = f"Infeasible: no {'size in the catalogue' if problem.catalogue else 'diameter'}"
+    pipes = {**case.values, **problem.size_columns}
+    if problem.catalogue and limits_broken(problem, pipes)[CANNOT_CARRY].all():
+        return f"{lead} can carry the flow. Check it, or list wider sizes."
+    if limits:
+        return f"{lead} meets all the limits ({', '.join(limits)}). Relax one."
+    return f"{lead} gives a least cost. Check the flow, the prices and their units."
+
+
+def period_note(problem: Problem) -> str:
+    """Which period the hydraulics belong to, if there are several."""
+    note = "Velocity, pressures and power are those of the hardest period; costs cover all."
+    return note if problem.has_periods else ""
+
+
+def _outputs(case: Case, voice: Voice) -> Answer:
+    if math.isnan(case.answer["diameter"]):
+        return Answer()
+    caption = f"For {voice.stated('length', case.input('length'))} of line"
+    values = {name: case.answer[name] for name in case.problem.told if name in case.answer}
+    return Answer(tables=[value_table(caption, values, voice, period_note(case.problem))])
+
+
+def _sizes(case: Case, voice: Voice) -> Answer:
+    if "size" not in case.answer:
+        return Answer()
+    return Answer(tables=[sizes_compared(case.problem, case.values, case.answer["size"], voice)])
+
+
+def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voice) -> Table:
+    """The winner, its neighbours, its close rivals and the cheapest; with no winner, all sizes."""
+    usual = [loss] if (loss := problem.model.usual_loss) else COST_PARTS
+    names = ["diameter", "velocity", *(problem.shown or usual), "total_cost"]
+    solved, broken = solve_sizes(problem, values, names)
+    costs = solved["total_cost"]
+    is_shown = ~(np.abs(np.arange(costs.size) - winner) > _NEIGHBOURS)
+    is_shown[np.nan_to_num(costs, nan=math.inf).argmin()] = True
+    least = 0.0
+    if not math.isnan(winner):
+        is_shown[close_sizes(problem, values, int(winner))] = True
+        least = costs[int(winner)]
+
+    def remark(k: int) -> str:
+        excess = f"+{number(100 * (costs[k] / least - 1), 2)} %" if least else ""
+        return "cheapest" if k == winner else _breach(broken, k, voice) or excess
+
+    sizes = np.flatnonzero(is_shown)
+    figures = [voice.column(name, solved[name][sizes]) for name in names]
+    return size_table(sizes, figures, list(map(remark, sizes)), voice)
+
+
+def _breach(broken: Mapping[str, np.ndarray], pipe: int, voice: Voice) -> str:
+    """Such as 'breaks the highest velocity'; empty for a pipe that breaks nothing."""
+    if broken[CANNOT_CARRY][pipe]:
+        return "cannot carry the flow"
+    names = [voice.name(name).removesuffix(" allowed") for name, x in broken.items() if x[pipe]]
+    return f"breaks the {' and '.join(names)}" if names else ""
+
+
+def _warnings(case: Case, voice: Voice) -> Answer:
+    is_bound = int(case.answer["status"]) & FLAGS["at_limit"].mask
+    exact = what_bound(case, voice) if is_bound else {}
+    return Answer(warnings=warnings_for({**case.answer, "cautions": case.cautions}, voice, exact))
+
+
+SECTIONS = (_headline, _outputs, _sizes, _warnings)

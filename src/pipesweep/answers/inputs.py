@@ -1,0 +1,128 @@
+"""What a result was computed from: its inputs, duty, catalogue and links."""
+
+import math
+
+import numpy as np
+
+from ..catalogue.sizes import Catalogue
+from ..common.text import count_of, percent
+from ..inputs.variables import INPUTS
+from ..networks.links import Links
+from . import wording
+from .amounts import figure
+from .answer import Cell, Column, Figure, Table
+from .result import Result
+from .tables import first_of
+from .voice import Voice
+
+MOST_LINKS = 500
+_MOST_LISTED, _MOST_PERIODS = 8, 24
+_DUTY_COLUMNS = {
+    "share": ("Share of the time [%]", 100),
+    "flow_factor": ("Factor on the flow", 1),
+    "energy_price_factor": ("Factor on the energy price", 1),
+    "efficiency": ("Efficiency [%]", 100),
+}
+
+
+def input_tables(result: Result) -> list[Table]:
+    study, voice = result.study, result.voice
+    rows: dict[str, list[list[str]]] = {"swept": [], "uncertain": [], "": []}
+    for name in (name for name in INPUTS if name in study.inputs):
+        given, variable = study.inputs[name], voice.variable(name)
+        if isinstance(given, float | int):
+            kind, value = "", voice.stated(name, given)
+        elif "distribution" in given:
+            kind, value = "uncertain", wording.distribution(given, variable, voice.system)
+        else:
+            kind, value = "swept", _sweep(result, name)
+        rows[kind].append([wording.capitalised(variable.meaning), value, kind])
+    listed = [row for group in rows.values() for row in group]
+    return [
+        Table(f"{wording.settings_of(study)}.", ["Input", "Value", ""], listed),
+        *([_duty(study.problem.duty.describe())] if study.problem.duty else []),
+        *([_catalogue(study.catalogue, voice)] if study.catalogue else []),
+        *([_links(study.network.links, voice)] if study.network else []),
+    ]
+
+
+def _as_given(title: str, values: np.ndarray, digits: int = 5) -> Column:
+    cells: list[Cell] = [Figure(x, "" if math.isnan(x) else figure(x, digits)) for x in values]
+    return Column(title, cells)
+
+
+def _duty(duty: dict[str, list[float | None]]) -> Table:
+    """Every period; or of a long table, each column's range."""
+    count = len(duty["share"])
+    columns = []
+    for name, values in duty.items():
+        title, scale = _DUTY_COLUMNS[name]
+        numbers = scale * np.array(values, float)
+        if count > _MOST_PERIODS:
+            numbers = np.array([np.nanmin(numbers), np.nanmax(numbers)])
+        columns.append(_as_given(title, numbers, 4))
+    leads = ["Lowest", "Highest"] if count > _MOST_PERIODS else map(str, range(1, count + 1))
+    return Table.of(
+        f"Duty, in {count_of(count, 'period')}", Column("Period", list(leads)), *columns
+    )
+
+
+def input_notes(result: Result) -> list[str]:
+    """The defaults in use, how samples were drawn, and what money is."""
+    study, voice = result.study, result.voice
+    defaults = [
+        f"{voice.name(name)} {voice.stated(name, study.defaults[name])}"
+        for name in INPUTS
+        if name in study.defaults
+    ]
+    source = (
+        "Not given, so taken from the preset or by default"
+        if study.problem.preset
+        else "By default"
+    )
+    notes = wording.fluid_notes(study, voice.system) + wording.listing(source, defaults)
+    if sampling := study.sampling:
+        kind = "Sobol" if sampling.sampler == "sobol" else "random"
+        notes.append(f"{sampling.samples:,} {kind} samples, with seed {sampling.seed}.")
+        if "robust_diameter" in result.data:
+            reliability = percent(sampling.reliability)
+            notes[-1] += f" The pipe to buy must meet any limits in {reliability} of them."
+        pairs = [
+            f"{voice.name(first)} with {voice.name(second)} {figure(rank)}"
+            for first, second, rank in sampling.correlations
+        ]
+        notes += wording.listing("Rank correlations", pairs)
+    return notes + ["Money is in the currency of the prices."] * (not voice.currency)
+
+
+def _sweep(result: Result, name: str) -> str:
+    values = result.data[name].values.ravel()
+    known = np.unique(values[~np.isnan(values)])
+    if not known.size:
+        return "missing"
+    if values.size <= _MOST_LISTED:
+        return "; ".join(result.voice.stated(name, x) if x == x else "missing" for x in values)
+    described = result.study.inputs[name]
+    spacing = f", {described['spacing']} spacing" if "spacing" in described else ""
+    extent = result.voice.span(name, known[0], known[-1], 6)
+    return f"{extent} ({values.size:,} values{spacing})"
+
+
+def _catalogue(catalogue: Catalogue, voice: Voice) -> Table:
+    listed = {"diameter": catalogue.diameters, "pipe_price": catalogue.prices, **catalogue.by_size}
+    columns = [
+        _as_given(voice.title(n), voice.shown(n, np.array(x))) for n, x in listed.items() if x
+    ]
+    return Table.of("Catalogue", voice.column("size", range(len(catalogue))), *columns)
+
+
+def _links(links: Links, voice: Voice) -> Table:
+    first = np.argsort(links.tree.order)[:MOST_LINKS]
+    texts = [
+        Column(title.capitalize(), list(map(wording.plain, cells[:MOST_LINKS])))
+        for title, cells in links.rows.items()
+    ]
+    figures = [
+        _as_given(voice.title(n), voice.shown(n, x[first])) for n, x in links.columns.items()
+    ]
+    return Table.of(f"{first_of(len(links), MOST_LINKS, 'link')}, as given", *texts, *figures)

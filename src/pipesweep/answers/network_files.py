@@ -1,0 +1,73 @@
+"""One design as a file: the user's table with our columns added, or EPANET's input."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.errors import choose
+from ..common.files import check_target, new_file
+from ..inputs.units import in_file_units
+from ..lines.sizing import flags_in_words, joined, own_columns, with_index
+from ..networks.epanet import epanet_input
+from ..networks.one_case import OneCase
+from ..networks.reading import LinkTable
+from ..networks.variables import BY_LINK, CARRIED, NETWORK_OUTPUTS, OF_THE_WHOLE, SPLIT_OUTPUTS
+from ..tables.titles import titled
+from ..tables.writing import is_workbook, write_tables
+from .network import require_design
+from .voice import Voice
+
+FILE_TYPES = (".csv", ".xlsx", ".inp")
+
+
+def check_network_target(
+    path: str | os.PathLike[str], overwrite: bool, types: tuple[str, ...] = FILE_TYPES
+) -> Path:
+    target = check_target(path, overwrite)
+    choose("file type", target.suffix.lower(), types)
+    return target
+
+
+def write_network(
+    case: OneCase, read: LinkTable, path: Any, overwrite: bool, system: str = "si"
+) -> None:
+    require_design(case, Voice.of(case.study, system), f"{path} is not written")
+    if Path(path).suffix.lower() == ".inp":
+        text = epanet_input(case, system)
+        with new_file(path, overwrite) as scratch:
+            scratch.write_text(text, encoding="ascii")
+        return
+    tables = {"Links": with_index(_sized_table(case, read, system))}
+    if is_workbook(path):
+        totals = dict(_column(n, case.found[n], system) for n in OF_THE_WHOLE if n != "status")
+        tables["Totals"] = pd.DataFrame({"quantity": list(totals), "value": list(totals.values())})
+    write_tables(tables, path, overwrite)
+
+
+def _column(name: str, values: Any, system: str, title: str = "") -> tuple[str, Any]:
+    converted, unit = in_file_units(values, NETWORK_OUTPUTS[name], system)
+    return titled(title or name, unit), converted
+
+
+def _sized_table(case: OneCase, read: LinkTable, system: str) -> pd.DataFrame:
+    """The table's own columns, then ours. It can be sized again as it is."""
+    in_rows, names = (
+        case.links.tree.in_rows,
+        np.array([*case.network.catalogue.names, None], object),
+    )
+    added = {}
+    for name in BY_LINK:
+        values = in_rows(case.found[name])
+        if name == "shortfall" or (name in SPLIT_OUTPUTS and not case.network.split):
+            continue
+        if name == "link_status":
+            added["flags"] = flags_in_words(values)
+        elif name.endswith("size"):
+            added[name] = names[np.nan_to_num(values, nan=-1).astype(int)]
+        else:
+            added.update([_column(name, values, system, CARRIED if name == "flow" else "")])
+    own = own_columns(read.table, read.columns)
+    return joined(own, pd.DataFrame(added, index=own.index))

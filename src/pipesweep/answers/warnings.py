@@ -1,0 +1,86 @@
+"""The words of each warning, for one case and for many."""
+
+from collections.abc import Mapping
+
+from pipesweep_kernels.sizing import cautions as bits
+
+from ..common.text import share
+from ..inputs.flags import FLAGS
+from ..models.base import HAZEN_WILLIAMS
+from ..solving.cautions import raised
+from .voice import Voice
+from .wording import capitalised
+
+# {speed} is one case's own velocity, and the other fields are the thresholds.
+_MEANINGS = {name: flag.meaning for name, flag in FLAGS.items()} | {
+    "fast_liquid": (
+        "the velocity{speed} is high for a liquid: above about {fastest_liquid}, expect erosion, "
+        "noise and water hammer. Check the prices, or set max_velocity"
+    ),
+    "slow_liquid": (
+        "the velocity{speed} is low: below about {slowest_liquid}, solids settle and air "
+        "collects. Set min_velocity if that matters"
+    ),
+    "fast_gas": (
+        "the velocity{speed} is high for a gas: above about {fastest_gas}, expect noise and "
+        "vibration. Check the prices, or set max_velocity"
+    ),
+    "gas_expands": (
+        "a gas would lose about a tenth of its pressure or more, and this model holds its "
+        'density constant. Use model = "gas"',
+    ),
+    "gravity_fed": ("gravity alone drives the flow, so there is no energy cost"),
+    "rating_decided": ("the pressure rating decided: a cheaper pipe would not bear the pressure"),
+    "near_choking": (
+        f"the line is near choking: the gas leaves it at over {share(bits.CHOKING_SHARE)} of the "
+        "fastest that it can, so a little more flow needs much more pressure, and the gas cools, "
+        "which this model leaves out. Set max_mach to 0.5 or less"
+    ),
+    "z_drifts": (
+        f"the compressibility factor changes by over {share(bits.MOST_DRIFT)} along the line, or "
+        "the gas would condense in it, and this model takes the factor at the end whose pressure "
+        "is given. Size the line in shorter parts"
+    ),
+}
+_THRESHOLDS = {
+    "fastest_liquid": bits.FASTEST_LIQUID,
+    "slowest_liquid": bits.SLOWEST_LIQUID,
+    "fastest_gas": bits.FASTEST_GAS,
+}
+_BEYOND_HAZEN_WILLIAMS = (
+    "Hazen–Williams is used outside its range, which is the turbulent flow of a liquid like "
+    'water. Set friction = "colebrook", with a roughness'
+)
+
+
+def meaning(name: str, voice: Voice, velocity: float | None = None) -> str:
+    """A warning as a clause, with no capital and no full stop."""
+    if name == "outside_friction_range" and voice.friction == HAZEN_WILLIAMS:
+        return _BEYOND_HAZEN_WILLIAMS
+    usual = {key: voice.amount("velocity", x, 2) for key, x in _THRESHOLDS.items()}
+    speed = "" if velocity is None else f" of {voice.amount('velocity', velocity, 3)}"
+    return _MEANINGS[name].format(speed=speed, **usual)
+
+
+def warnings_for(found: Mapping[str, float], voice: Voice, exact: Mapping[str, str]) -> list[str]:
+    """The sentences for one case, solved with the `watched` outputs.
+
+    `exact` holds sentences in place of the general ones, and empty ones for those to leave out.
+    """
+    general = {n: f"{capitalised(meaning(n, voice, found['velocity']))}." for n in raised(found)}
+    return list(filter(None, {**general, **exact}.values()))
+
+
+def extent(count: int, total: int, noun: str) -> str:
+    return f"{count:,} of {total:,} {noun} ({share(count / total)})"
+
+
+def counted_warnings(counts: Mapping[str, int], total: int, noun: str, voice: Voice) -> list[str]:
+    """The sentences for many cases."""
+    sentences = []
+    for name in _MEANINGS:
+        if count := int(counts.get(name, 0)):
+            where = extent(count, total, noun)
+            lead = f"{name} in {where}:" if voice.names_warnings else f"In {where}"
+            sentences.append(f"{lead} {meaning(name, voice)}.")
+    return sentences

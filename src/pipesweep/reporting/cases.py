@@ -1,0 +1,106 @@
+"""Which cases a page tells: the whole study, and the one that `at` picks."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..answers.answer import Answer
+from ..answers.case import case_answer, sizes_compared
+from ..answers.elasticities import elasticities
+from ..answers.grid import told_outputs
+from ..answers.inputs import MOST_LINKS
+from ..answers.result import Result
+from ..answers.results import answer_of
+from ..answers.tables import value_table
+from ..answers.wording import in_words
+from ..charts.network_view import NetworkView
+from ..charts.view import View
+from ..common.errors import InputError
+from ..engine.blocks import slabs
+from ..inputs.variables import OUTPUTS
+from ..models.base import BAND
+from ..models.problem import SIZE_AXIS
+from ..networks.overview import summary_of as network_summary
+from ..solving.one_case import solve_case
+from ..studies.grid_notes import merge_notes, note_block
+
+_POINTS_AT_ONCE = 2**20
+
+
+def of_lines(whole: View, point: View) -> tuple[Answer | None, Answer]:
+    """The answer over the whole study if it has several cases, and that for one case."""
+    point.hold_all_but(SIZE_AXIS)
+    result = Result(whole.data, whole.system)
+    case = _sampled_case(point) if result.is_sampled else _solved_case(point)
+    if result.study.uncertain and not result.is_sampled:
+        case.lines.append("The uncertain inputs are at their medians.")
+    if _points(whole) == _points(point) or (result.study.uncertain and "status" not in whole.data):
+        return None, case
+    if "status" not in whole.data:
+        result.data = whole.data.assign(status=(whole.axes, whole.status(*whole.axes)))
+    if result.is_sampled:
+        case.warnings = []  # the study's own cover the samples of this point
+    elif result.summary.get("watched") != result.points:
+        result.summary = _summary_of(whole, told_outputs(result))
+    return answer_of(result), case
+
+
+def _points(view: View) -> int:
+    return math.prod(view.data.sizes[axis] for axis in view.axes)
+
+
+def _summary_of(whole: View, names: list[str]) -> dict[str, Any]:
+    """What a run would have noted of just these cases, slab by slab."""
+    axes, notes = whole.axes, []
+    plan = slabs([whole.data.sizes[axis] for axis in axes], _POINTS_AT_ONCE)
+    for index in range(plan.count):
+        piece = whole.part(dict(zip(axes, plan.region(index), strict=True)))
+        notes.append(note_block({name: piece.data[name].values for name in names} | piece.codes()))
+    return merge_notes(notes)
+
+
+def _solved_case(point: View) -> Answer:
+    """One point, solved again. Only the sizes of an `evaluate` may still be an axis."""
+    result, problem = Result(point.data, point.system), point.problem()
+    voice = result.voice
+    inputs = {name: float(np.ravel(x)[0]) for name, x in point.inputs(*point.axes).items()}
+    if missing := [name for name, x in inputs.items() if math.isnan(x)]:
+        return Answer(f"No answer: the {voice.name(missing[0])} is missing")
+    if point.axes:
+        table = sizes_compared(problem, inputs, math.nan, voice)
+        return Answer("Cost of each size", tables=[table])
+    inputs |= {n: float(x[int(point.read(SIZE_AXIS))]) for n, x in problem.by_size.items()}
+    try:
+        case = solve_case(problem, inputs)
+    except InputError as error:
+        return Answer(in_words(str(error)))
+    answer = case_answer(case, voice) + elasticities(result)
+    if math.isnan(case.answer["diameter"]):
+        answer.headline = in_words(answer.headline)  # it names the limits
+    return answer
+
+
+def _sampled_case(point: View) -> Answer:
+    result = Result(point.data, point.system)
+    answer = answer_of(result)
+    is_old = "robust_diameter" in point.data and "robust_diameter_mean" not in point.data
+    if is_old and not math.isnan(result.value("robust_diameter")):
+        # Release 0.1.0 kept no statistics of the pipe to buy.
+        names = [name for name in OUTPUTS if name in point.model.outputs and name not in BAND]
+        solved = {name: float(x) for name, x in point.solve_bought(names, ()).items()}
+        caption = "The pipe to buy, with each uncertain input at its median"
+        answer.tables.insert(0, value_table(caption, solved, result.voice))
+    return answer
+
+
+def of_a_network(whole: NetworkView, point: NetworkView) -> tuple[Answer | None, Answer]:
+    point.hold_all_but()
+
+    def told(view: NetworkView) -> Answer:
+        result = Result(view.data, view.system, network_summary(view.data))
+        result.voice = replace(result.voice, most_rows=MOST_LINKS)
+        return answer_of(result)
+
+    return told(whole) if _points(whole) > 1 else None, told(point)
