@@ -65,7 +65,11 @@ class Voice:
     def label(self, name: str) -> str:
         """As it stands beside its unit, which says "per year"."""
         variable = self.variable(name)
-        title = variable.row[1] if variable.row else variable.label.removesuffix(" a year")
+        title = (
+            variable.row[1]
+            if variable.row and name in OUTPUTS
+            else variable.label.removesuffix(" a year")
+        )
         return self.model.row_titles.get(name, title)
 
     def unit(self, name: str) -> str:

@@ -81,7 +81,7 @@ def epanet_input(case: OneCase, system: str = "si") -> str:
     """Each link carries its design flow, and has its fittings and allowances as a minor loss."""
     links, parent, found = case.links, case.links.tree.parent, case.found
     flow_units, flow, length, bore, roughness = _UNITS[system]
-    by_c = case.study["friction"] == "hazen_williams"
+    by_c = case.study.problem.friction == "hazen_williams"
     both = [_pieces(case, k == 1, "hazen_williams_c" if by_c else "roughness") for k in range(2)]
     nodes, pipes = _Names([links.source, *links.rows["to"]]), _Names(links.rows["name"])
     source, (x, y) = nodes.of[links.source], node_positions(case)
