@@ -12,7 +12,7 @@ __version__ = "0.3.0"
 _HOMES = {
     "Catalogue": "catalogue.sizes",
     "compare_rules": "lines.comparison",
-    "describe_decision": "uncertainty.verdict",
+    "describe_decision": "answers.decision",
     "elasticities": "uncertainty.local",
     "evaluate": "solving.calls",
     "export": "store.exporting",
@@ -36,6 +36,7 @@ __all__ = ["InputError", "InputWarning", *_HOMES]
 
 if TYPE_CHECKING:
     from . import charts as charts
+    from .answers.decision import describe_decision as describe_decision
     from .batch.running import run as run
     from .catalogue.price_fit import fit_prices as fit_prices
     from .catalogue.sizes import Catalogue as Catalogue
@@ -56,7 +57,6 @@ if TYPE_CHECKING:
     from .uncertainty.api import simulate as simulate
     from .uncertainty.local import elasticities as elasticities
     from .uncertainty.local import swings as swings
-    from .uncertainty.verdict import describe_decision as describe_decision
 
 
 def __getattr__(name: str) -> Any:
