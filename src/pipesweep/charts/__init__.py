@@ -1,19 +1,61 @@
 """Charts of a result. Each takes a Dataset or the path of a store, and returns a Figure.
 
 None touches pyplot or leaves matplotlib's settings changed. docs/charts.md is the manual.
+Each is imported when it is first used, so that `pipesweep --help` can read `KINDS`.
 """
 
-from .cost_curve import cost
-from .design_curves import design
-from .histograms import distribution
-from .maps import map
-from .moody_diagram import moody
-from .network_costs import head, sweep
-from .network_grade import grade
-from .network_tree import tree
-from .regret_curve import regret
-from .rule_bars import rules
-from .sensitivity import sobol, tornado
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-__all__ = ["cost", "design", "distribution", "map", "moody", "regret", "rules", "sobol", "tornado"]
-__all__ += ["grade", "head", "sweep", "tree"]  # of networks
+if TYPE_CHECKING:  # for editors, which do not run __getattr__
+    from .choices import regret as regret
+    from .cost_curve import cost as cost
+    from .design_curves import design as design
+    from .histograms import distribution as distribution
+    from .maps import map as map
+    from .moody_diagram import moody as moody
+    from .network_costs import head as head
+    from .network_costs import sweep as sweep
+    from .network_grade import grade as grade
+    from .network_tree import tree as tree
+    from .page import Page
+    from .rule_bars import rules as rules
+    from .sensitivity import sobol as sobol
+    from .sensitivity import tornado as tornado
+
+
+class Kind(NamedTuple):
+    module: str  # it has a function with the chart's name
+    # How the report draws it: of the case shown, along the sweeps, of all cases, or not at all.
+    reported: Literal["case", "sweeps", "all", ""]
+    statistic: str = ""  # of the samples, which the report needs in order to draw it
+    of_network: bool = False
+
+
+KINDS = {  # in the order of the report
+    "cost": Kind("cost_curve", "case"),
+    "distribution": Kind("histograms", "case", "histogram"),
+    "sobol": Kind("sensitivity", "case", "sobol_total"),
+    "tornado": Kind("sensitivity", "case", "swing"),
+    "regret": Kind("choices", ""),
+    "design": Kind("design_curves", "sweeps"),
+    "map": Kind("maps", "sweeps"),
+    "moody": Kind("moody_diagram", "all"),
+    "rules": Kind("rule_bars", ""),
+    "tree": Kind("network_tree", "case", of_network=True),
+    "grade": Kind("network_grade", "case", of_network=True),
+    "head": Kind("network_costs", "case", of_network=True),
+    "sweep": Kind("network_costs", "sweeps", of_network=True),
+}
+__all__ = list(KINDS)
+
+
+def __getattr__(name: str) -> "Callable[..., Page]":
+    if name not in KINDS:
+        raise AttributeError(f"module 'pipesweep.charts' has no attribute {name!r}")
+    return getattr(import_module(f".{KINDS[name].module}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(KINDS)

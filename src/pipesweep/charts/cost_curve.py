@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,15 +10,18 @@ from matplotlib.lines import Line2D
 
 from pipesweep_kernels.flags import INFEASIBLE
 
+from ..answers.wording import in_words
 from ..common.errors import InputError
-from ..inputs.variables import LIMITS
+from ..common.text import share
+from ..inputs.variables import LIMITS, Is, inputs_that
 from ..models.posing import pose
 from ..models.problem import SIZE_AXIS, Problem
-from ..solving.limits import CAPS_THE_BORE, RATING, limit_bores, loosened
+from ..solving.broadcast import of_sizes, solve
+from ..solving.limits import RATING, limit_bores, loosened
 from ..solving.one_case import solve_case
 from ..solving.size_table import close_sizes
-from . import wording
-from .expected_cost import expected_cost
+from .choices import expected_cost
+from .gaps import hatch_across
 from .labels import label_where_free, name_sizes
 from .page import (
     BLACK,
@@ -27,18 +30,14 @@ from .page import (
     DASHES,
     GREY,
     HATCHED,
-    OPTIMUM,
     PALE_BLUE,
     VERMILION,
     Page,
     add_legend,
-    hatch_key,
-    house_style,
-    new_chart,
+    mark_optimum,
 )
 from .scales import set_scale
-from .solving import solve
-from .view import At, Source, View
+from .view import Shared, Source, View, chart
 
 _CURVES = {
     "total_cost": {"label": "total", "color": BLACK, "lw": 2.2, "marker": "o"},
@@ -76,15 +75,15 @@ class _Case:
         return solve(twin, self.values | (twin.by_size or {"diameter": diameters}))
 
 
-@house_style()
-def cost(result: Source, *, at: At = None, units: str = "si", footer: bool = True) -> Page:
+@chart
+def cost(result: Source, **shared: Unpack[Shared]) -> Page:
     """Draw the yearly costs against diameter, with the optimum, its band, sizes and limits.
 
     Axes not fixed by `at` are held at their middle value. The case is solved again, so the
     result need not have stored its costs. A sampled study shows each pipe's expected cost and
     the pipe to buy; if it chose none, its uncertain inputs are held at their median.
     """
-    view = View(result, at, units, footer)
+    view = View(result, **shared)
     if "expected_cost" in view.data:
         return expected_cost(view)
     on_own_axis = "diameter" in view.axes and view.can_solve_along("diameter")
@@ -94,25 +93,27 @@ def cost(result: Source, *, at: At = None, units: str = "si", footer: bool = Tru
     values = {name: float(np.ravel(x)[0]) for name, x in inputs.items()}
     if missing := [name for name, x in values.items() if math.isnan(x)]:
         raise InputError(f"{missing[0]} is missing in this case. Choose another with --at.")
-    case = _Case(view, values, pose("optimize", values, **view.settings))
+    case = _Case(view, values, pose("optimize", values, **view.study.problem.settings))
     best = case.optimum()
     found = math.isfinite(best["diameter"])
     centre = best if found else case.optimum(without=LIMITS)
     given = given[np.isfinite(given)]
     curves = _curves(case, centre, given)
 
-    title = "Yearly cost against diameter" + (", at the median inputs" if view.uncertain else "")
-    warned = found and footer and view.study["task"] == "optimize" and not view.uncertain
+    title = "Yearly cost against diameter" + (
+        ", at the median inputs" if view.study.uncertain else ""
+    )
+    warned = found and view.footer and view.study.task == "optimize" and not view.study.uncertain
     said = solve_case(case.problem, values).warnings(view.system) if warned else []
-    notes = [*map(wording.in_words, said)]
-    if view.study["spacing_rule"] == "frozen":
+    notes = [*map(in_words, said)]
+    if case.problem.spacing_rule == "frozen":
         notes.append("The frozen spacing rule does not find the lowest point of the total.")
-    page, (axes,) = new_chart(title, f"{_verdict(view, best)} {view.choices}", notes + view.notes())
+    page, (axes,) = view.new_chart(title, _verdict(view, best), notes)
     page.choices = view.choices
     bores = view.shown("diameter", curves["diameter"])
     length = view.amount("length", values.get("length", case.problem.defaults.get("length", 1.0)))
     set_scale(axes, "x", view.title("diameter"), log=bores[-1] > 12 * bores[0])
-    money = f" [{view.currency}]" if view.currency else ""
+    money = f" [{view.study.currency}]" if view.study.currency else ""
     set_scale(axes, "y", f"Cost a year{money}, for {length} of line")
     legend: list[Any] = []
     has_parts = all(np.nan_to_num(curves[name]).any() for name in _CURVES)
@@ -182,7 +183,7 @@ def _verdict(view: View, best: dict[str, float]) -> str:
         )
     bore, cost, speed = (view.amount(n, best[n]) for n in ("diameter", "total_cost", "velocity"))
     if view.catalogue:
-        return f"Cheapest size {view.size_name(best['size'])} (bore {bore}): {cost}, {speed}."
+        return f"Cheapest size {view.voice.size(best['size'])} (bore {bore}): {cost}, {speed}."
     return f"Optimum {bore}: {cost}, {speed}."
 
 
@@ -196,12 +197,10 @@ def _ceiling(totals: np.ndarray, least: float) -> float:
 
 def _mark_optimum(axes: Axes, case: _Case, best: dict[str, float]) -> list[Any]:
     view = case.view
-    tolerance = wording.share((case.problem.defaults | case.values)["cost_tolerance"])
+    tolerance = share((case.problem.defaults | case.values)["cost_tolerance"])
     low, high = best["diameter_low"], best["diameter_high"]
-    bore = view.shown("diameter", best["diameter"])
-    axes.plot([bore, bore], [0, best["total_cost"]], color=BLACK, lw=0.7, ls=":")
-    marks: list[Any] = axes.plot(
-        bore, best["total_cost"], label="optimum", gid="optimum", **OPTIMUM
+    marks = mark_optimum(
+        axes, view.shown("diameter", best["diameter"]), best["total_cost"], "optimum"
     )
     if view.catalogue:
         near = close_sizes(case.problem, case.values, int(best["size"]))
@@ -230,12 +229,11 @@ def _mark_given(axes: Axes, case: _Case, given: np.ndarray) -> list[Any]:
 
 def _bore_limits(case: _Case) -> dict[str, float]:
     """The bore at which each limit begins to hold."""
-    by_size = case.problem.at_diameters().by_size
-    pipe = {name: float(column[column.size // 2]) for name, column in by_size.items()}
-    limits = limit_bores(case.problem, case.values | pipe)
+    pipe = of_sizes(case.problem.at_diameters(), len(case.view.bores()) // 2)
+    limits = limit_bores(case.problem, case.values | {n: float(x) for n, x in pipe.items()})
     limits.pop(RATING if RATING in case.problem.listed else "", None)
-    if {"roughness", "hazen_williams_c"} & set(case.problem.listed):  # no one bore then holds
-        return {n: bore for n, bore in limits.items() if n.endswith(("velocity", "diameter"))}
+    if case.problem.wall in case.problem.listed:  # no one bore then holds
+        return {n: bore for n, bore in limits.items() if n in inputs_that(Is.FRICTIONLESS)}
     return limits
 
 
@@ -247,11 +245,9 @@ def _mark_infeasible(
     if not broken.any():
         return []
     if not view.catalogue:
-        across = axes.get_xaxis_transform()
-        axes.fill_between(bores, 0, 1, broken.tolist(), transform=across, gid="gap", **HATCHED)
-        return [hatch_key("infeasible")]
+        return hatch_across(axes, bores, broken, "infeasible")
     for name, bore in limits.items():
-        wide_side = name in CAPS_THE_BORE
+        wide_side = name in inputs_that(Is.CAP)
         axes.axvspan(view.shown("diameter", bore), axes.get_xlim()[wide_side], **HATCHED)
     heights = np.fmin(curves["total_cost"], 0.97 * axes.get_ylim()[1])
     blocked = broken & np.isnan(curves["total_cost"])

@@ -1,7 +1,7 @@
 """The design chart: one output against a swept input, with a curve for each value of another."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,21 +9,22 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 
+from ..answers.amounts import figure
 from ..common.errors import InputError
+from ..inputs.variables import FLOWS
 from ..store.selection import position_of
-from . import wording
 from .gaps import gaps_in, mark_along
 from .labels import label_ends, say_in_middle, title_beyond_ends
-from .page import COLOURS, DASHES, Page, add_legend, house_style, new_chart, page_of, wrap
+from .page import COLOURS, DASHES, Page, add_legend, page_of, wrap
 from .scales import between, is_flat, set_scale
 from .velocity_lines import VELOCITY_LINE, draw_velocities, unit_bore_velocity
-from .view import At, Source, View
+from .view import Shared, Source, View, chart
 
 _MOST_POINTS, _MOST_CURVES, _FEW_POINTS = 1000, 12, 20
 _DIAMETERS = ("diameter", "robust_diameter")
 
 
-@house_style()
+@chart
 def design(
     result: Source,
     x: str | None = None,
@@ -31,9 +32,7 @@ def design(
     *,
     values: Sequence[Any] | None = None,
     output: str | None = None,
-    at: At = None,
-    units: str = "si",
-    footer: bool = True,
+    **shared: Unpack[Shared],
 ) -> Page:
     """Draw the optimum against the axis `x`, with a labelled curve for values of the axis `by`.
 
@@ -41,7 +40,7 @@ def design(
     another variable. Axes not fixed by `at` are held at their middle value. Where `x` is a
     flow, grey lines join points of equal velocity.
     """
-    view = View(result, at, units, footer)
+    view = View(result, **shared)
     output = view.choose_output(output)
     x = view.choose_sweep(x, "design chart", besides=by if x is None else None)
     others = [axis for axis in view.axes if axis != x and view.data.sizes[axis] > 1]
@@ -56,15 +55,15 @@ def design(
         )
     dims = (x,) if by is None else (by, x)
     along = view.thin(x, _MOST_POINTS)
-    log_x = view.suits_log_axis(x, along) or (x.endswith("flow") and 0 < 20 * along[0] <= along[-1])
+    log_x = view.suits_log_axis(x, along) or (x in FLOWS and 0 < 20 * along[0] <= along[-1])
     if stepped:
-        output = "robust_diameter" if view.uncertain else "diameter"
+        output = "robust_diameter" if view.study.uncertain else "diameter"
     if stepped and view.can_solve_along(x):
         # Solving again puts each step at its break-even, however coarse the sweep was.
         along = between(along[0], along[-1], _MOST_POINTS, log_x)
         curves, status = view.solve(("diameter", "status"), dims, **{x: along}).values()
     elif stepped and output not in view.data:
-        bores = np.array([*view.catalogue.diameters, np.nan])
+        bores = np.array([*view.bores(), np.nan])
         curves, status = (
             bores[np.nan_to_num(view.read("size", *dims), nan=-1).astype(int)],
             view.status(*dims),
@@ -73,11 +72,7 @@ def design(
         curves, status = view.read(output, *dims), view.status(*dims)
     curves, status = np.atleast_2d(view.shown(output, curves), status)
 
-    subject = wording.subject(view.variable(output), view.study, stepped)
-    page, (axes,) = new_chart(
-        f"{subject} against {view.name(x)}", view.choices, view.notes(counted=True)
-    )
-    page.choices = view.choices
+    page, (axes,) = view.new_chart(f"{view.subject(output)} against {view.name(x)}", counted=True)
     page.flat_along = (x,) * is_flat(curves, 1)
     names = [""] if by is None else [view.value_in_words(by, v, 4) for v in view.data[by].values]
     drawn = view.shown(x, along)
@@ -93,7 +88,7 @@ def design(
     axes.set_xlim(drawn[0], drawn[-1])
     if stepped and finite.size:
         _name_sizes(axes, view)
-    legend = mark_along(axes, drawn, gaps_in(curves, status, bool(view.uncertain)), names)
+    legend = mark_along(axes, drawn, gaps_in(curves, status, bool(view.study.uncertain)), names)
     speeds = unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
     if speeds is not None:
         legend.append(Line2D([], [], label="equal velocity", **VELOCITY_LINE))
@@ -181,7 +176,7 @@ def _add_key(axes: Axes, heading: str, lines: list[Line2D], names: list[str]) ->
 
 
 def _name_sizes(axes: Axes, view: View) -> None:
-    bores = view.shown("diameter", np.array(view.catalogue.diameters))
+    bores = view.shown("diameter", view.bores())
     low, high = axes.get_ylim()
     scale = axes.yaxis.get_transform().transform
     ticks: list[int] = []
@@ -190,8 +185,8 @@ def _name_sizes(axes: Axes, view: View) -> None:
             ticks.append(int(k))
     axes.set_yticks(
         bores[ticks],
-        [f"{view.size_name(k)}  ({wording.figure(bores[k])})" for k in ticks],
+        [f"{view.size_name(k)}  ({figure(bores[k])})" for k in ticks],
         size=7.5 if len(ticks) > 14 else 9,
     )
     axes.set_yticks([], minor=True)
-    axes.set_ylabel(f"Size (bore in {wording.unit_of(view.variable('diameter'), view.system)})")
+    axes.set_ylabel(f"Size (bore in {view.unit('diameter')})")

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from pipesweep_kernels import flags
 
+from .labels import as_fractions, write_beside
 from .page import BACKING, HATCHED, hatch_key
 
 
@@ -28,6 +29,15 @@ def gaps_in(values: np.ndarray, status: np.ndarray, sampled: bool) -> list[Gap]:
         Gap("no value", "..", np.isnan(values) & ~infeasible & ~unfinished),
     ]
     return [gap for gap in gaps if gap.where.any()]
+
+
+def hatch_across(axes: Axes, x: np.ndarray, where: np.ndarray, label: str) -> list[Any]:
+    """Hatch the whole height of the plot between the points `where`. Returns the legend's entry."""
+    if not where.any():
+        return []
+    across = axes.get_xaxis_transform()
+    axes.fill_between(x, 0, 1, where.tolist(), transform=across, gid="gap", **HATCHED)
+    return [hatch_key(label)]
 
 
 def mark_along(axes: Axes, x: np.ndarray, gaps: list[Gap], names: list[str]) -> list[Any]:
@@ -66,19 +76,16 @@ def mark_along(axes: Axes, x: np.ndarray, gaps: list[Gap], names: list[str]) -> 
         )
         # The name goes on the side that has more room, since a short lane cannot hold it.
         ends = edges[np.flatnonzero(gap.where[k])[[0, -1]] + [0, 1]]
-        left, right = (axes.transScale + axes.transLimits).transform([(end, 1) for end in ends])[
-            :, 0
-        ]
+        left, right = as_fractions(axes, [(end, 1) for end in ends])[:, 0]
         places = [(left, left, "right"), (1 - right, right, "left"), (right - left, right, "right")]
         _, place, side = max(places)
-        axes.annotate(
+        write_beside(
+            axes,
             f"{names[k]}: {gap.name}",
             (place, (lane + 0.45) * height),
             (-4 if side == "right" else 4, 0),
             xycoords="axes fraction",
-            textcoords="offset points",
             ha=side,
-            va="center",
             size=7,
             bbox=BACKING,
         )

@@ -1,37 +1,32 @@
 """The distribution chart: how an output spreads over the samples."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from . import wording
-from .page import BLACK, BLUE, DASHES, PALE_BLUE, VERMILION, Page, add_legend, house_style
-from .sampled import PANEL_WIDTH, one_point, outputs_with, sampled_chart, say_why_empty, whose
+from ..answers.amounts import figure
+from ..common.text import share
+from .page import BLACK, BLUE, DASHES, PALE_BLUE, VERMILION, Page, add_legend
+from .sampled_view import PANEL_WIDTH, never_varies, one_point, outputs_with, say_why_empty, whose
 from .scales import set_scale
-from .view import At, Source, View
+from .view import Shared, Source, View, chart
 
 
-@house_style()
-def distribution(
-    result: Source,
-    *,
-    output: str | None = None,
-    at: At = None,
-    units: str = "si",
-    footer: bool = True,
-) -> Page:
+@chart
+def distribution(result: Source, *, output: str | None = None, **shared: Unpack[Shared]) -> Page:
     """Draw the histogram of `output`, by default of the optimum diameter and of its cost."""
-    view = one_point(result, at, units, footer, "distribution")
+    view = one_point(result, "distribution", **shared)
     names = outputs_with(view, "_histogram", output, "Use ps.simulate or ps.run.")
-    samples, lost = view.study["sampling"]["samples"], float(view.read("infeasible_count"))
-    optimizing = view.study["task"] == "optimize"
+    assert view.study.sampling
+    samples, lost = view.study.sampling.samples, float(view.read("infeasible_count"))
+    optimizing = view.study.task == "optimize"
     lead = f"{samples:,} samples"
     if lost > 0:
         fate = "have no feasible pipe and are left out" if optimizing else "break a limit"
-        lead += f", of which {wording.share(lost / samples)} {fate}"
+        lead += f", of which {share(lost / samples)} {fate}"
     title = f"Spread of {whose(view)}"
-    page, panels = sampled_chart(view, title, len(names), 4.4, f"{lead}.")
+    page, panels = view.new_chart(title, f"{lead}.", height=4.4, panels=len(names))
     for name, axes in zip(names, panels, strict=True):
         counts = view.read(f"{name}_histogram", "bin")
         if not counts.sum() > 0:
@@ -47,7 +42,7 @@ def distribution(
 def _draw_histogram(axes: Axes, view: View, name: str, shares: np.ndarray) -> None:
     edges = view.shown(name, view.read(f"{name}_bin_edges", "edge"))
     mean = float(view.read(f"{name}_mean"))
-    if not float(view.read(f"{name}_sd")) > 1e-9 * abs(mean):  # it never varies
+    if never_varies(view, name) or np.isnan(view.read(f"{name}_sd")):
         centre = view.shown(name, mean)
         shares, edges = (
             shares.sum(keepdims=True),
@@ -61,7 +56,7 @@ def _draw_histogram(axes: Axes, view: View, name: str, shares: np.ndarray) -> No
     marks: list[tuple[str, float, dict[str, Any]]] = [("mean", mean, {"color": BLACK})]
     for k in sorted({0, levels.size - 1}):
         style = {"color": BLUE, "ls": DASHES[3 if k else 1]}
-        marks.append((f"{wording.figure(100 * levels[k], 6)} % below", quantiles[k], style))
+        marks.append((f"{figure(100 * levels[k], 6)} % below", quantiles[k], style))
     if name == "diameter" and "robust_diameter" in view.data:
         style = {"color": VERMILION, "ls": DASHES[2]}
         marks.append(("the pipe to buy,", float(view.read("robust_diameter")), style))
@@ -78,7 +73,7 @@ def _draw_sizes(axes: Axes, view: View) -> None:
     won = shares > 0
     names = [view.size_name(size) for size in sizes[won]]
     bars = axes.bar(np.arange(len(names)), 100 * shares[won], 0.6, fc=PALE_BLUE, ec=BLUE)
-    axes.bar_label(bars, [wording.share(share) for share in shares[won]], padding=2, size=8)
+    axes.bar_label(bars, [share(share) for share in shares[won]], padding=2, size=8)
     axes.set_xticks(
         np.arange(len(names)),
         names,

@@ -10,6 +10,8 @@ from scipy.optimize import isotonic_regression
 
 from .page import BACKING, GREY, text_width
 
+_LEADER = {"arrowstyle": "-", "color": GREY, "shrinkA": 0}
+
 
 def spread(
     positions: Sequence[float] | np.ndarray, gap: float, low: float, high: float
@@ -23,6 +25,25 @@ def spread(
     return placed
 
 
+def as_fractions(axes: Axes, points: Any) -> np.ndarray:
+    """Points of the data, as fractions of the plot's width and height."""
+    return (axes.transScale + axes.transLimits).transform(points)
+
+
+def write_beside(
+    axes: Axes, text: str, place: Any, offset: tuple[float, float], **style: Any
+) -> None:
+    """`offset` is in points."""
+    style = {"va": "center", "size": 8, **style}
+    axes.annotate(text, place, offset, textcoords="offset points", **style)
+
+
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Of a bar chart, from the top down."""
+    axes.set_yticks(np.arange(len(names)), names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+
+
 def title_beyond_ends(
     axes: Axes, title: str, names: Sequence[str], size: float = 9, near: float | None = None
 ) -> None:
@@ -30,17 +51,10 @@ def title_beyond_ends(
     height, half = 0.5, min(text_width(title, 10) / 560, 0.5)
     if near is not None:
         axes.autoscale_view()
-        height = (axes.transScale + axes.transLimits).transform((1, near))[1]
-    axes.annotate(
-        title,
-        (1, np.clip(height, half, 1 - half)),
-        (max(text_width(name, size) for name in names) + 20, 0),
-        xycoords="axes fraction",
-        textcoords="offset points",
-        rotation=90,
-        va="center",
-        size=10,
-    )
+        height = as_fractions(axes, (1, near))[1]
+    place = 1, np.clip(height, half, 1 - half)
+    offset = max(text_width(name, size) for name in names) + 20, 0
+    write_beside(axes, title, place, offset, xycoords="axes fraction", rotation=90, size=10)
 
 
 def label_ends(
@@ -53,24 +67,10 @@ def label_ends(
     heights = axes.transData.transform(ends)[:, 1] * points
     bottom, top = axes.bbox.intervaly * points
     placed = spread(heights, 1.35 * size, bottom + size / 2, top - size / 2)
+    leader = _LEADER | {"lw": 0.5, "relpos": (0, 0.5)}
+    style = {"size": size, "bbox": BACKING, "annotation_clip": False, "arrowprops": leader}
     for end, text, shift in zip(ends, texts, placed - heights, strict=True):
-        axes.annotate(
-            text,
-            end,
-            (12, shift),
-            textcoords="offset points",
-            va="center",
-            size=size,
-            bbox=BACKING,
-            annotation_clip=False,
-            arrowprops={
-                "arrowstyle": "-",
-                "color": GREY,
-                "lw": 0.5,
-                "relpos": (0, 0.5),
-                "shrinkA": 0,
-            },
-        )
+        write_beside(axes, text, end, (12, shift), **style)
 
 
 def label_where_free(
@@ -124,7 +124,7 @@ def name_sizes(axes: Axes, bores: np.ndarray, names: list[str]) -> None:
     """Write each size's name above the plot, at its bore."""
     step = -(-bores.size // 30)
     bores, names = bores[::step], names[::step]
-    across = (axes.transScale + axes.transLimits).transform(np.column_stack([bores, bores]))[:, 0]
+    across = as_fractions(axes, np.column_stack([bores, bores]))[:, 0]
     upright = np.diff(across, append=2).min() < 0.012 * (1 + max(map(len, names)))
     for true, placed, name in zip(across, spread(across, 0.022, 0, 1), names, strict=True):
         axes.annotate(
@@ -135,12 +135,5 @@ def name_sizes(axes: Axes, bores: np.ndarray, names: list[str]) -> None:
             ha="center",
             va="bottom",
             rotation=90 * upright,
-            arrowprops={
-                "arrowstyle": "-",
-                "color": GREY,
-                "lw": 0.7,
-                "relpos": (0.5, 0),
-                "shrinkA": 0,
-                "shrinkB": 0,
-            },
+            arrowprops=_LEADER | {"lw": 0.7, "relpos": (0.5, 0), "shrinkB": 0},
         )

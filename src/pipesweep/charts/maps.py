@@ -1,6 +1,6 @@
 """The map: an output over two swept inputs."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import matplotlib
 import numpy as np
@@ -8,35 +8,38 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
 
-from . import wording
+from ..answers.amounts import figure
 from .gaps import Gap, gaps_in
 from .labels import label_where_free, places_along, say_in_middle
-from .page import Page, add_legend, hatch_key, house_style, new_chart
+from .page import Page, add_legend, hatch_key, page_of
 from .scales import between, is_flat, round_values, set_scale
-from .size_finders import SizeFinder, interpolating_finder, solving_finder
-from .size_regions import draw_regions, name_regions
-from .view import At, Source, View
+from .size_regions import (
+    SizeFinder,
+    draw_regions,
+    interpolating_finder,
+    name_regions,
+    solving_finder,
+)
+from .view import Shared, Source, View, chart
 
 _MOST_POINTS, _FINE_POINTS, _COARSE_POINTS = 300, 240, 40
 
 
-@house_style()
+@chart
 def map(
     result: Source,
     x: str | None = None,
     y: str | None = None,
     *,
     output: str | None = None,
-    at: At = None,
-    units: str = "si",
-    footer: bool = True,
+    **shared: Unpack[Shared],
 ) -> Page:
     """Draw contours of `output` over the axes `x` and `y`.
 
     With a catalogue the default is the region where each size wins, between break-even lines.
     Axes not fixed by `at` are held at their middle value.
     """
-    view = View(result, at, units, footer)
+    view = View(result, **shared)
     output = view.choose_output(output)
     x = view.choose_sweep(x, "map", besides=y if x is None else None)
     y = view.choose_sweep(y, "map", besides=x)
@@ -67,10 +70,8 @@ def map(
                 (output, "status"), (y, x), **{x: across, y: up[:, None]}
             ).values()
             method = f"Solved again at {across.size} × {up.size} points within the study's ranges."
-    subject = wording.subject(view.variable(output), view.study, regions)
-    title = f"{subject} by {view.name(x)} and {view.name(y)}"
-    page, (axes,) = new_chart(title, view.choices, [method, *view.notes(counted=True)], height=5.3)
-    page.choices = view.choices
+    title = f"{view.subject(output)} by {view.name(x)} and {view.name(y)}"
+    page, (axes,) = view.new_chart(title, notes=[method], height=5.3, counted=True)
     page.flat_along = (x,) * is_flat(values, 1) + (y,) * is_flat(values, 0)
     across, up = view.shown(x, across), view.shown(y, up)
     set_scale(axes, "x", view.title(x), log_x)
@@ -79,7 +80,7 @@ def map(
     axes.grid(False, which="both")
     axes.grid(True, color="black", alpha=0.12)
     axes.set_axisbelow("line")
-    gaps = gaps_in(values, status, bool(view.uncertain))
+    gaps = gaps_in(values, status, bool(view.study.uncertain))
     add_legend(axes, [_hatch(axes, across, up, gap, values) for gap in gaps])
     if not np.isfinite(values).any():
         say_in_middle(axes, "No point of this slice has an answer")
@@ -88,13 +89,13 @@ def map(
         page.settle()
         name_regions(axes, across, up, values, view.size_name)
     else:
-        _draw_contours(page, axes, across, up, view.shown(output, values), view, output)
+        _draw_contours(axes, across, up, view.shown(output, values), view, output)
     return page
 
 
 def _is_as_solved(view: View, output: str, values: np.ndarray, x: str, y: str) -> bool:
     """False for a statistic, an unfinished store, or a variable that the user has changed."""
-    if output not in view.study["outputs"] or not view.can_solve_along(x, y):
+    if output not in view.study.outputs or not view.can_solve_along(x, y):
         return False
     solved = view.solve([output], (y, x))[output]
     return np.allclose(solved, values, rtol=1e-6, atol=1e-9, equal_nan=True)
@@ -116,20 +117,14 @@ def _hatch(axes: Axes, x: np.ndarray, y: np.ndarray, gap: Gap, values: np.ndarra
 
 
 def _draw_contours(
-    page: Page,
-    axes: Axes,
-    x: np.ndarray,
-    y: np.ndarray,
-    values: np.ndarray,
-    view: View,
-    output: str,
+    axes: Axes, x: np.ndarray, y: np.ndarray, values: np.ndarray, view: View, output: str
 ) -> None:
+    page = page_of(axes)
     field = np.ma.masked_invalid(values.astype(float))
     low, high = float(field.min()), float(field.max())
     if high - low <= 1e-6 * abs(high):
         axes.contourf(x, y, np.ma.ones(field.shape) + 0 * field, [0, 2], colors=["#EDF8B1"])
-        unit = wording.unit_of(view.variable(output), view.system)
-        say_in_middle(axes, f"{wording.figure(high)} {unit} wherever there is an answer")
+        say_in_middle(axes, f"{figure(high)} {view.unit(output)} wherever there is an answer")
         return
     mostly_low = np.ma.median(field) < low + 0.4 * (high - low)
     inner = round_values(low, high, 13, log=bool(low > 0 and mostly_low))
@@ -142,7 +137,7 @@ def _draw_contours(
     bands = axes.contourf(x, y, field, levels, cmap=colours, norm=BoundaryNorm(levels, colours.N))
     bar = page.colorbar(bands, ax=axes, ticks=levels, aspect=28, pad=0.02, label=view.title(output))
     digits = 4 + max(int(np.log10(max(abs(low), abs(high)) / (high - low))), 0)
-    bar.set_ticklabels([wording.figure(level, digits) for level in levels])
+    bar.set_ticklabels([figure(level, digits) for level in levels])
     bar.minorticks_off()
     lines: Any = axes.contour(
         x, y, field, inner, colors="black", linewidths=0.6, linestyles="solid"
@@ -153,7 +148,7 @@ def _draw_contours(
         longest = max(pieces, key=len)
         if len(longest) > 1:
             places = places_along(axes, _refined(longest[:, 0]), _refined(longest[:, 1]))
-            label_where_free(axes, wording.figure(level, digits), places, size=8)
+            label_where_free(axes, figure(level, digits), places, size=8)
 
 
 def _refined(line: np.ndarray) -> np.ndarray:

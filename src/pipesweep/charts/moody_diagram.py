@@ -1,7 +1,7 @@
 """The Moody diagram of a friction law, with a study's cases on it."""
 
 import math
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,27 +11,23 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 from pipesweep_kernels.friction import LAWS
 from pipesweep_kernels.friction.law import LAMINAR_UP_TO, TURBULENT_FROM
 
+from ..answers.amounts import figure, power_of_ten
+from ..answers.wording import listing, proper_name
 from ..common.errors import InputError, choose
 from ..common.text import count_of
 from ..solving.friction import friction_factor
-from . import wording
 from .labels import label_ends, label_where_free, places_along, title_beyond_ends
-from .page import BLACK, BLUE, GREY, VERMILION, Page, add_legend, house_style, new_chart
+from .page import BLACK, BLUE, GREY, VERMILION, Page, add_legend, new_chart
 from .scales import set_scale
-from .view import At, Source, View
+from .view import Shared, Source, View, chart
 
 _ROUGHNESS = (0, 1e-6, 1e-5, 5e-5, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
-_MOST_CASES = 1500
+_MOST_CASES, _HEIGHT = 1500, 5.5
 
 
-@house_style()
+@chart
 def moody(
-    result: Source | None = None,
-    *,
-    friction: str | None = None,
-    at: At = None,
-    units: str = "si",
-    footer: bool = True,
+    result: Source | None = None, *, friction: str | None = None, **shared: Unpack[Shared]
 ) -> Page:
     """Draw the Darcy friction factor against the Reynolds number, with the cases of `result`.
 
@@ -39,25 +35,23 @@ def moody(
     Every axis not fixed by `at` contributes
     cases; a large study is thinned evenly, and its ends are kept.
     """
-    if result is None and at:
+    if result is None and shared.get("at"):
         raise InputError("at chooses among the cases of a result. Give a result, or leave it out.")
-    view = None if result is None else View(result, at, units, footer)
-    own_law = view.study["friction"] if view and view.study["friction"] in LAWS else "colebrook"
+    view = None if result is None else View(result, **shared)
+    own_law = view.voice.friction if view and view.voice.friction in LAWS else "colebrook"
     law = choose("friction law", own_law if friction is None else friction, LAWS)
-    reynolds, factors, subtitle, notes = (
-        _cases(view, law) if view else (np.empty(0), np.empty(0), "", [])
-    )
-    page, (axes,) = new_chart(
-        f"Moody diagram: {wording.proper_name(law)} friction", subtitle, notes, height=5.5
-    )
-    page.choices = view.choices if view else ""
+    title = f"Moody diagram: {proper_name(law)} friction"
+    if view:
+        reynolds, factors, lead, notes = _cases(view, law)
+        page, (axes,) = view.new_chart(title, lead, notes, height=_HEIGHT, counted=True)
+    else:
+        reynolds = factors = np.empty(0)
+        page, (axes,) = new_chart(title, "", [], _HEIGHT)
     low, high = np.min(reynolds / 1.5, initial=500), np.max(reynolds * 1.5, initial=1e8)
     set_scale(axes, "x", "Reynolds number", log=True)
     set_scale(axes, "y", "Darcy friction factor", log=True)
     axes.xaxis.set_major_locator(LogLocator(numticks=15))
-    axes.xaxis.set_major_formatter(
-        FuncFormatter(lambda x, _: wording.power_of_ten(round(math.log10(x))))
-    )
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: power_of_ten(round(math.log10(x)))))
     span = np.unique(
         np.r_[np.geomspace(low, high, 400), np.geomspace(LAMINAR_UP_TO, TURBULENT_FROM, 40)]
     )
@@ -119,13 +113,7 @@ def _draw_law(
         if not inside.all():
             axes.plot(span, factors, color=BLUE, lw=0.8, ls=":")
             strays = True
-        name = (
-            wording.figure(roughness)
-            if roughness >= 1e-5
-            else "0.000001"
-            if roughness
-            else "smooth"
-        )
+        name = figure(roughness) if roughness >= 1e-5 else "0.000001" if roughness else "smooth"
         ends[name if stated.uses_roughness else "any"] = span[-1], factors[-1]
     dotted = Line2D([], [], color=BLUE, lw=0.8, ls=":", label="outside the stated range")
     return ends, [dotted] if strays else []
@@ -147,29 +135,24 @@ def _cases(view: View, law: str) -> tuple[np.ndarray, np.ndarray, str, list[str]
         else f"{taken:,} of the {total:,} cases, evenly chosen"
     )
     subtitle += ", with the pipe to buy" if bought else ""
-    subtitle += ", at the median inputs" if view.uncertain else ""
+    subtitle += ", at the median inputs" if view.study.uncertain else ""
     subtitle += f"; {taken - drawn:,} without an answer to draw." if drawn < taken else "."
-    notes = view.notes(counted=True)
-    if view.model.own_friction:
+    notes = []
+    if view.voice.model.own_friction:
         # Its own factor includes the fittings, so it has no place on this diagram.
         solved["friction_factor"] = np.asarray(
             friction_factor(np.where(known, solved["reynolds"], 1), 0, law)
         )
-        notes.insert(
-            0, "Genereaux takes no roughness, so the cases lie on the curve of a smooth pipe."
+        notes.append(
+            "Genereaux takes no roughness, so the cases lie on the curve of a smooth pipe."
         )
-    elif law != view.study["friction"]:
-        own = wording.proper_name(view.study["friction"])
+    elif law != view.voice.friction:
+        own = proper_name(view.voice.friction)
         subtitle += f" They keep the friction factor of their own law, {own}."
     swept = [
         f"{view.name(name)} {view.span(name, np.nanmin(x), np.nanmax(x))}"
-        for name in view.varied
+        for name in view.study.varied
         if view.data[name].ndim and np.isfinite(x := inputs[name]).any()
     ]
-    notes = wording.listing("Swept", swept * view.footer) + notes
-    return (
-        solved["reynolds"][known],
-        solved["friction_factor"][known],
-        f"{subtitle} {view.choices}",
-        notes,
-    )
+    notes = listing("Swept", swept * view.footer) + notes
+    return solved["reynolds"][known], solved["friction_factor"][known], subtitle, notes

@@ -1,8 +1,11 @@
 """A network's least cost against its pump's head, and along a sweep."""
 
+from typing import Unpack
+
 import numpy as np
 
-from . import wording
+from ..answers.wording import capitalised
+from ..common.text import share
 from .network_view import NetworkView
 from .page import (
     BLACK,
@@ -12,30 +15,26 @@ from .page import (
     VERMILION,
     Page,
     add_legend,
-    house_style,
-    new_chart,
 )
 from .scales import set_scale
-from .view import At, Source
+from .view import Shared, Source, chart
 
 _MOST_POINTS = 2000
 
 
-@house_style()
-def head(result: Source, *, at: At = None, units: str = "si", footer: bool = True) -> Page:
+@chart
+def head(result: Source, **shared: Unpack[Shared]) -> Page:
     """Draw a network's least cost with each pump head; by gravity, with each source level."""
-    view = NetworkView(result, at, units, footer)
+    view = NetworkView(result, **shared)
     case = view.designed_case()
     heads, pipes, gap = case.pipes_by_head()
     note = "The pipes are chosen afresh for each head."
     if gap > 0:
-        note += (
-            f" Some of those designs are not proved, and may be up to {100 * gap:.2g} % too dear."
-        )
+        note += f" Some of those designs are not proved, and may be up to {share(gap)} too dear."
     pumped, total = case.network.is_pumped, case.found["total_cost"]
     across = "head" if pumped else "source_head"
     title = "Total cost against pump head" if pumped else "Cost against the level of the source"
-    page, axes = view.chart(title, case, [note])
+    page, axes = view.chart_of(title, case, [note])
     pumping = case.cases.price_of_head * heads
     curves = {"total": (pipes + pumping, BLACK)}
     if pumped:
@@ -55,12 +54,10 @@ def head(result: Source, *, at: At = None, units: str = "si", footer: bool = Tru
     return page
 
 
-@house_style()
-def sweep(
-    result: Source, x: str | None = None, *, at: At = None, units: str = "si", footer: bool = True
-) -> Page:
+@chart
+def sweep(result: Source, x: str | None = None, **shared: Unpack[Shared]) -> Page:
     """Draw a network's least cost and pump head along the swept input `x`."""
-    view = NetworkView(result, at, units, footer)
+    view = NetworkView(result, **shared)
     x = view.choose_sweep(x, "sweep chart")
     view.hold_all_but(x)
     values = view.thin(x, _MOST_POINTS)
@@ -73,12 +70,12 @@ def sweep(
         notes.append(f"{unproved:,} of the points are not proved optimal.")
     flagged = (view.status(x) & 1).astype(bool)
     title = f"The network's best design against the {view.name(x)}"
-    page, panels = new_chart(title, view.choices, [*notes, *view.notes()], 3.8, len(drawn))
-    page.choices, across = view.choices, view.shown(x, values)
+    page, panels = view.new_chart(title, notes=notes, height=3.8, panels=len(drawn))
+    across = view.shown(x, values)
     for axes, (name, y) in zip(panels, drawn.items(), strict=True):
         sound = np.where(flagged, np.nan, view.shown(name, y))
         axes.plot(across, sound, color=BLUE, marker="o" * (values.size <= 40), ms=4, gid=name)
         axes.update_datalim([(across[0], 0), (across[-1], 0)], updatey=False)
         set_scale(axes, "x", view.title(x), view.suits_log_axis(x, values))
-        set_scale(axes, "y", wording.capitalised(view.title(name).replace("pipe to buy", "design")))
+        set_scale(axes, "y", capitalised(view.title(name).replace("pipe to buy", "design")))
     return page

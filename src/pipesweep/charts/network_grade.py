@@ -1,34 +1,36 @@
 """The hydraulic grade line against the ground, from the source to the node that decides."""
 
+from typing import Unpack
+
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..answers.wording import plain
 from ..networks.one_case import OneCase
-from ..networks.reasons import size_name
-from . import wording
+from .labels import write_beside
 from .network_view import NetworkView
-from .page import BLUE, GREY, OPTIMUM, VERMILION, Page, add_legend, house_style, text_width
+from .page import BLUE, GREY, OPTIMUM, VERMILION, Page, add_legend, text_width
 from .scales import set_scale
-from .view import At, Source
+from .view import Shared, Source, chart
 
 _PLOT_WIDTH = 540  # points, roughly
 
 
-@house_style()
-def grade(result: Source, *, at: At = None, units: str = "si", footer: bool = True) -> Page:
+@chart
+def grade(result: Source, **shared: Unpack[Shared]) -> Page:
     """Draw a network's head and ground along the way to the node with the least to spare."""
-    view = NetworkView(result, at, units, footer)
+    view = NetworkView(result, **shared)
     case = view.designed_case()
     links, path = case.links, np.array(case.links.tree.path_to(case.critical))
-    nodes = [wording.plain(n, 16) for n in (links.source, *(links.text("to", k) for k in path))]
-    page, axes = view.chart(f"Hydraulic grade line from {nodes[0]} to {nodes[-1]}", case)
+    nodes = [plain(n, 16) for n in (links.source, *(links.text("to", k) for k in path))]
+    page, axes = view.chart_of(f"Hydraulic grade line from {nodes[0]} to {nodes[-1]}", case)
 
     def shown(values: np.ndarray | float) -> np.ndarray:
         return view.shown("elevation", np.asarray(values))
 
     along = shown(np.r_[0, case.distance[path]])
     ground = shown(np.r_[links.source_elevation(case.source_head), links.elevation[path]])
-    ends, heads, sizes = _pieces(case, path)
+    ends, heads, sizes = _pieces(view, case, path)
     ends, heads = shown(ends), shown(heads)
     legend = axes.plot(ends, heads, color=BLUE, lw=2, label="hydraulic grade line", gid="grade")
     legend += axes.plot(along, ground, color=GREY, lw=1.4, label="ground", gid="ground")
@@ -50,27 +52,29 @@ def grade(result: Source, *, at: At = None, units: str = "si", footer: bool = Tr
     _label(
         axes, sizes, (ends[1:] + ends[:-1]) / 2, heads[:-1] / 2 + heads[1:] / 2, along[-1], 9, BLUE
     )
-    unit = wording.unit_of(view.variable("elevation"), view.system)
+    unit = view.unit("elevation")
     set_scale(axes, "x", f"Distance from the source [{unit}]")
     set_scale(axes, "y", f"Level [{unit}]")
     add_legend(axes, legend)
     return page
 
 
-def _pieces(case: OneCase, path: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[str]]:
+def _pieces(
+    view: NetworkView, case: OneCase, path: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
     """The distance and the head at the ends of each piece of pipe, and its size."""
     designs, found = case.solution.designs, case.found
     first_loss = (designs.pick(case.cases.loss) * (1 - designs.share))[0, 0]
     ends, heads, sizes = [0.0], [case.source_head + found["head"]], []
     for k in path:
-        sizes.append(size_name(case, k))
+        sizes.append(found["size"][k])
         if found["second_length"][k]:
             ends.append(case.distance[k] - found["second_length"][k])
             heads.append(heads[-1] - first_loss[k])
-            sizes.append(size_name(case, k, "second_size"))
+            sizes.append(found["second_size"][k])
         ends.append(case.distance[k])
         heads.append(found["pressure_head"][k] + case.links.elevation[k])
-    return np.array(ends), np.array(heads), [wording.plain(size, 16) for size in sizes]
+    return np.array(ends), np.array(heads), [view.size_name(size, 16) for size in sizes]
 
 
 def _label(
@@ -82,13 +86,4 @@ def _label(
         half = (text_width(text, 8) + 8) / 2 * span / _PLOT_WIDTH
         if abs(place[0] - last) >= reach + half:
             last, reach = place[0], half
-            axes.annotate(
-                text,
-                (place[0], place[1]),
-                (0, lift),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                size=8,
-                color=colour,
-            )
+            write_beside(axes, text, place, (0, lift), ha="center", color=colour)

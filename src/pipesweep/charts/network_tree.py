@@ -1,6 +1,6 @@
 """The tree of a network, with the size of each link."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib import colormaps
@@ -8,27 +8,28 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
+from ..answers.wording import plain
 from ..networks.one_case import OneCase
-from ..networks.plan import node_positions
-from . import wording
+from ..networks.positions import node_positions
+from .labels import write_beside
 from .network_view import NetworkView
-from .page import BACKING, BLACK, GREY, OPTIMUM, Page, add_legend, house_style, text_width
+from .page import BACKING, BLACK, GREY, OPTIMUM, Page, add_legend, text_width
 from .scales import set_scale
-from .view import At, Source
+from .view import Shared, Source, chart
 
 _MOST_LABELLED, _MOST_AS_LINES = 40, 5000
 
 
-@house_style()
-def tree(result: Source, *, at: At = None, units: str = "si", footer: bool = True) -> Page:
+@chart
+def tree(result: Source, **shared: Unpack[Shared]) -> Page:
     """Draw a network's links by size: on its `x` and `y`, or else by distance from the source."""
-    view = NetworkView(result, at, units, footer)
+    view = NetworkView(result, **shared)
     case = view.designed_case()
     links, parent, on_map = case.links, case.links.tree.parent, "x" in case.links.columns
     note = "The table has no position for the source, so it is drawn beside its first link."
-    page, axes = view.chart("Pipe sizes in the network", case, [note] * on_map, 5.6)
+    page, axes = view.chart_of("Pipe sizes in the network", case, [note] * on_map, 5.6)
     x, y = node_positions(case)
-    unit = wording.unit_of(view.variable("x"), view.system)
+    unit = view.unit("x")
     places = np.column_stack([view.shown("x", x), view.shown("y", y) if on_map else y])
     ends = places[:-1]
     starts = places[parent] if on_map else np.column_stack([places[parent, 0], ends[:, 1]])
@@ -56,14 +57,14 @@ def tree(result: Source, *, at: At = None, units: str = "si", footer: bool = Tru
         page.settle()
         names = [*(links.text("to", k) for k in range(len(links))), links.source]
         for name, place in zip(names, places, strict=True):
-            _write(axes, wording.plain(name, 16), place, (6, 8), ha="left", weight="bold")
+            write_beside(axes, plain(name, 16), place, (6, 8), ha="left", weight="bold")
         for piece, size in zip(pieces, sizes, strict=True):
             text = "existing" if size < 0 else view.size_name(size)
             across, up = np.abs(np.diff(axes.transData.transform(piece), axis=0)[0]) * 72 / page.dpi
             if up > max(across, 18):
-                _write(axes, text, piece.mean(axis=0), (-6, 0), ha="right", bbox=BACKING)
+                write_beside(axes, text, piece.mean(axis=0), (-6, 0), ha="right", bbox=BACKING)
             elif across > text_width(text, 8) + 4:
-                _write(axes, text, piece.mean(axis=0), (0, -11), ha="center", bbox=BACKING)
+                write_beside(axes, text, piece.mean(axis=0), (0, -11), ha="center", bbox=BACKING)
     return page
 
 
@@ -89,7 +90,3 @@ def _draw_sizes(
             Line2D([], [], label="existing" if size < 0 else view.size_name(size), **style)
         )
     return legend
-
-
-def _write(axes: Axes, text: str, place: Any, offset: tuple[int, int], **style: Any) -> None:
-    axes.annotate(text, place, offset, textcoords="offset points", va="center", size=8, **style)

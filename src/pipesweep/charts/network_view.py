@@ -1,31 +1,28 @@
 """The slice of a network's result that one chart draws."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
+import xarray as xr
 from matplotlib.axes import Axes
 
+from ..answers.wording import in_words
 from ..common.errors import InputError
-from ..inputs.variables import Variable
 from ..networks.one_case import OneCase
-from ..networks.reasons import Voice, case_setbacks, headline
-from ..networks.variables import COLUMNS, LINK_AXIS, NETWORK_OUTPUTS
-from . import wording
-from .page import Page, new_chart
-from .view import At, Source, View
+from ..networks.reasons import case_setbacks, headline
+from ..networks.variables import LINK_AXIS
+from .page import Page
+from .view import View
 
 
 class NetworkView(View):
     of_network = True
 
-    def __init__(self, source: Source, at: At, units: str, footer: bool = True) -> None:
-        super().__init__(source, at, units, footer)
-        if at and (own := at.keys() & {LINK_AXIS, "size", "quantile", "sample"}):
+    def _select(self, result: xr.Dataset, at: Mapping[str, Any]) -> xr.Dataset:
+        selected = super()._select(result, at)
+        if own := at.keys() & {LINK_AXIS, "size", "quantile", "sample"}:
             raise InputError(f"A network is shown whole. Leave {min(own)} out of --at.")
-        self.voice = Voice.of(self.study, self.system)
-
-    def variable(self, name: str) -> Variable:
-        is_own = name in COLUMNS or name in NETWORK_OUTPUTS
-        return self.voice.variable(name) if is_own else super().variable(name)
+        return selected
 
     def case(self) -> OneCase:
         """The one case that is left when every free axis is held."""
@@ -38,13 +35,11 @@ class NetworkView(View):
             raise InputError(f"{why} So there is no design to draw.")
         return case
 
-    def chart(
+    def chart_of(
         self, title: str, case: OneCase, notes: Iterable[str] = (), height: float = 4.9
     ) -> tuple[Page, Axes]:
-        said = [*notes, *["Uncertain inputs are at their medians."] * case.is_sampled]
-        if self.footer:
-            said = [*map(wording.in_words, case_setbacks(case, self.voice)), *said, *self.notes()]
-        subtitle = f"{headline(case, self.voice)} {self.choices}"
-        page, (axes,) = new_chart(title, subtitle, said, height)
-        page.choices = self.choices
+        said = [*map(in_words, case_setbacks(case, self.voice)), *notes]
+        said += ["Uncertain inputs are at their medians."] * case.is_sampled
+        lead = headline(case, self.voice)
+        page, (axes,) = self.new_chart(title, lead, said * self.footer, height=height)
         return page, axes

@@ -171,6 +171,12 @@ def hatch_key(label: str, hatch: str = HATCHED["hatch"]) -> Patch:
     return Patch(label=label, fill=False, edgecolor=HATCHED["edgecolor"], hatch=hatch, lw=0.6)
 
 
+def mark_optimum(axes: Axes, x: float, cost: float, label: str) -> list[Any]:
+    """A star on a cost curve, with a line down to the axis. Returns the legend's entry."""
+    axes.plot([x, x], [0, cost], color=BLACK, lw=0.7, ls=":")
+    return axes.plot(x, cost, label=label, gid="optimum", **OPTIMUM)
+
+
 def check_picture_target(path: str | os.PathLike[str], overwrite: bool) -> Path:
     target = check_target(path, overwrite)
     choose("picture file type", target.suffix.lower(), _METADATA)

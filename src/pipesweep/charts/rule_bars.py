@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 
 from pipesweep_kernels import flags
 
+from ..answers.amounts import amount, span
+from ..answers.wording import listing, plain
 from ..common.errors import InputError
 from ..common.text import count_of
 from ..inputs.units import unit_system
 from ..inputs.variables import OUTPUTS
-from . import wording
+from .labels import name_rows
 from .page import (
     BLACK,
     BLUE,
@@ -21,13 +23,13 @@ from .page import (
     Page,
     add_legend,
     hatch_key,
-    house_style,
     new_chart,
 )
 from .scales import set_scale
+from .view import LONGEST_NAME, chart
 
 
-@house_style()
+@chart
 def rules(comparison: xr.Dataset, *, units: str = "si") -> Page:
     """Draw the result of `compare_rules`, with the best rule at the top."""
     system = unit_system(units)
@@ -40,8 +42,8 @@ def rules(comparison: xr.Dataset, *, units: str = "si") -> Page:
         raise InputError("No line of this selection is feasible. Select more lines.")
     subtitle = (
         f"{count_of(best.size, 'line')}, whose optima of "
-        f"{wording.span(best.min(), best.max(), OUTPUTS['diameter'], system)} cost "
-        f"{wording.amount(least, OUTPUTS['total_cost'], system)} in all."
+        f"{span(best.min(), best.max(), OUTPUTS['diameter'], system)} cost "
+        f"{amount(least, OUTPUTS['total_cost'], system)} in all."
     )
     page, (left, right) = new_chart(
         "Rules of thumb against the life-cycle optimum",
@@ -52,9 +54,8 @@ def rules(comparison: xr.Dataset, *, units: str = "si") -> Page:
     )
     _draw_excess(left, sized, least)
     _draw_ratios(right, sized["diameter"].values / best)
-    for axes, names in ((left, sized["rule"].values), (right, [""] * sized.sizes["rule"])):
-        axes.set_yticks(np.arange(len(names)), [wording.plain(name) for name in names])
-        axes.set_ylim(len(names) - 0.4, -0.6)
+    name_rows(left, [plain(name, LONGEST_NAME) for name in sized["rule"].values])
+    name_rows(right, [""] * sized.sizes["rule"])
     return page
 
 
@@ -67,9 +68,7 @@ def _notes(sized: xr.Dataset, infeasible: int) -> list[str]:
         )
     beyond = (sized["diameter"] * (1 - 1e-12) > sized["bought_diameter"]).any("line")
     heading = "Wider than the catalogue on some lines, and costed there at its largest size"
-    return notes + wording.listing(
-        heading, [wording.plain(rule) for rule in sized["rule"].values[beyond]]
-    )
+    return notes + listing(heading, [plain(rule) for rule in sized["rule"].values[beyond]])
 
 
 def _draw_excess(axes: Axes, sized: xr.Dataset, least: float) -> None:
@@ -83,10 +82,7 @@ def _draw_excess(axes: Axes, sized: xr.Dataset, least: float) -> None:
     set_scale(axes, "x", "Yearly cost above the optimum [%]")
     axes.margins(x=0.25)
     axes.locator_params("x", nbins=5)
-    add_legend(
-        axes,
-        [hatch_key("breaks a limit on some line")] * bool(broken.any()),
-    )
+    add_legend(axes, [hatch_key("breaks a limit on some line")] * bool(broken.any()))
 
 
 def _draw_ratios(axes: Axes, ratios: np.ndarray) -> None:

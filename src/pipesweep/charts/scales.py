@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import XAxis
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullFormatter
 
-from .wording import figure
+from ..answers.amounts import figure
 
 _LADDERS = ((1, 1.5, 2, 3, 4, 5, 6, 8), (1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 

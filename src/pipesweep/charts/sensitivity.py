@@ -1,45 +1,36 @@
 """Which inputs matter: the Sobol chart and the tornado chart."""
 
+from typing import Unpack
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from . import wording
-from .page import BLACK, BLUE, ORANGE, PALE_BLUE, Page, add_legend, house_style
-from .sampled import PANEL_WIDTH, one_point, outputs_with, sampled_chart, say_why_empty, whose
+from ..answers.amounts import figure
+from ..common.text import share
+from .labels import name_rows, write_beside
+from .page import BLACK, BLUE, ORANGE, PALE_BLUE, Page, add_legend
+from .sampled_view import PANEL_WIDTH, one_point, outputs_with, say_why_empty, whose
 from .scales import set_scale
-from .view import At, Source, View
+from .view import Shared, Source, View, chart
 
 _BAR = 0.36  # of the distance between two inputs
 
 
-def _height(view: View) -> float:
-    return 1.6 + 0.55 * max(len(view.uncertain), 2)
+def _new_chart(view: View, title: str, lead: str, panels: int) -> tuple[Page, list[Axes]]:
+    height = 1.6 + 0.55 * max(len(view.study.uncertain), 2)
+    return view.new_chart(f"{title} {whose(view)}", lead, height=height, panels=panels)
 
 
-def _name_rows(axes: Axes, names: list[str]) -> None:
-    axes.set_yticks(np.arange(len(names)), names)
-    axes.set_ylim(len(names) - 0.4, -0.6)
-
-
-@house_style()
-def sobol(
-    result: Source,
-    *,
-    output: str | None = None,
-    at: At = None,
-    units: str = "si",
-    footer: bool = True,
-) -> Page:
+@chart
+def sobol(result: Source, *, output: str | None = None, **shared: Unpack[Shared]) -> Page:
     """Draw each input's share in the variance of `output`, with its confidence interval."""
-    view = one_point(result, at, units, footer, "sobol")
+    view = one_point(result, "sobol", **shared)
     names = outputs_with(view, "_sobol_total", output, "Sample it again with sensitivity = true.")
-    sampling = view.study["sampling"]
-    confidence = wording.share(sampling["confidence"])
-    lead = f"Sobol indices from {sampling['samples']:,} samples, with {confidence} intervals."
-    page, panels = sampled_chart(
-        view, f"Which inputs cause the spread of {whose(view)}", len(names), _height(view), lead
-    )
+    assert view.study.sampling
+    samples, confidence = view.study.sampling.samples, share(view.study.sampling.confidence)
+    lead = f"Sobol indices from {samples:,} samples, with {confidence} intervals."
+    page, panels = _new_chart(view, "Which inputs cause the spread of", lead, len(names))
     for name, axes in zip(names, panels, strict=True):
         totals = view.read(f"{name}_sobol_total", "input")
         set_scale(
@@ -55,7 +46,7 @@ def sobol(
 
 
 def _draw_indices(axes: Axes, view: View, name: str, order: np.ndarray) -> None:
-    kinds = [("first", "alone (first order)", PALE_BLUE), ("total", "with others (total)", BLUE)]
+    kinds = [("first", "first-order Sobol index", PALE_BLUE), ("total", "total Sobol index", BLUE)]
     legend = []
     for side, (kind, words, colour) in zip((-0.5, 0.5), kinds, strict=True):
         rows = np.arange(order.size) + side * _BAR
@@ -73,35 +64,24 @@ def _draw_indices(axes: Axes, view: View, name: str, order: np.ndarray) -> None:
             lw=0.8,
             capsize=2,
         )
-        for row, share, end in zip(rows, shares, np.fmax(np.fmax(high, shares), 0), strict=True):
-            text = f"{round(share, 1) + 0.0:.1f}".replace("-", "−")
-            axes.annotate(
-                text, (end, row), (4, 0), textcoords="offset points", va="center_baseline", size=8
-            )
+        for row, index, end in zip(rows, shares, np.fmax(np.fmax(high, shares), 0), strict=True):
+            text = f"{round(index, 1) + 0.0:.1f}".replace("-", "−")
+            write_beside(axes, text, (end, row), (4, 0), va="center_baseline")
     axes.set_xlim(right=1.12 * axes.get_xlim()[1])
-    _name_rows(axes, [view.name(n) for n in view.data["input"].values[order]])
+    name_rows(axes, [view.name(n) for n in view.data["input"].values[order]])
     add_legend(axes, legend, PANEL_WIDTH)
 
 
-@house_style()
-def tornado(
-    result: Source,
-    *,
-    output: str | None = None,
-    at: At = None,
-    units: str = "si",
-    footer: bool = True,
-) -> Page:
+@chart
+def tornado(result: Source, *, output: str | None = None, **shared: Unpack[Shared]) -> Page:
     """Draw how far `output` moves as each input alone goes to its 5th and 95th percentile."""
-    view = one_point(result, at, units, footer, "tornado")
+    view = one_point(result, "tornado", **shared)
     names = outputs_with(view, "_swing", output, "Use a result as it was returned.")
     lead = "Each input moves alone, with the others at their medians."
     if len(names) > 1 and not np.ptp(bores := view.read("diameter_swing", "input", "bound")):
         lead += f" None moves the diameter from {view.amount('diameter', bores[0, 0])}."
         names.remove("diameter")
-    page, panels = sampled_chart(
-        view, f"How far each input moves {whose(view)}", len(names), _height(view), lead
-    )
+    page, panels = _new_chart(view, "How far each input moves", lead, len(names))
     for name, axes in zip(names, panels, strict=True):
         set_scale(axes, "x", view.title(name))
         nominal = float(view.read(f"{name}_nominal"))
@@ -140,16 +120,10 @@ def _draw_swings(axes: Axes, view: View, name: str, nominal: float) -> None:
         )
         legend.append(Patch(color=colour, label=f"input at its {words} percentile"))
         for row, value in zip(rows, values, strict=True):
-            left = value < centre
-            axes.annotate(
-                "infeasible" if np.isnan(value) else wording.figure(value),
-                (centre if np.isnan(value) else value, row),
-                (-3 if left else 3, 0),
-                textcoords="offset points",
-                ha="right" if left else "left",
-                va="center_baseline",
-                size=8,
-            )
+            text = "infeasible" if np.isnan(value) else figure(value)
+            offset, side_of = ((-3, 0), "right") if value < centre else ((3, 0), "left")
+            place = centre if np.isnan(value) else value, row
+            write_beside(axes, text, place, offset, ha=side_of, va="center_baseline")
     legend.append(
         axes.axvline(
             centre, color=BLACK, lw=1, label=f"all at the median: {view.amount(name, nominal)}"
@@ -159,15 +133,7 @@ def _draw_swings(axes: Axes, view: View, name: str, nominal: float) -> None:
     margin = max(0.35 * (high - low), 0.002 * abs(centre)) or 1.0
     axes.set_xlim(low - margin, high + margin)
     axes.locator_params("x", nbins=4)
-    inputs, moves = (
-        view.data["input"].values[order],
-        view.read("swing_value", "input", "bound")[order],
-    )
-    _name_rows(
-        axes,
-        [
-            f"{view.name(n)}\n{view.span(n, first, last, 3)}"
-            for n, (first, last) in zip(inputs, moves, strict=True)
-        ],
-    )
+    moves = zip(view.data["input"].values, view.read("swing_value", "input", "bound"), strict=True)
+    names = [f"{view.name(n)}\n{view.span(n, first, last, 3)}" for n, (first, last) in moves]
+    name_rows(axes, [names[k] for k in order])
     add_legend(axes, legend, PANEL_WIDTH)

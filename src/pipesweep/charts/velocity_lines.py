@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..inputs.variables import FLOWS
 from .labels import label_where_free, places_along
 from .page import GREY
 from .scales import round_values
@@ -15,9 +16,9 @@ VELOCITY_LINE: dict[str, Any] = {"color": "#949494", "lw": 0.6}
 
 def unit_bore_velocity(view: View, x: str, dims: tuple[str, ...]) -> float | None:
     """The velocity of one unit of `x` in a bore of 1 m, where all the curves share one."""
-    if x not in view.varied or not x.endswith("flow") or view.study["task"] != "optimize":
+    if x not in view.study.varied or x not in FLOWS or view.study.task != "optimize":
         return None
-    if view.uncertain.keys() & view.problem().at_diameters("velocity").depends["velocity"]:
+    if view.study.uncertain.keys() & view.problem().at_diameters("velocity").depends["velocity"]:
         return None
     solved, flows = view.solve(("velocity", "diameter"), dims), view.read(x, *dims)
     known = np.isfinite(solved["velocity"]) & (flows > 0)

@@ -1,33 +1,76 @@
 """The slice of a result that one chart draws, and the problem posed again on that slice."""
 
 import copy
+import functools
+import inspect
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ParamSpec, TypedDict
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 
+from ..answers.amounts import amount, in_si, in_units, span, unit_of
+from ..answers.voice import Voice
+from ..answers.wording import (
+    capitalised,
+    distribution,
+    fluid_notes,
+    in_words,
+    listing,
+    name_of,
+    plain,
+    settings_of,
+    subject,
+)
 from ..common.errors import InputError, choose
 from ..inputs.arrays import CASE_AXIS
 from ..inputs.units import unit_system
-from ..inputs.variables import FLAGS, OUTPUTS, Variable
-from ..models import MODELS
-from ..models.base import GROWTH
-from ..models.posing import pose, settings_of
+from ..inputs.variables import FLAGS, INPUTS, OUTPUTS, Variable
 from ..models.problem import SIZE_AXIS, Problem
 from ..solving.advice import count_warnings, counted_warnings, watched
-from ..solving.amounts import currency_of, in_si, priced, worded
-from ..store.reading import open_store, study_of
+from ..solving.broadcast import of_sizes, solve
+from ..store.reading import open_store
 from ..store.selection import select
+from ..studies.study import Study
 from ..uncertainty.overview import sampled_warnings
-from . import wording
+from . import KINDS
+from .page import Page, house_style, new_chart
 from .scales import spreads_by_ratio
-from .solving import median_of, solve
 
 Source = xr.Dataset | str | os.PathLike[str]
 At = Mapping[str, Any] | None
 _UNANSWERED = FLAGS["not_computed"].mask | FLAGS["missing_input"].mask
+LONGEST_NAME = 32  # characters, of a user's name for something in a plot
+Arguments = ParamSpec("Arguments")
+
+
+class Shared(TypedDict, total=False):
+    """The keywords of every chart of a result, which it hands to its `View`."""
+
+    at: At
+    units: str
+    footer: bool
+
+
+def chart(draw: Callable[Arguments, Page]) -> Callable[Arguments, Page]:
+    """Draw in the house style, and spell out `**shared` in the signature."""
+    signature, of_view = inspect.signature(draw), inspect.signature(View).parameters
+    own = dict(signature.parameters)
+    if own.pop("shared", None):
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        own |= {name: of_view[name].replace(kind=keyword) for name in Shared.__annotations__}
+    signature = signature.replace(parameters=list(own.values()))
+
+    @functools.wraps(draw)
+    def styled(*args: Arguments.args, **keywords: Arguments.kwargs) -> Page:
+        signature.bind(*args, **keywords)  # a misspelt keyword is refused in the usual way
+        with house_style():
+            return draw(*args, **keywords)
+
+    styled.__signature__ = signature  # type: ignore[attr-defined]
+    return styled
 
 
 def as_result(source: Source) -> xr.Dataset:
@@ -54,49 +97,48 @@ class View:
 
     of_network = False
 
-    def __init__(self, source: Source, at: At, units: str, footer: bool = True) -> None:
+    def __init__(
+        self, source: Source, at: At = None, units: str = "si", footer: bool = True
+    ) -> None:
         result = as_result(source)
         if not isinstance(at, Mapping | None):
             raise InputError('at must be a dict of axes and values, such as {"density": 900}.')
         self.system = unit_system(units)
-        self.study, self.footer = study_of(result), footer
-        if ("network" in self.study) != self.of_network:
+        self.study, self.footer = Study.of(result), footer
+        if (self.study.network is not None) != self.of_network:
+            other = "single lines" if self.of_network else "a network"
+            *some, last = (name for name, kind in KINDS.items() if kind.of_network)
             raise InputError(
-                "The charts tree, grade, head and sweep are of a network, and all others of single "
-                f"lines. This result is of {'single lines' if self.of_network else 'a network'}."
+                f"The charts {', '.join(some)} and {last} are of a network, and all others of "
+                f"single lines. This result is of {other}."
             )
-        self.currency = currency_of(self.study)
-        self.settings = settings_of(self.study)
-        self.model, self.catalogue = MODELS[self.study["model"]], self.settings["catalogue"]
-        inputs = self.study["inputs"]
-        self.uncertain = {
-            n: x for n, x in inputs.items() if isinstance(x, dict) and "distribution" in x
-        }
-        self.fixed = {n: x for n, x in inputs.items() if isinstance(x, float | int)}
-        self.varied = [n for n in inputs if n not in self.fixed and n not in self.uncertain]
-        self.data = select(self._with_named_axes(result, at or {}), at or {})
+        self.voice, self.catalogue = (
+            Voice.of(self.study.to_dict(), self.system),
+            self.study.catalogue,
+        )
+        self.data = self._select(result, at or {})
         self._in_middle: set[str] = set()
 
-    def _with_named_axes(self, result: xr.Dataset, at: Collection[str]) -> xr.Dataset:
+    def _select(self, result: xr.Dataset, at: Mapping[str, Any]) -> xr.Dataset:
         """A plain array that is alone on its axis lends the axis its name."""
-        for name in self.varied:
+        for name in self.study.varied:
             if name not in result.variables:
                 raise InputError(
                     f"This Dataset has lost its values of {name}. Use a result as it was "
                     "returned, or select from it without drop=True."
                 )
         for dim in map(str, result.dims):
-            along = [name for name in self.varied if dim in result[name].dims]
+            along = [name for name in self.study.varied if dim in result[name].dims]
             alone = len(along) == 1 and result[along[0]].ndim == 1
             if alone and dim not in at and dim not in result.coords:
                 result = result.set_coords(along).swap_dims({dim: along[0]})
-        return result
+        return select(result, at)
 
     @property
     def axes(self) -> list[str]:
         """The axes of the study that are still free, in its own order."""
-        dims = {dim for name in self.varied for dim in self.data[name].dims}
-        if self.study["task"] == "evaluate":
+        dims = {dim for name in self.study.varied for dim in self.data[name].dims}
+        if self.study.task == "evaluate":
             dims.add(SIZE_AXIS)
         widest = max(self.data.variables.values(), key=lambda array: array.ndim, default=None)
         order = dict.fromkeys([*(widest.dims if widest is not None else ()), *self.data.dims])
@@ -128,7 +170,7 @@ class View:
         return self.choose_axis(name, sweeps)
 
     def choose_axis(self, name: str, among: list[str]) -> str:
-        if name not in among and (name in self.varied or name in self.fixed):
+        if name not in among and (name in self.study.varied or name in self.study.fixed):
             raise InputError(
                 f"{name} is fixed or already in use, so it cannot be drawn here. "
                 f"Choose from: {', '.join(among) or 'no other axis'}."
@@ -137,13 +179,13 @@ class View:
 
     def variable(self, name: str) -> Variable:
         attrs = self.data[name].attrs if name in self.data.variables else {}
-        return priced(worded(wording.variable_for(name, attrs), self.model), self.currency)
+        return self.voice.variable(name, attrs)
 
     def name(self, name: str) -> str:
-        return wording.name_of(self.variable(name))
+        return name_of(self.variable(name))
 
     def shown(self, name: str, values: Any) -> Any:
-        return wording.in_units(values, self.variable(name), self.system)
+        return in_units(values, self.variable(name), self.system)
 
     def in_si(self, name: str, values: Any) -> Any:
         return in_si(values, self.variable(name), self.system)
@@ -153,20 +195,34 @@ class View:
         return spreads_by_ratio(values) and self.shown(name, 0.0) == 0
 
     def amount(self, name: str, value: float, digits: int = 4) -> str:
-        return wording.amount(value, self.variable(name), self.system, digits)
+        return amount(value, self.variable(name), self.system, digits)
 
     def span(self, name: str, low: float, high: float, digits: int = 4) -> str:
-        return wording.span(low, high, self.variable(name), self.system, digits)
+        return span(low, high, self.variable(name), self.system, digits)
 
     def title(self, name: str) -> str:
-        return wording.axis_title(self.variable(name), self.system)
+        """Of an axis. It says "a year" only once."""
+        meaning, unit = self.variable(name).meaning, self.unit(name)
+        if "a year" in meaning:
+            unit = unit.removesuffix("per year").strip()
+        return capitalised(meaning) + (f" [{unit}]" if unit else "")
 
-    def size_name(self, position: float) -> str:
-        return wording.plain(self.catalogue.names[int(position)])
+    def unit(self, name: str) -> str:
+        return unit_of(self.variable(name), self.system)
+
+    def subject(self, output: str) -> str:
+        return subject(self.variable(output), self.study.to_dict(), self.shows_sizes(output))
+
+    def size_name(self, position: float, longest: int = LONGEST_NAME) -> str:
+        return plain(self.voice.size(position, "existing"), longest)
+
+    def bores(self) -> np.ndarray:
+        """Those of the catalogue's sizes."""
+        return np.array(self.catalogue.diameters if self.catalogue else ())
 
     def is_one_series(self, sizes: np.ndarray) -> bool:
         """Whether a line may join these sizes: that of several classes would zigzag."""
-        prices = np.array(self.catalogue.prices or self.catalogue.diameters)[sizes]
+        prices = np.array((self.catalogue and self.catalogue.prices) or self.bores())[sizes]
         return bool((np.diff(prices) >= 0).all())
 
     def value_in_words(self, name: str, value: Any, digits: int = 5) -> str:
@@ -174,7 +230,7 @@ class View:
             return self.size_name(value)
         if isinstance(value, float | int | np.number):
             return self.amount(name, float(value), digits) if value == value else "missing"
-        return wording.plain(value)
+        return plain(value, LONGEST_NAME)
 
     def order(self, axis: str) -> np.ndarray:
         """The positions along an axis, by rising value if it has numbers, and without NaN."""
@@ -231,20 +287,22 @@ class View:
         """What warnings are read from. No result keeps its cautions, so they are solved again."""
         axes = self.axes
         status = self.status(*axes)
-        if self.uncertain:
+        if self.study.uncertain:
             return {"status": status}
         cautions = self.solve(watched(self.problem(), self.inputs(*axes)), axes)["cautions"]
         return {"status": status, "cautions": np.where(status & _UNANSWERED, 0, cautions)}
 
     def choose_output(self, name: str | None) -> str:
         """`name`, or else the answer that the study was run for."""
-        stored = [str(n) for n in self.data.data_vars if n != "status" and n not in self.varied]
+        stored = [
+            str(n) for n in self.data.data_vars if n != "status" and n not in self.study.varied
+        ]
         if name is not None:
             return stored_output(name, stored)
         wanted = ["robust_diameter", "diameter", "size", "diameter_mean", "diameter_nominal"]
         wanted += ["total_cost", "total_cost_mean", "total_cost_nominal"]
         offered = [n for n in (*wanted, *stored) if n in stored]
-        if self.study["task"] == "evaluate":
+        if self.study.task == "evaluate":
             offered = [n for n in offered if n != "diameter"]
         if not offered:
             raise InputError("This result holds no output to draw. Add one to its outputs.")
@@ -253,24 +311,23 @@ class View:
     def shows_sizes(self, output: str) -> bool:
         """Whether an output is the catalogue size that wins."""
         chosen = output.removeprefix("robust_") in ("size", "diameter")
-        return chosen and bool(self.catalogue) and self.study["task"] == "optimize"
+        return chosen and bool(self.catalogue) and self.study.task == "optimize"
 
     def can_solve_along(self, *axes: str) -> bool:
         """Whether the answer is known between the points of these axes, by solving again."""
-        along = [name for name in self.varied if set(axes) & set(self.data[name].dims)]
-        if "lifetime" in axes and not GROWTH.isdisjoint(self.study["inputs"]):
+        along = [name for name in self.study.varied if set(axes) & set(self.data[name].dims)]
+        if set(axes).intersection(self.study.problem.whole_inputs):
             return False  # only whole years have an answer
-        return not self.uncertain and set(along) == set(axes)
+        return not self.study.uncertain and set(along) == set(axes)
 
     def inputs(self, *dims: str) -> dict[str, Any]:
         """Every input on these axes; an uncertain one at its median."""
-        nominal = {name: median_of(name, spec) for name, spec in self.uncertain.items()}
-        varied = {name: self.read(name, *dims) for name in self.varied}
-        return self.fixed | nominal | {n: x if x.ndim else float(x) for n, x in varied.items()}
+        varied = {name: self.read(name, *dims) for name in self.study.varied}
+        held = self.study.fixed | self.study.medians
+        return held | {name: x if x.ndim else float(x) for name, x in varied.items()}
 
     def problem(self, *outputs: str) -> Problem:
-        given = [*self.fixed, *self.varied, *self.uncertain]
-        return pose(self.study["task"], given, **self.settings).with_outputs(*outputs)
+        return self.study.problem.with_outputs(*outputs)
 
     def solve(
         self, outputs: Iterable[str], dims: Sequence[str], **along: np.ndarray
@@ -279,8 +336,7 @@ class View:
         problem, piece = self.problem(*outputs), self.part(dict.fromkeys(along, slice(1)))
         inputs = piece.inputs(*dims)
         if problem.by_size:
-            sizes = piece.read(SIZE_AXIS, *dims)
-            inputs |= {name: column[sizes] for name, column in problem.by_size.items()}
+            inputs |= of_sizes(problem, piece.read(SIZE_AXIS, *dims))
         single = {name: x.item() for name, x in inputs.items() if np.ndim(x) and x.size == 1}
         return solve(problem, inputs | (single if along else {}) | along)
 
@@ -290,35 +346,45 @@ class View:
         pipe = {"diameter": self.read("robust_diameter", *dims).astype(float)}
         if twin.by_size:
             sizes = np.nan_to_num(self.read("robust_size", *dims)).astype(int)
-            pipe = {name: column[sizes] for name, column in twin.by_size.items()} | pipe
+            pipe = of_sizes(twin, sizes) | pipe
         return solve(twin, self.inputs(*dims) | pipe)
-
-    def held(self) -> dict[str, str]:
-        """The value, in words, of each axis that is now fixed."""
-        names = dict.fromkeys([*map(str, self.data.coords), *self.varied])
-        return {
-            name: self.value_in_words(name, self.data[name].values[()])
-            for name in names
-            if not self.data[name].ndim
-        }
 
     @property
     def choices(self) -> str:
         """The fixed axes in words: first the user's choices, then ours."""
-        held = {n: f"{self.name(n)} {text}".replace(" ", "\xa0") for n, text in self.held().items()}
+        held = {
+            name: f"{self.name(name)} {self.value_in_words(name, self.data[name].values[()])}"
+            for name in (*map(str, self.data.coords), *self.study.varied)
+            if not self.data[name].ndim
+        }
+        held = {name: text.replace(" ", "\xa0") for name, text in held.items()}
         middle = [text for name, text in held.items() if name in self._in_middle]
         asked = [text for name, text in held.items() if name not in self._in_middle]
         parts = (("At", asked), ("Held mid-sweep:", middle))
         return " ".join(f"{lead} {', '.join(items)}." for lead, items in parts if items)
 
-    def notes(self, counted: bool = False) -> list[str]:
+    def new_chart(
+        self,
+        title: str,
+        lead: str = "",
+        notes: Iterable[str] = (),
+        *,
+        height: float = 4.9,
+        panels: int = 1,
+        counted: bool = False,
+    ) -> tuple[Page, list[Axes]]:
+        """The page for this slice. `counted` adds the warnings of all the cases that are left."""
+        footer = [*notes, *(self._footer(counted) if self.footer else ())]
+        page, axes = new_chart(title, f"{lead} {self.choices}", footer, height, panels)
+        page.choices = self.choices
+        return page, axes
+
+    def _footer(self, counted: bool) -> list[str]:
         """What a reader must know to trust the chart alone: its warnings, and every other input."""
-        if not self.footer:
-            return []
         warnings = []
         if "flag" in self.data.dims and "status" in self.data:
             warnings = sampled_warnings(self.data, self.system)
-        elif counted and "sampling" not in self.study:
+        elif counted and not self.study.sampling:
             codes = self.codes()
             cases = codes["status"].size
             warnings = counted_warnings(
@@ -326,16 +392,25 @@ class View:
                 cases,
                 "cases drawn",
                 self.system,
-                friction=self.study["friction"],
+                friction=self.voice.friction,
             )
-        riding = [n for n in self.varied if self.data[n].ndim and n not in self.data.dims]
-        uncertain = [f"{self.name(name)} {self.uncertainty(name)}" for name in self.uncertain]
+        riding = [n for n in self.study.varied if self.data[n].ndim and n not in self.data.dims]
+        uncertain = [
+            f"{self.name(name)} {distribution(x, self.variable(name), self.system)}"
+            for name, x in self.study.uncertain.items()
+        ]
         return [
-            *map(wording.in_words, [*self.study.get("doubts", ()), *warnings]),
-            *wording.listing("Varying with the axes", list(map(self.name, riding))),
-            *wording.listing("Uncertain", uncertain),
-            *wording.input_notes(self.study, self.fixed, self.system),
+            *map(in_words, [*self.study.doubts, *warnings]),
+            *listing("Varying with the axes", list(map(self.name, riding))),
+            *listing("Uncertain", uncertain),
+            inputs_note(self.study, self.voice),
         ]
 
-    def uncertainty(self, name: str) -> str:
-        return wording.distribution(self.uncertain[name], self.variable(name), self.system)
+
+def inputs_note(study: Study, voice: Voice) -> str:
+    """The model, the fixed inputs and the defaults in use."""
+    notes = [f"{settings_of(study.to_dict())}.", *fluid_notes(study.to_dict(), voice.system)]
+    for heading, values in (("Fixed", study.fixed), ("Defaults", study.defaults)):
+        stated = [f"{voice.name(n)} {voice.stated(n, values[n], 5)}" for n in INPUTS if n in values]
+        notes += listing(heading, stated)
+    return " ".join(notes)

@@ -7,22 +7,19 @@ import argparse
 import inspect
 from pathlib import PurePath
 
+from .. import charts
 from ..common.errors import InputError, choose
 from ..models import FRICTION_LAWS
 from .options import add_at, add_out_file, add_units
 
-_KINDS = ("cost", "design", "map", "moody", "distribution", "sobol", "tornado", "regret", "rules")
-_NETWORK_KINDS = ("tree", "grade", "head", "sweep")
 _OPTIONS = ("x", "y", "by", "values", "output", "friction", "at")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "kind",
-        metavar="KIND",
-        help=f"{', '.join(_KINDS)}; of a network, {', '.join(_NETWORK_KINDS)}",
-    )
+    of_lines = ", ".join(name for name, kind in charts.KINDS.items() if not kind.of_network)
+    of_networks = ", ".join(name for name, kind in charts.KINDS.items() if kind.of_network)
+    add("kind", metavar="KIND", help=f"{of_lines}; of a network, {of_networks}")
     add("source", metavar="X.zarr", nargs="?", help="for rules, a line list; moody needs none")
     add_out_file(parser, "a .png, .svg or .pdf file (default: X-KIND.png, here)")
     add_at(parser)
@@ -37,11 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from .. import charts
     from ..charts.page import check_picture_target, save
     from ..store.selection import parse_at
 
-    kind, source = choose("chart", options.kind, _KINDS + _NETWORK_KINDS), options.source
+    kind, source = choose("chart", options.kind, charts.KINDS), options.source
     draw = getattr(charts, kind)
     taken = {*inspect.signature(draw).parameters, *["study"] * (kind == "rules")}
     for name in (*_OPTIONS, "study"):

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs.variables import Variable
-from ..solving.amounts import in_si, shown
+from ..answers.amounts import in_si, in_units
+from ..inputs.variables import Is, Variable, inputs_that
+from .box import Box
 from .fit import Fit, fit_scales, largest
 from .graduation import Graduation, graduate, round_outward
 from .layout import Layout, lay_out
-from .model import Box
 
-_FLOWS = ("flow", "mass_flow", "standard_flow", "people")
 _GOOD_ENOUGH = 0.01  # an error at which a velocity scale is worth more than a closer fit
 
 
@@ -28,7 +27,7 @@ class Scale:
     system: str
 
     def height(self, values: Any) -> Any:
-        return self.ticks.height(shown(values, self.variable, self.system)[0])
+        return self.ticks.height(in_units(values, self.variable, self.system))
 
     def value(self, heights: Any) -> Any:
         return self.in_si(self.ticks.value(heights))
@@ -72,14 +71,13 @@ def height_at(x: float, start: tuple[float, Any], end: tuple[float, Any]) -> Any
     return start[1] + (end[1] - start[1]) * (x - start[0]) / (end[0] - start[0])
 
 
-def align(box: Box, system: str, width: float, height: float, beside_diameter: float) -> Alignment:
+def align(box: Box, width: float, height: float, beside_diameter: float) -> Alignment:
     """Fit, place and graduate the scales. `beside_diameter` is room kept for a catalogue."""
     cases = box.cases(box.lattice())
-    fit, solved = fit_scales(box, system=system), box.optimum(cases)
+    fit, solved = fit_scales(box), box.optimum(cases)
     flux = solved["velocity"] * solved["diameter"] ** 2
-    flow = next(
-        (name for name in _FLOWS if name in cases and _is_constant(flux, cases[name])), None
-    )
+    factors = [name for name in inputs_that(Is.FLOW_FACTOR) if name in cases]
+    flow = next((name for name in factors if _is_constant(flux, cases[name])), None)
 
     def place(fit: Fit, flow: str | None) -> Layout | None:
         effects = {name: abs(term.total) for name, term in fit.terms.items()}
@@ -98,7 +96,7 @@ def align(box: Box, system: str, width: float, height: float, beside_diameter: f
             fit = straight
     layout = layout or place(fit, None)
     assert layout is not None
-    lines = _Lines(box, fit, layout, system)
+    lines = _Lines(box, fit, layout)
     velocity = None
     if flow is not None and layout.velocity is not None:
         velocity = lines.velocity_on_ruler(flow, float(flux[-1] / cases[flow][-1]))
@@ -112,8 +110,8 @@ def _is_constant(values: np.ndarray, per: np.ndarray) -> bool:
 
 
 class _Lines:
-    def __init__(self, box: Box, fit: Fit, layout: Layout, system: str) -> None:
-        self.box, self.fit, self.layout, self.system = box, fit, layout, system
+    def __init__(self, box: Box, fit: Fit, layout: Layout) -> None:
+        self.box, self.fit, self.layout = box, fit, layout
         self.middle = sum(term.total for term in fit.terms.values()) / 2
         reach = sum(abs(term.total) for term in fit.terms.values()) / 2
         self.bores = fit.diameter(self.middle + reach * np.array([-1, 1]))
@@ -121,8 +119,8 @@ class _Lines:
     def _scale(
         self, name: str, x: float, height: Callable[[Any], Any], ends: Any, outward: bool = True
     ) -> Scale:
-        variable, system = self.box.variable(name), self.system
-        low, high = shown(np.array([np.min(ends), np.max(ends)]), variable, system)[0]
+        variable, system = self.box.voice.variable(name), self.box.voice.system
+        low, high = in_units(np.array([np.min(ends), np.max(ends)]), variable, system)
         low, high = round_outward(low, high) if outward else (low, high)
         ticks = graduate(lambda marks: height(in_si(marks, variable, system)), low, high)
         return Scale(name, float(x), ticks, variable, system)

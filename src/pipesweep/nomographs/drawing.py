@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from ..charts import wording
+from ..answers.amounts import figure, unit_of
+from ..answers.wording import capitalised
 from ..charts.labels import spread
 from ..charts.page import BACKING, BLACK, GREY, PALE_BLUE, VERMILION, wrap
 from .alignment import Alignment, Scale, height_at
@@ -21,7 +22,7 @@ _LONG_TICK, _SHORT_TICK, _ZONE_WIDTH, _TITLE_WIDTH = 2.4, 1.3, 2.0, 27.0
 _LEFT, _RIGHT = -1, 1
 
 
-def draw_lines(axes: Axes, chart: Alignment, reach: float, sized: bool, system: str) -> None:
+def draw_lines(axes: Axes, chart: Alignment, reach: float, sized: bool) -> None:
     """Every scale and turning line, with their titles `reach` mm above and below the middle."""
     sides = {
         scale.name: _LEFT if scale.x <= chart.diameter.x else _RIGHT
@@ -33,10 +34,10 @@ def draw_lines(axes: Axes, chart: Alignment, reach: float, sized: bool, system: 
         if not chart.turning and velocity.x != chart.diameter.x:
             sides[chart.inputs[0].name] = -side
         _draw_scale(axes, velocity, side)
-        _entitle(axes, velocity, -reach, " (right)" * (velocity.x == chart.diameter.x), system)
+        _entitle(axes, velocity, -reach, " (right)" * (velocity.x == chart.diameter.x))
     for scale in (*chart.inputs, chart.diameter):
         _draw_scale(axes, scale, sides[scale.name])
-        _entitle(axes, scale, reach, " and size" * (sized and scale is chart.diameter), system)
+        _entitle(axes, scale, reach, " and size" * (sized and scale is chart.diameter))
     for name, x in zip(TURNING_NAMES, chart.turning, strict=False):
         axes.plot([x, x], [3 - reach, reach - 1], color=GREY, lw=0.6, gid=f"turning-{name}")
         axes.text(
@@ -71,7 +72,7 @@ def _draw_scale(axes: Axes, scale: Scale, side: int) -> None:
         axes.text(
             x + side * (_LONG_TICK + 0.7),
             y,
-            wording.figure(value, digits),
+            figure(value, digits),
             ha="left" if side == _RIGHT else "right",
             va="center_baseline",
             size=LABEL_SIZE,
@@ -80,14 +81,12 @@ def _draw_scale(axes: Axes, scale: Scale, side: int) -> None:
         )
 
 
-def _entitle(axes: Axes, scale: Scale, title_at: float, addition: str, system: str) -> None:
+def _entitle(axes: Axes, scale: Scale, title_at: float, addition: str) -> None:
     x, variable, upward = scale.x, scale.variable, title_at > 0
     end = scale.ticks.heights.max() if upward else scale.ticks.heights.min()
     axes.plot([x, x], [end, title_at], color="#BBBBBB", lw=0.4, ls=":", zorder=1)
-    meaning = (
-        "Economic diameter" if scale.name == "diameter" else wording.capitalised(variable.meaning)
-    )
-    unit = wording.unit_of(variable, system)
+    meaning = "Economic diameter" if scale.name == "diameter" else capitalised(variable.meaning)
+    unit = unit_of(variable, scale.system)
     axes.text(
         x,
         title_at + (4.0 if upward else -1.0),

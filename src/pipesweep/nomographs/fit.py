@@ -12,10 +12,9 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.optimize import lsq_linear
 
-from ..charts import wording
 from ..common.errors import InputError
-from ..inputs.variables import INPUTS
-from .model import Box, Range
+from ..common.text import share
+from .box import Box, Range
 
 _KNOTS = np.r_[0, 0, 0, np.linspace(0, 1, 5), 1, 1, 1]
 _SPLINES = len(_KNOTS) - 4
@@ -71,11 +70,11 @@ def _waves(logs: Any, ends: tuple[float, float]) -> tuple[np.ndarray, np.ndarray
     return length * np.sin(phases) / _WAVES, np.cos(phases)
 
 
-def fit_scales(box: Box, straight: str | None = None, system: str = "si", rounds: int = 25) -> Fit:
+def fit_scales(box: Box, straight: str | None = None, rounds: int = 25) -> Fit:
     """Nearly the least largest error. The input `straight` and the diameter get log scales."""
     points = box.lattice()
     logs = np.log(box.optimum(box.cases(points))["diameter"])
-    check_feasible(box, points, logs, system)
+    check_feasible(box, points, logs)
     trends = _trends(box, points, logs)
     ends = float(logs.min()), float(logs.max())
     waves, slopes = _waves(logs, ends)
@@ -126,12 +125,12 @@ def _least_largest(
     return min(tried, key=lambda pair: pair[0])
 
 
-def check_feasible(box: Box, points: np.ndarray, answers: np.ndarray, system: str) -> None:
+def check_feasible(box: Box, points: np.ndarray, answers: np.ndarray) -> None:
     if np.isnan(answers).any():
         case = box.cases(points[np.isnan(answers)][-1:])
-        where = ", ".join(f"{n} {wording.amount(x[0], INPUTS[n], system)}" for n, x in case.items())
+        where = ", ".join(f"{n} {box.voice.stated(n, x[0], 4)}" for n, x in case.items())
         raise InputError(
-            f"No pipe is feasible in {wording.share(np.isnan(answers).mean())} of the range, as "
+            f"No pipe is feasible in {share(np.isnan(answers).mean())} of the range, as "
             f"at {where}, yet a ruler would read one there. Narrow the ranges or relax a limit."
         )
 

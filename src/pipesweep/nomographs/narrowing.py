@@ -7,12 +7,12 @@ import numpy as np
 
 from pipesweep_kernels import flags
 
-from ..charts import wording
+from ..answers.amounts import in_si, in_units
 from ..common.errors import InputError
+from ..common.text import share
 from ..inputs.variables import INPUTS
-from ..solving.amounts import in_si
+from .box import Box, Range
 from .fit import fit_scales
-from .model import Box, Range
 
 TOLERANCE = 0.02
 _AIM = 0.016  # leaves room for what lies between the lattice's points and between ticks
@@ -21,17 +21,17 @@ _MOST_CUTS = 8
 _TRIAL_ROUNDS = 6  # the first rounds of the real fit, which can only do better
 
 
-def warning_for(box: Box, error: float, system: str) -> str:
-    narrower = _narrowed(box, system)
+def warning_for(box: Box, error: float) -> str:
+    narrower = _narrowed(box)
     changes = [
-        f"{name} to the range {wording.span(to.low, to.high, INPUTS[name], system)}"
+        f"{name} to the range {box.voice.span(name, to.low, to.high)}"
         for name, to in narrower.ranges.items()
         if to != box.ranges[name]
     ]
     cure = f"Narrow {' and '.join(changes)}." if changes else "Narrow the ranges."
     if changes and fit_scales(narrower).error > _AIM:
         cure += " Even that may not be enough."
-    limit = wording.share(TOLERANCE)
+    limit = share(TOLERANCE)
     return (
         f"Readings can be wrong by {percent_above(error)}, more than {limit}: {_cause(box)}. {cure}"
     )
@@ -63,21 +63,16 @@ def _cause(box: Box) -> str:
     return ", and ".join(causes) or "the inputs act on each other too much for straight scales"
 
 
-def _narrowed(box: Box, system: str) -> Box:
+def _narrowed(box: Box) -> Box:
     """Make the mildest single cut that is enough, after as many deep ones as that takes."""
     for _ in range(_MOST_CUTS):
         for kept in _SHARES_KEPT:
             tried = []
             for name, extent in box.ranges.items():
-                for cut in _cuts(name, extent, kept, system):
+                for cut in _cuts(name, extent, kept, box.voice.system):
                     with contextlib.suppress(InputError):  # the cut leaves an input without effect
-                        tried.append(
-                            (
-                                fit_scales(box.narrowed(name, cut), rounds=_TRIAL_ROUNDS).error,
-                                name,
-                                cut,
-                            )
-                        )
+                        fit = fit_scales(box.narrowed(name, cut), rounds=_TRIAL_ROUNDS)
+                        tried.append((fit.error, name, cut))
             if not tried:
                 return box
             error, name, cut = min(tried, key=lambda trial: trial[0])
@@ -92,7 +87,7 @@ def _cuts(name: str, extent: Range, kept: float, system: str) -> list[Range]:
 
     def rounded(fraction: float) -> float:
         exact = float(extent.value(fraction))
-        mark = wording.in_units(exact, INPUTS[name], system)
+        mark = in_units(exact, INPUTS[name], system)
         options = (in_si(float(f"{mark:.{n}g}"), INPUTS[name], system) for n in range(1, 17))
         near = (
             x

@@ -2,13 +2,13 @@
 
 import logging
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..charts import wording
+from ..answers.wording import in_words, listing, name_of, plain
 from ..charts.page import (
     BLACK,
     GREY,
@@ -19,16 +19,18 @@ from ..charts.page import (
     text_width,
     wrap,
 )
-from ..charts.solving import solve
+from ..charts.view import inputs_note
 from ..common.errors import choose
+from ..common.text import share
 from ..inputs.units import unit_system
 from ..inputs.variables import LIMITS
 from ..solving.advice import count_warnings, meaning, watched
+from ..solving.broadcast import solve
 from ..studies.document import StudySource
-from ..studies.study import Study, load_study
+from ..studies.study import load_study
 from .alignment import Alignment, align
+from .box import Box, box_of
 from .drawing import LABEL_SIZE, POINTS_A_MM, TURNING_NAMES, draw_example, draw_lines, draw_zones
-from .model import Box, box_of, held_inputs
 from .narrowing import TOLERANCE, percent_above, warning_for
 from .zones import Zones, size_zones
 
@@ -74,32 +76,29 @@ def nomograph(
     size = PAPERS[choose("paper", paper.lower() if isinstance(paper, str) else paper, PAPERS)]
     if out is not None:
         check_picture_target(out, overwrite)
-    loaded = load_study(study)
-    box, catalogue = box_of(loaded), loaded.problem.catalogue
-    names = [wording.plain(name, 22) for name in catalogue.names] if catalogue else []
+    box = box_of(load_study(study), system)
+    names = [plain(name, 22) for name in box.voice.sizes]
     beside = max((text_width(name, LABEL_SIZE) / POINTS_A_MM - 10 for name in names), default=0)
-    chart = align(
-        box, system, _WIDTH - 2 * _LABEL_ROOM, _SCALES, min(max(beside, 1), 26) if names else 0
-    )
-    zones = size_zones(loaded, box, chart, system) if catalogue else None
+    chart = align(box, _WIDTH - 2 * _LABEL_ROOM, _SCALES, min(max(beside, 1), 26) if names else 0)
+    zones = size_zones(box, chart) if names else None
 
     sheet, axes = _blank_sheet(*size)
     sheet.reading_error = chart.largest_error(box, chart.diameter)
     example = _example(chart)
-    draw_lines(axes, chart, _REACH, zones is not None, system)
+    draw_lines(axes, chart, _REACH, zones is not None)
     if zones:
         draw_zones(axes, chart.diameter.x, zones, [names[k] for k in zones.sizes], _REACH)
     draw_example(axes, chart, example)
     notes = [
         _Note(_directions(chart, zones is not None)),
-        _Note(_worked(loaded, box, chart, zones, example, system)),
+        _Note(_worked(box, chart, zones, example)),
         _Note(_accuracy(box, chart, zones, sheet.reading_error)),
-        *(_Note(text, 6.5, colour=GREY) for text in _basis(loaded, box, zones, system)),
+        _Note(_basis(box, zones), 6.5, colour=GREY),
     ]
     if sheet.reading_error > TOLERANCE:
-        warning = warning_for(box, sheet.reading_error, system)
+        warning = warning_for(box, sheet.reading_error)
         log.warning("Warning: %s", warning)
-        notes.insert(0, _Note(f"Warning. {warning}", weight="bold", colour="#A63C00"))
+        notes.insert(0, _Note(f"Warning. {in_words(warning)}", weight="bold", colour="#A63C00"))
     _write(axes, sheet, notes)
     if out is not None:
         save(sheet, out, overwrite)
@@ -143,16 +142,16 @@ def _write(axes: Axes, sheet: Sheet, notes: list[_Note]) -> None:
 
 def _example(chart: Alignment) -> dict[str, float]:
     case = {}
-    for scale, share in zip(chart.inputs, _EXAMPLE_AT, strict=False):
+    for scale, place in zip(chart.inputs, _EXAMPLE_AT, strict=False):
         ticks = scale.ticks
-        wanted = ticks.heights.min() + share * np.ptp(ticks.heights)
+        wanted = ticks.heights.min() + place * np.ptp(ticks.heights)
         nearest = np.argmin(np.abs(ticks.heights[ticks.labelled] - wanted))
         case[scale.name] = scale.in_si(ticks.values[ticks.labelled][nearest])
     return case
 
 
 def _directions(chart: Alignment, sized: bool) -> str:
-    start, *ends = (f"the {wording.name_of(scale.variable)}" for scale in chart.inputs)
+    start, *ends = (f"the {name_of(scale.variable)}" for scale in chart.inputs)
     steps = []
     for line, end in zip(TURNING_NAMES, ends[:-1], strict=False):
         steps.append(f"Lay a ruler from {start} to {end}, and mark where it cuts line {line}.")
@@ -168,23 +167,19 @@ def _directions(chart: Alignment, sized: bool) -> str:
     )
 
 
-def _worked(
-    study: Study, box: Box, chart: Alignment, zones: Zones | None, case: dict[str, Any], system: str
-) -> str:
+def _worked(box: Box, chart: Alignment, zones: Zones | None, case: dict[str, Any]) -> str:
     def said(name: str, value: Any, digits: int = 4) -> str:
-        return wording.amount(float(value), box.variable(name), system, digits).replace(" ", "\xa0")
+        return box.voice.stated(name, float(value), digits).replace(" ", "\xa0")
 
-    given = ", ".join(
-        f"{wording.name_of(box.variable(name))} {said(name, x)}" for name, x in case.items()
-    )
+    given = ", ".join(f"{box.voice.name(name)} {said(name, x)}" for name, x in case.items())
     answers = [scale for scale in (chart.diameter, chart.velocity) if scale is not None]
     read = [said(scale.name, chart.read(case, scale), 3) for scale in answers]
     exact = [said(scale.name, box.optimum(case)[scale.name], 3) for scale in answers]
-    if zones and (catalogue := study.problem.catalogue):
+    if zones:
         zone = np.searchsorted(zones.edges[1:-1], chart.last_height(case, chart.diameter))
-        cheapest = solve(study.problem.with_outputs("size"), held_inputs(study) | case)["size"]
-        read.append(wording.plain(catalogue.names[zones.sizes[zone]]))
-        exact.append(wording.plain(catalogue.names[int(cheapest)]))
+        cheapest = solve(box.study.problem.with_outputs("size"), box.held | case)["size"]
+        read.append(box.voice.size(zones.sizes[zone]))
+        exact.append(box.voice.size(float(cheapest)))
     return f"Example (dashed): {given}. Read {', '.join(read)}; computed {', '.join(exact)}."
 
 
@@ -197,39 +192,33 @@ def _accuracy(box: Box, chart: Alignment, zones: Zones | None, error: float) -> 
     text += f"; a slip of 0.5\xa0mm on the diameter adds up to {percent_above(slip)}."
     if zones:
         text += (
-            f" The size read is the cheapest in {wording.share(zones.right)} of the range, and "
+            f" The size read is the cheapest in {share(zones.right)} of the range, and "
             f"costs at most {percent_above(zones.excess)} more than the cheapest."
         )
         if zones.unsafe:
-            text += f" In {wording.share(zones.unsafe)} it breaks a limit or its pressure rating."
+            text += f" In {share(zones.unsafe)} it breaks a limit or its pressure rating."
         if zones.unsafe or any(name in LIMITS for name in (*box.fixed, *box.ranges)):
             text += " Near a border, check the size against the limits."
     return text.replace(" %", "\xa0%")
 
 
-def _basis(study: Study, box: Box, zones: Zones | None, system: str) -> list[str]:
+def _basis(box: Box, zones: Zones | None) -> str:
+    study, catalogue = box.study, box.study.catalogue
     watching = box.problem.with_outputs(*watched(box.problem))
     solved = solve(watching, {**box.fixed, **box.cases(box.lattice())})
-    notes = [*map(wording.in_words, study.remarks.get("doubts", ()))]
+    notes = [*map(in_words, study.doubts)]
     notes += [
-        f"In {wording.share(n / solved['status'].size)} of the range "
-        f"{meaning(name, system, friction=watching.friction)}."
+        f"In {share(n / solved['status'].size)} of the range "
+        f"{meaning(name, box.voice.system, friction=watching.friction)}."
         for name, n in count_warnings(solved).items()
     ]
-    catalogue = study.problem.catalogue
     if catalogue and zones:
-        ends = [
-            wording.plain(catalogue.names[k])
-            for k in sorted({0, len(catalogue) - 1})
-            if k in zones.sizes
-        ]
-        notes += wording.listing(
-            "At an end of the list, where a size beyond it may be cheaper", ends
-        )
+        ends = [box.voice.size(k) for k in sorted({0, len(catalogue) - 1}) if k in zones.sizes]
+        notes += listing("At an end of the list, where a size beyond it may be cheaper", ends)
     if catalogue and catalogue.prices:
         notes.append(
             "The diameter follows a power law fitted to the list; the sizes follow its own prices."
         )
-    described = box.problem.describe(box.fixed) | {"catalogue": catalogue and catalogue.describe()}
-    described["currency"] = box.currency
-    return [" ".join([*notes, *wording.input_notes(described, box.fixed, system)])]
+    cases = replace(study.cases, scalars=box.fixed)
+    as_drawn = replace(study, cases=cases, recorded=box.problem.describe(box.fixed))
+    return " ".join([*notes, inputs_note(as_drawn, box.voice)])

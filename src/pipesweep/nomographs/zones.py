@@ -7,11 +7,10 @@ import numpy as np
 
 from pipesweep_kernels.flags import INFEASIBLE
 
-from ..charts.solving import solve
-from ..studies.study import Study
+from ..solving.broadcast import of_sizes, solve
 from .alignment import Alignment
+from .box import Box
 from .fit import check_feasible, largest
-from .model import Box, held_inputs
 
 
 @dataclass(frozen=True)
@@ -23,15 +22,14 @@ class Zones:
     unsafe: float  # the share of cases in which the size named breaks a limit
 
 
-def size_zones(study: Study, box: Box, chart: Alignment, system: str) -> Zones:
+def size_zones(box: Box, chart: Alignment) -> Zones:
     """Borders come from the list's own prices, so a dear size gets a short zone, or none."""
-    problem = study.problem.with_outputs("size", "total_cost")
+    problem = box.study.problem.with_outputs("size", "total_cost")
     twin = problem.at_diameters("total_cost", "status")
-    fixed = held_inputs(study)
     points = box.survey()
     cases = box.cases(points)
-    cheapest = solve(problem, fixed | cases)["size"]
-    check_feasible(box, points, cheapest, system)
+    cheapest = solve(problem, box.held | cases)["size"]
+    check_feasible(box, points, cheapest)
     heights = np.sort(chart.last_height(cases, chart.diameter))
     sizes, counts = np.unique(cheapest.astype(int), return_counts=True)
     below = np.cumsum(counts)[:-1]  # each zone takes as many cases as its size really wins
@@ -41,11 +39,10 @@ def size_zones(study: Study, box: Box, chart: Alignment, system: str) -> Zones:
         return sizes[np.searchsorted(borders, chart.last_height(case, chart.diameter))]
 
     def as_read(case: dict[str, Any]) -> dict[str, np.ndarray]:
-        chosen = {name: column[read(case)] for name, column in twin.by_size.items()}
-        return solve(twin, fixed | case | chosen)
+        return solve(twin, box.held | case | of_sizes(twin, read(case)))
 
     def excess(case: dict[str, Any]) -> np.ndarray:
-        return as_read(case)["total_cost"] / solve(problem, fixed | case)["total_cost"] - 1
+        return as_read(case)["total_cost"] / solve(problem, box.held | case)["total_cost"] - 1
 
     ends = chart.diameter.ticks.heights
     right = float(np.mean(read(cases) == cheapest))

@@ -7,17 +7,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from .. import charts
-from ..charts import wording
+from ..answers.wording import in_words
+from ..charts.network_view import NetworkView
 from ..charts.page import Page
-from ..charts.sampled import never_varies
+from ..charts.sampled_view import never_varies
 from ..charts.view import At, View
 from ..common.errors import InputError, StoreError
-
-_OF_SAMPLES = {
-    "distribution": "total_cost_histogram",
-    "sobol": "total_cost_sobol_total",
-    "tornado": "total_cost_swing",
-}
+from ..inputs.variables import FLOWS
 
 
 @dataclass(frozen=True)
@@ -35,28 +31,46 @@ def pictures_of(whole: View, point: View, at: At) -> list[Picture]:
         draw = getattr(charts, kind)
         return partial(draw, whole.data, *drawn, at=held, units=whole.system, footer=False)
 
-    pictures = [picture(chart("cost"))]
-    if whole.uncertain and (point.axes or not never_varies(point, "total_cost")):
-        pictures += [picture(chart(k)) for k, needs in _OF_SAMPLES.items() if needs in whole.data]
-    for kind, *drawn in _sweep_charts(whole):
-        pictures += _unless_flat(whole, chart(kind, *drawn))
-    if not whole.model.own_friction:
-        moody = partial(charts.moody, whole.data, units=whole.system, footer=False)
-        pictures.append(picture(moody))
+    pictures = []
+    for name, kind in charts.KINDS.items():
+        if kind.of_network != whole.of_network:
+            continue
+        if kind.reported == "case" and _has_case_for(kind, point):
+            pictures.append(picture(chart(name)))
+        elif kind.reported == "sweeps":
+            for drawn in _axes_for(name, whole):
+                draw = chart(name, *drawn)
+                pictures += [picture(draw)] if kind.of_network else _unless_flat(whole, draw)
+        elif kind.reported == "all" and not whole.voice.model.own_friction:
+            pictures.append(picture(partial(chart(name), at=None)))
     return list(dict.fromkeys(pictures))
 
 
-def _sweep_charts(whole: View) -> Iterator[tuple]:
-    if not whole.sweeps:
-        return
+def _has_case_for(kind: charts.Kind, point: View) -> bool:
+    if isinstance(point, NetworkView):
+        return point.case().has_design
+    if not kind.statistic:
+        return True
+    is_stored = f"total_cost_{kind.statistic}" in point.data
+    return is_stored and (bool(point.axes) or not never_varies(point, "total_cost"))
+
+
+def _axes_for(name: str, whole: View) -> list[tuple[str | None, ...]]:
+    """The axes of each picture of this kind."""
+    if whole.of_network or not whole.sweeps:
+        return [(axis,) for axis in whole.sweeps]
     first = whole.choose_sweep(None, "design chart")
-    flows = [name for name in whole.sweeps if name.endswith("flow")]
+    flows = [axis for axis in whole.sweeps if axis in FLOWS]
+    pairs: list[tuple[str | None, ...]] = []
     for x in dict.fromkeys([first, *flows]):
         others = [a for a in whole.axes if a not in (x, first) and whole.data.sizes[a] > 1]
         by = next(iter(others or [first] * (x != first)), None)
-        yield "design", x, by
-    if len(whole.sweeps) > 1:
-        yield "map", x, by if by in whole.sweeps else whole.choose_sweep(None, "map", besides=x)
+        pairs.append((x, by))
+    if name != "map":
+        return pairs
+    if len(whole.sweeps) < 2:
+        return []
+    return [(x, by if by in whole.sweeps else whole.choose_sweep(None, "map", besides=x))]
 
 
 def _unless_flat(whole: View, draw: Callable[..., Page]) -> Iterator[Picture]:
@@ -70,9 +84,7 @@ def _unless_flat(whole: View, draw: Callable[..., Page]) -> Iterator[Picture]:
             if not page.flat_along:
                 yield _saved(page)
                 return
-            subject = wording.subject(
-                whole.variable(output), whole.study, whole.shows_sizes(output)
-            )
+            subject = whole.subject(output)
             axes = " or the ".join(map(whole.name, page.flat_along))
             yield Picture(f"{subject}: no change with the {axes}. {page.choices}".strip())
     except InputError as error:
@@ -82,7 +94,7 @@ def _unless_flat(whole: View, draw: Callable[..., Page]) -> Iterator[Picture]:
 def _left_out(error: InputError) -> Picture:
     if isinstance(error, StoreError):
         raise error
-    return Picture(f"A chart is left out. {wording.in_words(str(error))}")
+    return Picture(f"A chart is left out. {in_words(str(error))}")
 
 
 def picture(draw: Callable[[], Page]) -> Picture:

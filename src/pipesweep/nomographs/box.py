@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ..answers.voice import Voice
 from ..catalogue.price_fit import fit_prices
-from ..charts.solving import solve
 from ..common.errors import InputError
-from ..inputs.variables import INPUTS, VARIABLES, Variable
-from ..models.base import GROWTH
+from ..inputs.variables import INPUTS, Is, inputs_that
 from ..models.posing import pose
 from ..models.problem import Problem
-from ..solving.amounts import currency_of, priced, worded
+from ..solving.broadcast import solve
 from ..studies.study import Study
 
 _LATTICE_POINTS = {2: 41, 3: 15, 4: 8}
@@ -52,13 +51,12 @@ class Range:
 class Box:
     """A problem with a continuous diameter, and the ranges of its swept inputs."""
 
+    study: Study
+    voice: Voice
+    held: dict[str, float]  # the fixed inputs, and those swept over a single value
     problem: Problem
-    fixed: Mapping[str, float]
+    fixed: dict[str, float]  # those, and what stands in for a catalogue
     ranges: Mapping[str, Range]
-    currency: str | None
-
-    def variable(self, name: str) -> Variable:
-        return priced(worded(VARIABLES[name], self.problem.model), self.currency)
 
     def narrowed(self, name: str, to: Range) -> "Box":
         return replace(self, ranges={**self.ranges, name: to})
@@ -83,8 +81,7 @@ class Box:
         return solve(self.problem, {**self.fixed, **cases})
 
 
-def held_inputs(study: Study) -> dict[str, Any]:
-    """The fixed inputs, and those swept over a single value."""
+def _held_inputs(study: Study) -> dict[str, float]:
     held = dict(study.fixed)
     for name, axis in study.axes.items():
         values = axis.values[~np.isnan(axis.values)]
@@ -95,7 +92,7 @@ def held_inputs(study: Study) -> dict[str, Any]:
     return held
 
 
-def box_of(study: Study) -> Box:
+def box_of(study: Study, system: str) -> Box:
     """Check that a study suits a nomograph. A catalogue gives way to its smooth price law."""
     problem = study.problem
     if problem.task != "optimize":
@@ -105,11 +102,11 @@ def box_of(study: Study) -> Box:
         raise InputError(
             f"A nomograph cannot take the distribution of {name}. Give it a range or one value."
         )
-    fixed = held_inputs(study)
+    held = _held_inputs(study)
     ranges = {
         name: Range(float(np.nanmin(axis.values)), float(np.nanmax(axis.values)))
         for name, axis in study.axes.items()
-        if name not in fixed
+        if name not in held
     }
     if len(ranges) not in _LATTICE_POINTS:
         swept = f"{len(ranges)}: {', '.join(ranges)}" if ranges else "none"
@@ -117,23 +114,23 @@ def box_of(study: Study) -> Box:
         raise InputError(
             f"A nomograph needs two, three or four swept inputs, and this study has {swept}. {cure}"
         )
-    if "lifetime" in ranges and problem.given & GROWTH:
+    if whole := ranges.keys() & set(problem.whole_inputs):
         raise InputError(
-            "With growth a lifetime is whole years, so it cannot be a scale. Give it one value."
+            f"With growth a {min(whole)} is whole years, so it cannot be a scale. Give it one value."
         )
-    fixed |= _in_place_of_catalogue(problem, set(ranges))
+    fixed = held | _in_place_of_catalogue(problem, set(ranges))
     settings = {name: x for name, x in problem.settings.items() if name != "catalogue"}
     smooth = pose("optimize", [*fixed, *ranges], **settings)
     smooth.check_has_minimum(fixed | {name: extent.low for name, extent in ranges.items()})
     smooth = smooth.with_outputs("diameter", "velocity", "status")
-    return Box(smooth, fixed, ranges, currency_of(study.describe()))
+    return Box(study, Voice.of(study.to_dict(), system), held, smooth, fixed, ranges)
 
 
 def _in_place_of_catalogue(problem: Problem, swept: set[str]) -> dict[str, float]:
     catalogue, inputs = problem.catalogue, {}
     if catalogue is None:
         return {}
-    for name in {"roughness", "hazen_williams_c"}.intersection(problem.listed):
+    for name in set(inputs_that(Is.WALL)).intersection(problem.listed):
         if np.isfinite(column := catalogue.by_size[name]).all():
             if name in swept:
                 raise InputError(

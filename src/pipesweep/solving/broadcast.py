@@ -1,4 +1,4 @@
-"""Solve a study again at points of a chart's own choosing."""
+"""Solve a posed problem again, at points of the caller's own choosing."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,9 +7,7 @@ import numpy as np
 
 from pipesweep_kernels.machine.program import dtype_of
 
-from ..inputs.variables import INPUTS
 from ..models.problem import Problem
-from ..uncertainty.reading import read_distribution
 
 
 def solve(problem: Problem, values: Mapping[str, Any]) -> dict[str, np.ndarray]:
@@ -30,7 +28,6 @@ def solve(problem: Problem, values: Mapping[str, Any]) -> dict[str, np.ndarray]:
     }
 
 
-def median_of(name: str, described: Mapping[str, Any]) -> float:
-    if "quartiles" in described:  # all that a result keeps of a scipy.stats distribution
-        return described["quartiles"][1]
-    return float(read_distribution(described, INPUTS[name])[0].quantiles(0.5)[0])
+def of_sizes(problem: Problem, sizes: Any) -> dict[str, Any]:
+    """The inputs that stand for these positions in the catalogue of an `evaluate` problem."""
+    return {name: column[sizes] for name, column in problem.by_size.items()}
