@@ -6,11 +6,12 @@ from typing import Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..answers import sampled
 from ..answers.amounts import figure
+from ..answers.decision import what_decided
 from ..answers.wording import plain
 from ..common.errors import InputError
 from ..common.text import share
-from ..uncertainty.verdict import what_decided
 from .gaps import hatch_across
 from .labels import name_sizes
 from .page import (
@@ -99,16 +100,15 @@ def _what_to_buy(view: View) -> str:
     if view.catalogue:
         pipe = view.voice.size(float(view.read("robust_size")))
     cost = view.amount("robust_cost", float(view.read("robust_cost")))
-    why = map(plain, what_decided(view.data, view.system))
+    why = map(plain, what_decided(view.result))
     return " ".join([f"Buy {pipe}: its expected cost is {cost}.", *why])
 
 
 def _unreliable(view: View) -> tuple[np.ndarray, str]:
     """The sizes or candidates that `reliability` rules out, and that in words."""
     assert view.study.sampling
-    allowed = round(1 - view.study.sampling.reliability, 12)
-    where = _of_each(view, "breach_probability") > allowed * (1 + 1e-6)
-    return where, f"breaks a limit in over {share(allowed)} of the samples"
+    allowed = share(round(1 - view.study.sampling.reliability, 12))
+    return sampled.unreliable(view.result), f"breaks a limit in over {allowed} of the samples"
 
 
 def _hatch_unreliable(axes: Axes, view: View) -> list[Any]:

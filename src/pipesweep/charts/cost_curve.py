@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from pipesweep_kernels.flags import INFEASIBLE
 
+from ..answers.case import case_answer
 from ..answers.wording import in_words
 from ..common.errors import InputError
 from ..common.text import share
@@ -18,8 +19,7 @@ from ..models.posing import pose
 from ..models.problem import SIZE_AXIS, Problem
 from ..solving.broadcast import of_sizes, solve
 from ..solving.limits import RATING, limit_bores, loosened
-from ..solving.one_case import solve_case
-from ..solving.size_table import close_sizes
+from ..solving.one_case import close_sizes, solve_case
 from .choices import expected_cost
 from .gaps import hatch_across
 from .labels import label_where_free, name_sizes
@@ -104,7 +104,7 @@ def cost(result: Source, **shared: Unpack[Shared]) -> Page:
         ", at the median inputs" if view.study.uncertain else ""
     )
     warned = found and view.footer and view.study.task == "optimize" and not view.study.uncertain
-    said = solve_case(case.problem, values).warnings(view.system) if warned else []
+    said = case_answer(solve_case(case.problem, values), view.voice).warnings if warned else []
     notes = [*map(in_words, said)]
     if case.problem.spacing_rule == "frozen":
         notes.append("The frozen spacing rule does not find the lowest point of the total.")

@@ -73,7 +73,7 @@ def _draw_sizes(axes: Axes, view: View) -> None:
     won = shares > 0
     names = [view.size_name(size) for size in sizes[won]]
     bars = axes.bar(np.arange(len(names)), 100 * shares[won], 0.6, fc=PALE_BLUE, ec=BLUE)
-    axes.bar_label(bars, [share(share) for share in shares[won]], padding=2, size=8)
+    axes.bar_label(bars, list(map(share, shares[won])), padding=2, size=8)
     axes.set_xticks(
         np.arange(len(names)),
         names,

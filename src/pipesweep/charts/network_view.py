@@ -6,10 +6,10 @@ from typing import Any
 import xarray as xr
 from matplotlib.axes import Axes
 
+from ..answers.network import case_setbacks, headline, require_design
 from ..answers.wording import in_words
 from ..common.errors import InputError
 from ..networks.one_case import OneCase
-from ..networks.reasons import case_setbacks, headline
 from ..networks.variables import LINK_AXIS
 from .page import Page
 from .view import View
@@ -30,9 +30,8 @@ class NetworkView(View):
         return OneCase(self.data)
 
     def designed_case(self) -> OneCase:
-        if not (case := self.case()).has_design:
-            why = " ".join([headline(case, self.voice), *case_setbacks(case, self.voice)])
-            raise InputError(f"{why} So there is no design to draw.")
+        case = self.case()
+        require_design(case, self.voice, "there is no design to draw")
         return case
 
     def chart_of(

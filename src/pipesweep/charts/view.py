@@ -12,7 +12,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from ..answers.amounts import amount, in_si, in_units, span, unit_of
+from ..answers.result import Result
+from ..answers.sampled import sampled_warnings
 from ..answers.voice import Voice
+from ..answers.warnings import counted_warnings
 from ..answers.wording import (
     capitalised,
     distribution,
@@ -29,12 +32,11 @@ from ..inputs.arrays import CASE_AXIS
 from ..inputs.units import unit_system
 from ..inputs.variables import FLAGS, INPUTS, OUTPUTS, Variable
 from ..models.problem import SIZE_AXIS, Problem
-from ..solving.advice import count_warnings, counted_warnings, watched
 from ..solving.broadcast import of_sizes, solve
+from ..solving.cautions import count_warnings, watched
 from ..store.reading import open_store
 from ..store.selection import select
 from ..studies.study import Study
-from ..uncertainty.overview import sampled_warnings
 from . import KINDS
 from .page import Page, house_style, new_chart
 from .scales import spreads_by_ratio
@@ -133,6 +135,19 @@ class View:
             if alone and dim not in at and dim not in result.coords:
                 result = result.set_coords(along).swap_dims({dim: along[0]})
         return select(result, at)
+
+    @property
+    def result(self) -> Result:
+        """The slice as it now is, for what `answers` has to say of it."""
+        return Result(self.data, self.system)
+
+    @property
+    def uncertain(self) -> Mapping[str, Any]:  # FORWARD
+        return self.study.uncertain
+
+    @property
+    def model(self) -> Any:  # FORWARD
+        return self.voice.model
 
     @property
     def axes(self) -> list[str]:
@@ -323,7 +338,12 @@ class View:
     def inputs(self, *dims: str) -> dict[str, Any]:
         """Every input on these axes; an uncertain one at its median."""
         varied = {name: self.read(name, *dims) for name in self.study.varied}
-        held = self.study.fixed | self.study.medians
+        held = self.study.fixed | {  # FORWARD: study.medians
+            name: x["quartiles"][1]
+            if "quartiles" in x
+            else float(self.study.distributions[name].quantiles(0.5)[0])
+            for name, x in self.study.uncertain.items()
+        }
         return held | {name: x if x.ndim else float(x) for name, x in varied.items()}
 
     def problem(self, *outputs: str) -> Problem:
@@ -383,17 +403,11 @@ class View:
         """What a reader must know to trust the chart alone: its warnings, and every other input."""
         warnings = []
         if "flag" in self.data.dims and "status" in self.data:
-            warnings = sampled_warnings(self.data, self.system)
+            warnings = sampled_warnings(self.result)
         elif counted and not self.study.sampling:
             codes = self.codes()
             cases = codes["status"].size
-            warnings = counted_warnings(
-                count_warnings(codes),
-                cases,
-                "cases drawn",
-                self.system,
-                friction=self.voice.friction,
-            )
+            warnings = counted_warnings(count_warnings(codes), cases, "cases drawn", self.voice)
         riding = [n for n in self.study.varied if self.data[n].ndim and n not in self.data.dims]
         uncertain = [
             f"{self.name(name)} {distribution(x, self.variable(name), self.system)}"

@@ -116,7 +116,8 @@ def box_of(study: Study, system: str) -> Box:
         )
     if whole := ranges.keys() & set(problem.whole_inputs):
         raise InputError(
-            f"With growth a {min(whole)} is whole years, so it cannot be a scale. Give it one value."
+            f"With growth a {min(whole)} is whole years, so it cannot be a scale. "
+            "Give it one value."
         )
     fixed = held | _in_place_of_catalogue(problem, set(ranges))
     settings = {name: x for name, x in problem.settings.items() if name != "catalogue"}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..answers.warnings import meaning
 from ..answers.wording import in_words, listing, name_of, plain
 from ..charts.page import (
     BLACK,
@@ -24,8 +25,8 @@ from ..common.errors import choose
 from ..common.text import share
 from ..inputs.units import unit_system
 from ..inputs.variables import LIMITS
-from ..solving.advice import count_warnings, meaning, watched
 from ..solving.broadcast import solve
+from ..solving.cautions import count_warnings, watched
 from ..studies.document import StudySource
 from ..studies.study import load_study
 from .alignment import Alignment, align
@@ -208,8 +209,7 @@ def _basis(box: Box, zones: Zones | None) -> str:
     solved = solve(watching, {**box.fixed, **box.cases(box.lattice())})
     notes = [*map(in_words, study.doubts)]
     notes += [
-        f"In {share(n / solved['status'].size)} of the range "
-        f"{meaning(name, box.voice.system, friction=watching.friction)}."
+        f"In {share(n / solved['status'].size)} of the range {meaning(name, box.voice)}."
         for name, n in count_warnings(solved).items()
     ]
     if catalogue and zones:
