@@ -27,7 +27,7 @@ class NetworkView(View):
     def case(self) -> OneCase:
         """The one case that is left when every free axis is held."""
         self.hold_all_but()
-        return OneCase(self.data)
+        return OneCase(self.data, self.study)
 
     def designed_case(self) -> OneCase:
         case = self.case()

@@ -115,7 +115,7 @@ class View:
                 f"single lines. This result is of {other}."
             )
         self.voice, self.catalogue = (
-            Voice.of(self.study.to_dict(), self.system),
+            Voice.of(self.study, self.system),
             self.study.catalogue,
         )
         self.data = self._select(result, at or {})
@@ -139,7 +139,7 @@ class View:
     @property
     def result(self) -> Result:
         """The slice as it now is, for what `answers` has to say of it."""
-        return Result(self.data, self.system)
+        return Result(self.data, self.system, study=self.study)
 
     @property
     def uncertain(self) -> Mapping[str, Any]:  # FORWARD
@@ -226,7 +226,7 @@ class View:
         return unit_of(self.variable(name), self.system)
 
     def subject(self, output: str) -> str:
-        return subject(self.variable(output), self.study.to_dict(), self.shows_sizes(output))
+        return subject(self.variable(output), self.study, self.shows_sizes(output))
 
     def size_name(self, position: float, longest: int = LONGEST_NAME) -> str:
         return plain(self.voice.size(position, "existing"), longest)
@@ -423,7 +423,7 @@ class View:
 
 def inputs_note(study: Study, voice: Voice) -> str:
     """The model, the fixed inputs and the defaults in use."""
-    notes = [f"{settings_of(study.to_dict())}.", *fluid_notes(study.to_dict(), voice.system)]
+    notes = [f"{settings_of(study)}.", *fluid_notes(study, voice.system)]
     for heading, values in (("Fixed", study.fixed), ("Defaults", study.defaults)):
         stated = [f"{voice.name(n)} {voice.stated(n, values[n], 5)}" for n in INPUTS if n in values]
         notes += listing(heading, stated)

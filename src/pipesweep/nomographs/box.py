@@ -124,7 +124,9 @@ def box_of(study: Study, system: str) -> Box:
     smooth = pose("optimize", [*fixed, *ranges], **settings)
     smooth.check_has_minimum(fixed | {name: extent.low for name, extent in ranges.items()})
     smooth = smooth.with_outputs("diameter", "velocity", "status")
-    return Box(study, Voice.of(study.to_dict(), system), held, smooth, fixed, ranges)
+    if not isinstance(study, Study):  # FORWARD
+        study = Study.from_dict(study.describe())
+    return Box(study, Voice.of(study, system), held, smooth, fixed, ranges)
 
 
 def _in_place_of_catalogue(problem: Problem, swept: set[str]) -> dict[str, float]:
