@@ -14,7 +14,7 @@ from ..inputs.variables import FLOWS, INPUTS, OUTPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, Model
 from ..models.posing import SETTINGS
 from ..studies.document import StudySource, read_document
-from ..tables.input_columns import check_currencies, input_vocabulary, read_inputs
+from ..tables.input_columns import input_vocabulary, one_currency, read_inputs
 from ..tables.paths import merged
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities
@@ -57,7 +57,7 @@ def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any =
         if INPUTS[name].kind == "count" and shared.inputs.get(name) is None:
             read[name] = replace(column, values=np.nan_to_num(column.values))
     stated = {name: x for name, x in document["inputs"].items() if name not in read}
-    check_currencies(stated, read, document["catalogue"])
+    one_currency(stated, read, document["catalogue"])
     joiner, groups = Joiner(table, read, shared), []
     with Problems() as problems:
         for rows in alike(

@@ -11,7 +11,7 @@ from ..inputs.routing import routed
 from ..inputs.variables import INPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS
 from ..models.posing import Given, read_problem, with_fittings
-from ..tables.input_columns import check_currencies
+from ..tables.input_columns import one_currency
 from .network import NO_PUMP, Network, without_ratings
 from .reading import LinkTable
 from .variables import OF_A_LINK, OF_THE_PUMP, OWN_DEFAULTS, PUMP, REFUSED
@@ -78,7 +78,7 @@ def pose_network(
     for name in stated:  # axes keep the user's order
         if name in given:
             given[name] = given.pop(name)
-    check_currencies(given, read.columns, catalogue)
+    one_currency(given, read.columns, catalogue)
     settings = problem.settings | {"catalogue": catalogue}
     network = Network(read.links, given.keys(), settings, split, max_states)
     if split and (limits := [n for n in network.given if "pressure_drop" in INPUTS[n].shows]):

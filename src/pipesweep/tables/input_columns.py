@@ -50,11 +50,12 @@ def input_vocabulary(
     )
 
 
-def check_currencies(
+def one_currency(
     inputs: Mapping[str, Any], read: Mapping[str, Quantities], catalogue: Any
-) -> None:
+) -> str | None:
+    """The one currency of a study, its columns and its catalogue, if any names one."""
     currencies = {f"the column {name}": column.currency for name, column in read.items()}
-    study_currency(inputs, currencies | {"the catalogue": catalogue and catalogue.currency})
+    return study_currency(inputs, currencies | {"the catalogue": catalogue and catalogue.currency})
 
 
 def read_inputs(

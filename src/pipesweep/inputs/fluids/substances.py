@@ -51,7 +51,8 @@ class Pure:
         self._name = name
         self.molar_mass = state.molar_mass()
         self.coldest, self.hottest, self.most_pressure = 0.0, state.Tmax(), state.pmax()
-        self.triple_temperature, self.triple_pressure = state.Tmin(), state.p_triple()
+        self.triple_temperature = state.Tmin()
+        self.triple_pressure = state.keyed_output(coolprop.iP_triple)
         self.critical_temperature, self.critical_pressure = state.T_critical(), state.p_critical()
         self.limits = Table(self._limits, arguments=1, count=3, x_bits=3, splits=16)
         self.liquid = Table(self._liquid, arguments=2, count=2, x_bits=5, splits=6)
@@ -188,4 +189,4 @@ def solution(name: str, share: float) -> Solution:
 def pure_fluids() -> dict[str, list[str]]:
     """CoolProp's name for each fluid, and its other names."""
     names = sorted(coolprop.get_global_param_string("FluidsList").split(","))
-    return {name: list(coolprop.get_aliases(name)) for name in names}
+    return {name: list(filter(None, coolprop.get_aliases(name))) for name in names}
