@@ -5,10 +5,13 @@ import subprocess
 import sys
 
 import pytest
+from CoolProp import __version__ as COOLPROP
 from CoolProp.CoolProp import PropsSI, get_global_param_string
 
 from pipesweep.common.errors import InputError
 from pipesweep.inputs.fluids import named_fluid
+
+needs_8 = pytest.mark.skipif(COOLPROP.startswith("7."), reason="these data came with CoolProp 8")
 
 
 @pytest.mark.parametrize(
@@ -24,7 +27,7 @@ from pipesweep.inputs.fluids import named_fluid
         ("MEG 30%", "30% ethylene glycol by mass"),
         ("water + ethylene glycol (32,5 wt%)", "32.5% ethylene glycol by mass"),
         ("40 vol% PG", "40% propylene glycol by volume"),
-        ("100% propylene glycol", "pure propylene glycol"),
+        pytest.param("100% propylene glycol", "pure propylene glycol", marks=needs_8),
         ("compressed air", "air"),
         ("Natural Gas", "natural gas (as methane)"),
         ("water vapor", "steam"),

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from CoolProp import __version__ as COOLPROP
 from CoolProp.CoolProp import PropsSI
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -12,6 +13,8 @@ from pipesweep.common.errors import InputError
 from pipesweep.inputs.fluids import named_fluid
 from pipesweep.inputs.fluids.substances import Pure
 from pipesweep.inputs.fluids.tables import Table
+
+needs_8 = pytest.mark.skipif(COOLPROP.startswith("7."), reason="these data came with CoolProp 8")
 
 ATMOSPHERE = 101325.0
 WATER, STEAM, AIR = map(named_fluid, ("water", "steam", "air"))
@@ -31,7 +34,13 @@ def states(temperatures, pressures, count=200):
         ("30% ethylene glycol", "INCOMP::MEG[0.3]", (259, 373), (ATMOSPHERE, 1e6)),
         ("50% propylene glycol", "INCOMP::MPG[0.5]", (242, 373), (ATMOSPHERE, 1e6)),
         ("40% ethylene glycol by volume", "INCOMP::AEG[0.4]", (250, 373), (ATMOSPHERE, 1e6)),
-        ("pure propylene glycol", "PropyleneGlycol", (280, 350), (ATMOSPHERE, 1.3e5)),
+        pytest.param(
+            "pure propylene glycol",
+            "PropyleneGlycol",
+            (280, 350),
+            (ATMOSPHERE, 1.3e5),
+            marks=needs_8,
+        ),
         ("ethanol", "Ethanol", (220, 351), (ATMOSPHERE, 1.3e5)),
         ("ammonia", "Ammonia", (200, 300), (1.1e6, 2e6)),
         ("liquid nitrogen", "Nitrogen", (64, 77), (ATMOSPHERE, 2e5)),
@@ -117,7 +126,9 @@ def test_zero_celsius_is_liquid(name):
         ("water", "liquid", 300, 0, "above zero"),
         ("water", "liquid", 300, 1e10, "pressure's unit"),
         ("water", "liquid", None, 1e5, "needs a temperature"),
-        ("sea water", "liquid", 268, ATMOSPHERE, r"freeze: it does so at -1\.9"),
+        pytest.param(
+            "sea water", "liquid", 268, ATMOSPHERE, r"freeze: it does so at -1\.9", marks=needs_8
+        ),
         ("sea water", "liquid", 375, ATMOSPHERE, r"boil: it does so at about 100\.5"),
         ("30% MEG", "liquid", 250, ATMOSPHERE, r"freeze: it does so at -14\.\d+ °C"),
         ("30% MEG", "liquid", 380, 5e5, "outside the data"),
