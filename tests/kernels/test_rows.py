@@ -64,7 +64,7 @@ def test_a_helper_may_be_named_through_its_module():
     def power(block, count, parts):
         for i in range(count):
             p = lane(block, i)
-            p.power = sizing.roots.wall_exponent(p)
+            p.power = sizing.newton.wall_exponent(p)
 
     assert solve(power, reynolds_slope=-0.25, roughness_slope=0.5) == 5.25
 

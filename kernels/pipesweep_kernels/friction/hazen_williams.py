@@ -46,7 +46,7 @@ def _at_unit_bore(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def unlike_water(block: Block, count: int, parts: Parts) -> None:
+def _unlike_water(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
         kinematic = (4 / math.pi) * p.flow / p.reynolds_scale
@@ -60,4 +60,5 @@ HAZEN_WILLIAMS = Law(
     reynolds_range=(TURBULENT_FROM, INF),
     range_starts=0.0,
     monomial=(_at_unit_bore, 0.129),
+    only_water=_unlike_water,
 )

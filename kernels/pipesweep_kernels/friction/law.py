@@ -85,6 +85,7 @@ class Law:
     is_bridged: bool = False  # exactly 64.0 / Re in laminar flow
     # If f = f₁ D^power in turbulent flow: the step for `log_unit_friction`, ln f₁, and the power.
     monomial: tuple[Step, float] | None = None
+    only_water: Step | None = None  # if the law is for water: the step for `unlike_water`
 
     @property
     def uses_roughness(self) -> bool:

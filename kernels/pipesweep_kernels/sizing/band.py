@@ -3,10 +3,9 @@
 from ..machine.lanes import Block, Parts, declare_rows, lane
 from ..machine.simd_math import INF, NAN, at_least, at_most, exp, log, pick
 from ..machine.steps import Step, sequence, step
-from .line import Line
-from .optimum import least_bore, trial_cost
-from .prices import at_bore
-from .roots import above_singular, search
+from .line import Line, trial_slope
+from .newton import above_singular, make_trial, search
+from .optimum import least_bore
 
 declare_rows("cost_tolerance target_cost side diameter_low diameter_high")
 
@@ -47,15 +46,13 @@ def _take_high(block: Block, count: int, parts: Parts) -> None:
 def _cost_misfit(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        saving = pick(p.trial_burden > 0.0, p.head_rate * p.saving, 0.0)
-        slope = p.trial_exponent * p.pipe_rate * p.trial_price - saving
-        p.steepness = -p.side * slope / p.trial_cost
+        p.steepness = -p.side * trial_slope(p) / p.trial_cost
         p.residual = p.side * log(p.trial_cost / p.target_cost)
 
 
-def band(line: Line, has_break: bool) -> Step:
+def band(line: Line) -> Step:
     """Write `diameter_low` and `diameter_high`, cut to the limits."""
-    cost = trial_cost(line, has_break)
+    cost = line.trial_cost()
     edge = search(sequence(cost, _cost_misfit))
     low = sequence(_aim_low, above_singular, edge)
-    return sequence(at_bore("diameter"), cost, low, _aim_high, edge, _take_high)
+    return sequence(make_trial("diameter"), cost, low, _aim_high, edge, _take_high)

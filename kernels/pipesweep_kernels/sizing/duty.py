@@ -15,11 +15,10 @@ from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.loops import for_each, while_any
 from ..machine.simd_math import INF, NAN, at_least, at_most, exp, exprel, fma, log, log1p, pick
 from ..machine.steps import Step, sequence, step
-from .equation import any_root
-from .line import Line
+from .line import Line, Trait
+from .loss_equation import any_root
 from .losses import Losses
-from .prices import at_bore
-from .roots import law_is_smooth, wall_exponent
+from .newton import law_is_smooth, make_trial, wall_exponent
 
 declare_rows("flow_growth roughness_growth later_years peak_growth first_weight yearly_weight")
 declare_rows("period_flow period_weight period_own_weight input_efficiency_ratio peak_efficiency")
@@ -194,7 +193,7 @@ def with_duty(line: Line, losses: Losses, periods: Mapping[str, np.ndarray]) -> 
     }
     saving = sequence(line.saving, over_the_life(law.with_slopes, _add_with_slopes), _blend_saving)
     values = over_the_life(law.value, _add_value)
-    mean_head = sequence(at_bore("diameter"), *losses.fittings_at_trial(), values, _keep_mean)
+    mean_head = sequence(make_trial("diameter"), *losses.fittings_at_trial(), values, _keep_mean)
     steady = (each for each in line.hydraulics if "burden" not in each.writes)
     mean_power = product("mean_power", "power_per_head", "mean_head")
     return replace(
@@ -204,5 +203,5 @@ def with_duty(line: Line, losses: Losses, periods: Mapping[str, np.ndarray]) -> 
         hydraulics=(*steady, mean_head, _burden, mean_power),
         bounds=(*line.bounds, weighted_sum("period_sum", shares), _start_weight),
         billed_power="mean_power",
-        has_steady_head=False,
+        traits=line.traits & (Trait.ROOT_IS_MINIMUM | Trait.NO_KINK | Trait.NO_LOSS_LIMITS),
     )

@@ -1,8 +1,8 @@
 """The cost of every size or trial bore, which a decision needs in each of its samples.
 
-`cost_of_size_k` has its sign bit set where the size breaks a limit. A plain line, which is a liquid
-at one flow with no limit on its pressures, gets there in two loops around the friction law's: the
-dozen small steps that `evaluate` takes cost more than the law itself.
+`cost_of_size_k` has its sign bit set where the size breaks a limit. A `PLAIN` line gets there in
+two loops around the friction law's: the dozen small steps that `evaluate` takes cost more than the
+law itself.
 """
 
 from dataclasses import replace
@@ -21,27 +21,22 @@ from ..machine.lanes import (
     row_at,
     run,
 )
-from ..machine.loops import Column, for_each, row_list
+from ..machine.loops import row_list
 from ..machine.simd_math import NAN, at_least, at_most, pick
 from ..machine.steps import Step, rows_of, sequence, step
-from . import liquid
-from .line import Line
+from .known_bore import outside_bores
+from .line import Line, Trait, cost_of
 from .losses import loss_with
-from .results import outside_bores
-from .roots import with_flow
-from .sizes import Sizes, close, compete, no_winner
+from .newton import law_value
+from .sizes import Sizes, close, compete, no_winner, size_cost
 
 declare_rows("signed_cost bore_cost price_shape")
+
+_PLAIN_COLUMNS = {"diameter", "unit_price", "listed_roughness"}
 
 
 def cost_rows(count: int) -> list[str]:
     return [f"cost_of_size_{k}" for k in range(count)]
-
-
-def is_plain(line: Line) -> bool:
-    has_stations = not line.has_one_minimum
-    is_steady = line.has_steady_head and not has_stations and "named_loss" in line.constants
-    return is_steady and line.check is liquid.check_head
 
 
 @inline
@@ -54,7 +49,7 @@ def _load_law(p: Lane) -> None:
 def _head_and_cost(p: Lane, price: float) -> tuple[float, float]:
     defined = (p.law_reynolds > 0.0) & (p.wall * p.inverse_diameter <= 1.0)
     head = p.static_head + loss_with(p, pick(defined, p.law_friction, NAN))
-    return head, p.pipe_rate * price + p.head_rate * at_least(head, 0.0)
+    return head, cost_of(p, price, p.added_cost, at_least(head, 0.0))
 
 
 @step
@@ -72,7 +67,7 @@ def _after_law(block: Block, count: int, parts: Parts) -> None:
 
 def plain_bore_cost(line: Line) -> Step:
     """Write `bore_cost`, which is `total_cost` under a price law."""
-    return sequence(_before_law, *with_flow(line.law), line.law.value, _after_law)
+    return sequence(_before_law, law_value(line.law), _after_law)
 
 
 @inline
@@ -113,12 +108,12 @@ def _cost_plain_sizes(block: Block, count: int, parts: Parts) -> None:
                 kept[i] = _compete(p, k, p.pipe_price * shape[i])
 
 
-def _plain_sizes(line: Line, sizes: Sizes) -> Step:
+def _plain_sizes(sizes: Sizes) -> Step:
     unlisted, costs = np.full(len(sizes), NAN), cost_rows(len(sizes))
     prices = sizes.columns.get("unit_price", unlisted)
     shapes = sizes.rows("price_shape") if prices is unlisted else []
     walls = sizes.columns.get("listed_roughness", unlisted)
-    own, law = step(_cost_plain_sizes), sequence(*with_flow(line.law), line.law.value)
+    own, law = step(_cost_plain_sizes), law_value(sizes.line.law)
     reads = rows_of([own, law])[0] - law.writes
     reads = reads.union(shapes) if shapes else reads - {"pipe_price"}
     parts = (sizes.columns["diameter"], walls, prices, row_list(shapes), row_list(costs), law)
@@ -129,17 +124,16 @@ def _plain_sizes(line: Line, sizes: Sizes) -> Step:
 def _sign_cost(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        cost = p.pipe_rate * p.unit_price + p.head_rate * p.burden
+        cost = size_cost(p)
         p.signed_cost = pick(p.breach == 0.0, cost, -cost)
 
 
-def cheapest_size(line: Line, sizes: Sizes, friction: Step) -> Step:
+def cheapest_size(sizes: Sizes, friction: Step) -> Step:
     """Like `Sizes.cheapest`. Where `friction` varies as much as the costs, it needs no table."""
-    columns: dict[str, Column] = {row: sizes.rows(row) for row in ("burden", "breach")}
-    columns |= {"position": np.arange(len(sizes), dtype=np.float64), "unit_price": sizes.prices}
-    tabled = for_each(columns, _sign_cost, compete, keep={"signed_cost": cost_rows(len(sizes))})
+    tabled = sizes.over_tables(_sign_cost, compete, keep={"signed_cost": cost_rows(len(sizes))})
     search = sizes.flagged(no_winner, tabled, close)
-    if is_plain(line) and sizes.columns.keys() <= {"diameter", "unit_price", "listed_roughness"}:
-        direct = sizes.flagged(no_winner, _plain_sizes(line, sizes), close)
+    by_size = {*sizes.columns, *sizes.rising}
+    if Trait.PLAIN in sizes.line.traits and by_size <= _PLAIN_COLUMNS:
+        direct = sizes.flagged(no_winner, _plain_sizes(sizes), close)
         return replace(search, merger=(friction, direct))
     return search

@@ -30,8 +30,8 @@ from ..machine.simd_math import (
 )
 from ..machine.steps import sequence, step
 from . import gas_limits
-from .equation import any_root
-from .line import Line
+from .line import Line, Trait
+from .loss_equation import any_root
 from .losses import Losses, loss_at_bore, pressure_gradient
 
 declare_rows("mass_flow molar_mass temperature compressibility_factor heat_capacity_ratio")
@@ -259,5 +259,5 @@ def gas_line(losses: Losses, given: Set[str]) -> Line:
         hydraulics=hydraulics,
         check=gas_limits.check,
         constants=constants | fixed,
-        limits_losses=True,
+        traits=Trait.ROOT_IS_MINIMUM,
     )

@@ -7,11 +7,11 @@ from ..machine.formulas import copy, largest
 from ..machine.lanes import Block, Parts, declare_rows, lane
 from ..machine.simd_math import INF, at_least, at_most, exp, fma, log, log1p, pick
 from ..machine.steps import Step, sequence, step
-from .equation import SAFE_SIDE
+from .known_bore import exceeds, set_breach
 from .line import OVER_RATING, unwritten
+from .loss_equation import SAFE_SIDE
 from .losses import Losses
-from .results import exceeds, set_breach
-from .roots import approach, search
+from .newton import approach, search
 
 declare_rows("max_mach max_pressure_drop speed_cap speed_bore speed_scale aimed_drop aimed_minor")
 declare_rows("aimed_loss slowest_bore")

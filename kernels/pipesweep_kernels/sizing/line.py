@@ -1,21 +1,57 @@
-"""What the searches need to know of a line. Every kind of line has the cost
+"""What the searches know of a pipeline. Every kind has the cost, in money a year,
 
-    cost(D) = pipe_rate price(D) + head_rate burden(D)
+    cost(D) = rising(D) + head_rate burden(D)
 
-in money a year. For a liquid the burden is the head that is pumped.
+`rising` holds the first part. For a liquid the burden is the head that is pumped.
 """
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import Flag, auto
 
 from ..friction.law import Law
-from ..machine.lanes import declare_rows
-from ..machine.steps import Step, rows_of
+from ..machine.formulas import copy, plus_product, product, quotient, weighted_sum
+from ..machine.jit import inline
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.simd_math import pick
+from ..machine.steps import Step, rows_of, sequence, step
+from .rising import Rising
 
 declare_rows("burden trial_burden saving saving_fall needed_bore kink_bore rated_bore breach")
+declare_rows("trial_cost")
 
 OVER_LIMIT, OVER_RATING = 1.0, 2.0  # the bits of `breach`
 SLACK = 1e-12  # a limit met to rounding is met
+
+
+@inline
+def cost_of(p: Lane, price: float, added: float, burden: float) -> float:
+    return p.pipe_rate * price + added + p.head_rate * burden
+
+
+@inline
+def trial_slope(p: Lane) -> float:
+    """Of the cost against ln D, after `Line.trial_cost`."""
+    saving = pick(p.trial_burden > 0.0, p.head_rate * p.saving, 0.0)
+    return p.trial_exponent * p.pipe_rate * p.trial_price + p.added_slope - saving
+
+
+@step
+def _trial_cost(block: Block, count: int, parts: Parts) -> None:
+    for i in range(count):
+        p = lane(block, i)
+        p.trial_cost = cost_of(p, p.trial_price, p.trial_added, p.trial_burden)
+
+
+class Trait(Flag):
+    """What a shortcut may rely on. A line that declares nothing takes the general searches."""
+
+    NONE = 0
+    ROOT_IS_MINIMUM = auto()  # the cost has one minimum, and `root` finds it
+    NO_KINK = auto()  # the burden never reaches 0
+    NO_LOSS_LIMITS = auto()  # each limit is on the bore, and needs no friction
+    COVERS_HEAD = auto()  # the burden is at least the head of `flow`, less any named fittings
+    PLAIN = auto()  # it is just that head, and `max_head` is the only limit on the losses
 
 
 @dataclass(frozen=True)
@@ -34,9 +70,34 @@ class Line:
     check: Step  # `breach` and `limit_flags` at `diameter`
     constants: dict[str, float] = field(default_factory=dict)  # the rows that need no step here
     billed_power: str = "power"
-    limits_losses: bool = False  # a limit needs friction, not just the bore
-    has_steady_head: bool = False  # the burden is at least the head of one flow
-    has_one_minimum: bool = True  # and `root` finds it
+    traits: Trait = Trait.NONE
+    rising: Rising = field(default_factory=Rising)
+
+    def trial_cost(self) -> Step:
+        return sequence(self.saving, self.rising.at_trial(), _trial_cost)
+
+    def accounts(self, *, buys_pump: bool) -> list[Step]:
+        """The cost at `diameter`, split as users see it: `pump_rate` is capital, not energy."""
+        bought = [term.row for term in self.rising.terms if term.is_capital]
+        running = [term.row for term in self.rising.terms if not term.is_capital]
+        steps: list[Step] = []
+
+        def with_terms(row: str, terms: list[str]) -> str:
+            if terms:
+                steps.append(weighted_sum(f"{row}_and_terms", dict.fromkeys([row, *terms], 1.0)))
+            return f"{row}_and_terms" if terms else row
+
+        steps.append(product("pipe_cost", "pipe_rate", "unit_price"))
+        pipe = with_terms("pipe_cost", bought)
+        pump = plus_product("capital_cost", pipe, "pump_rate", "power")
+        steps.append(pump if buys_pump else copy("capital_cost", pipe))
+        rest = with_terms("capital_cost", running)
+        return [
+            *steps,
+            product("energy_cost", "energy_rate", self.billed_power),
+            plus_product("total_cost", rest, "energy_rate", self.billed_power),
+            quotient("present_value", "total_cost", "capital_charge"),
+        ]
 
 
 def unwritten(constants: Mapping[str, float], steps: Iterable[Step]) -> dict[str, float]:

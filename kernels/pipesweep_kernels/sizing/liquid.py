@@ -8,16 +8,17 @@ from ..machine.lanes import Block, Parts, declare_rows, lane
 from ..machine.simd_math import INF, at_least, pick
 from ..machine.steps import Step, sequence, step
 from .coefficients import VELOCITY_HEAD
-from .equation import steady_root
-from .line import OVER_RATING, Line, unwritten
+from .known_bore import exceeds, outside_bores, set_breach
+from .line import OVER_RATING, Line, Trait, unwritten
+from .loss_equation import steady_root
 from .losses import Losses, loss_at_bore, pressure_gradient
-from .results import exceeds, outside_bores, set_breach
 
 declare_rows("head head_loss rise delivery_head weight peak_pressure wall_rating wall_wave_speed")
 declare_rows("max_head_loss allowed_loss allowed_gradient rated_loss surge_loss")
 
 LOSS_LIMITS = frozenset(["max_head", "max_head_loss", "max_pressure_drop"])
 GRADIENT_LIMITS = frozenset(["max_pressure_gradient", "max_head_gradient"])
+_LIFTS = frozenset(["static_head", "slope", "delivery_head", "delivery_pressure"])
 
 
 @step
@@ -88,7 +89,7 @@ def _peak_pressure(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def check_head(block: Block, count: int, parts: Parts) -> None:
+def _check_head(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
         set_breach(p, outside_bores(p) | (p.head > p.max_head), 0.0)
@@ -120,7 +121,7 @@ def _aim_rating(block: Block, count: int, parts: Parts) -> None:
 
 def _bounds(losses: Losses, given: Set[str]) -> tuple[list[Step], dict[str, float]]:
     steps, bores, constants = [], [], {"kink_bore": INF, "rated_bore": 0.0, "needed_bore": 0.0}
-    if given & {"static_head", "slope", "delivery_head", "delivery_pressure"}:
+    if given & _LIFTS:
         steps += [weighted_sum("fall", {"static_head": -1.0}), losses.bore_for("kink_bore", "fall")]
     if given & LOSS_LIMITS:
         spare = weighted_sum("spare_head", {"max_head": 1.0, "static_head": -1.0})
@@ -147,10 +148,17 @@ def liquid_line(losses: Losses, given: Set[str], *, optimizing: bool) -> Line:
     """`given` names the inputs that were given, or that a catalogue has for its sizes."""
     bounds, constants = _bounds(losses, given)
     pressures = given & (LOSS_LIMITS - {"max_head"} | GRADIENT_LIMITS | {"pressure_rating"})
+    traits = Trait.ROOT_IS_MINIMUM | Trait.COVERS_HEAD
+    if not given & _LIFTS:
+        traits |= Trait.NO_KINK
+    if not (pressures or "max_head" in given):
+        traits |= Trait.NO_LOSS_LIMITS
+    if not (pressures or losses.named_fittings):
+        traits |= Trait.PLAIN
     hydraulics = (
         *losses.at_bore(),
         velocity,
-        _head_of_optimum if optimizing and "kink_bore" not in constants else _head,
+        _head_of_optimum if optimizing and given & _LIFTS else _head,
         burden,
         power,
         _head_loss,
@@ -164,8 +172,7 @@ def liquid_line(losses: Losses, given: Set[str], *, optimizing: bool) -> Line:
         root=steady_root(losses.law, losses.named_fittings),
         bounds=(*losses.coefficients(), _gradient_loss, *bounds),
         hydraulics=hydraulics,
-        check=sequence(check_head, _check_pressures) if pressures else check_head,
+        check=sequence(_check_head, _check_pressures) if pressures else _check_head,
         constants=constants | losses.constants,
-        limits_losses=bool(pressures) or "max_head" in given,
-        has_steady_head=True,
+        traits=traits,
     )

@@ -8,13 +8,12 @@ The last two terms are those of named fittings, whose K follows Re and the bore.
 from dataclasses import dataclass
 
 from ..friction.law import Law
-from ..machine.formulas import copy
 from ..machine.jit import inline
 from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.simd_math import fma, pick
 from ..machine.steps import Step, sequence, step
-from .equation import bore_for, taper
-from .roots import friction_at_trial, law_is_smooth, log_of_trial, wall_exponent
+from .loss_equation import bore_for, taper
+from .newton import friction_at_trial, law_is_smooth, make_trial, wall_exponent
 from .shortcuts import viscous
 
 declare_rows("friction_loss fitting_loss laminar_loss sized_loss unit_loss laminar_k sized_k")
@@ -103,7 +102,7 @@ class Losses:
 
     def at_bore(self) -> list[Step]:
         """What `loss_at_bore` needs."""
-        named = sequence(copy("trial_diameter", "diameter"), log_of_trial, taper, _named_at_bore)
+        named = sequence(make_trial("diameter"), taper, _named_at_bore)
         return [named] if self.named_fittings else []
 
     def bore_for(self, target: str, allowed: str, **others: str) -> Step:

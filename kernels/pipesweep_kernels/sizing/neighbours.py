@@ -11,8 +11,7 @@ from .. import flags
 from ..machine.lanes import Block, Parts, declare_rows, floats_at, lane
 from ..machine.simd_math import NAN, at_least, at_most, pick
 from ..machine.steps import Step, sequence, step
-from .line import SLACK, Line
-from .optimum import pose
+from .line import SLACK, Trait
 from .sizes import Sizes, close, compete, no_winner
 
 declare_rows("sought_bore")
@@ -70,21 +69,23 @@ def _clamp(block: Block, count: int, parts: Parts) -> None:
         p.rating_decided = 0.0
 
 
-def serves(line: Line, sizes: Sizes) -> bool:
-    if sizes.columns.keys() != {"diameter"} or line.limits_losses or not line.has_one_minimum:
+def serves(sizes: Sizes) -> bool:
+    is_smooth = sizes.columns.keys() == {"diameter"} and not sizes.line.rising.has_break
+    if not is_smooth or Trait.ROOT_IS_MINIMUM | Trait.NO_LOSS_LIMITS not in sizes.line.traits:
         return False
     return bool((np.diff(sizes.columns["diameter"]) > 0).all())
 
 
-def cheapest_size(line: Line, sizes: Sizes, limited: bool) -> Step:
+def cheapest_size(sizes: Sizes, limited: bool) -> Step:
     """Like `Sizes.cheapest`, but it needs no table."""
     bores = np.append(sizes.columns["diameter"], [np.inf] * 3)
     narrower, but_last = (
         replace(step(_count_narrower), parts=(listed, len(sizes)))
         for listed in (bores, np.delete(np.append(bores, np.inf), len(sizes) - 1))
     )
-    body = sizes.body("burden", "unit_price")
+    body = sizes.body("burden", *sizes.rising)
     contest = sequence(*sizes.look_up("position", body.reads), body, compete)
     pair = sequence(_seek_optimum, but_last, no_winner, contest, _step_down, contest)
     limits = sequence(_seek_narrowest, narrower, _seek_widest, narrower, _clamp)
-    return sizes.flagged(pose, line.root, pair, limits if limited else close)
+    root = sizes.line.rising.balanced(sizes.line.root)
+    return sizes.flagged(root, pair, limits if limited else close)

@@ -1,6 +1,6 @@
 """The continuous diameter of least cost.
 
-The cost has one minimum, where the saving of a wider pipe equals its extra price, or one on each
+The cost has one minimum, where the saving of a wider pipe equals what it adds, or one on each
 side of a price break. Every limit is a least or a greatest bore, so the answer is that root,
 brought to the kink and within those bores.
 """
@@ -10,44 +10,18 @@ from ..machine.formulas import copy
 from ..machine.jit import inline
 from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.loops import when_any
-from ..machine.simd_math import INF, NAN, at_least, at_most, exp, pick
+from ..machine.simd_math import INF, NAN, at_least, at_most, pick
 from ..machine.steps import Step, sequence, step
-from . import equation, prices
-from .line import SLACK, Line
+from . import loss_equation
+from .line import SLACK, Line, Trait
+from .newton import make_trial
+from .rising import tangent_at_trial
 
-declare_rows("trial_cost other_diameter other_flags other_cost use_small compare")
+declare_rows("other_diameter other_flags other_cost use_small compare")
 declare_rows("least_diameter rating_decided")
 
 _FINEST_BORE = 1e-9
 _HAIR = 3e-10  # a bore found by a search is this close to the true one
-
-
-@step
-def pose(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.exponent = p.price_exponent
-        p.saving_scale = p.head_rate / (p.main_scale * p.pipe_rate * p.pipe_price)
-        p.pending = pick(p.missing_design == 0.0, 1.0, 0.0)
-
-
-@step
-def _pose_small(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.exponent = p.small_price_exponent
-        p.saving_scale = p.head_rate / (p.small_scale * p.pipe_rate * p.pipe_price)
-        p.pending = pick(p.missing_design == 0.0, p.use_small, 0.0)
-        p.other_diameter, p.other_flags = p.diameter, p.limit_flags
-
-
-@step
-def _pose_at_trial(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        at_one_metre = p.trial_price * exp(-p.trial_exponent * p.log_trial)
-        p.exponent = p.trial_exponent
-        p.saving_scale = p.head_rate / (p.trial_exponent * p.pipe_rate * at_one_metre)
 
 
 @inline
@@ -107,6 +81,7 @@ def _below_break(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
         p.root = at_most(p.root, p.price_break_diameter)
+        p.other_diameter, p.other_flags = p.diameter, p.limit_flags
         p.other_cost, p.trial_cost = 0.0, 0.0
 
 
@@ -120,13 +95,6 @@ def _take_cheaper(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _trial_cost(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.trial_cost = p.pipe_rate * p.trial_price + p.head_rate * p.trial_burden
-
-
-@step
 def rating_decided(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
@@ -134,24 +102,20 @@ def rating_decided(block: Block, count: int, parts: Parts) -> None:
         p.rating_decided = pick(held, 1.0, 0.0)
 
 
-def trial_cost(line: Line, has_break: bool) -> Step:
-    return sequence(line.saving, prices.trial_price(has_break), _trial_cost)
-
-
-def optimum(line: Line, has_break: bool, *, limited: bool) -> Step:
+def optimum(line: Line, *, limited: bool) -> Step:
     """Write `diameter` and `limit_flags`. `limited` says that some limit was given."""
-    if not has_break:
-        free = line.has_one_minimum and "kink_bore" in line.constants
-        free &= not (limited or line.limits_losses)
-        return sequence(pose, line.root, _settle_freely if free else _settle)
-    cost = trial_cost(line, has_break)
-    other = sequence(prices.at_bore("other_diameter"), cost, copy("other_cost", "trial_cost"))
-    both_costs = when_any("compare", other, prices.at_bore("diameter"), cost)
-    small = (_pose_small, line.root, _below_break, _settle, both_costs, _take_cheaper)
-    return sequence(pose, line.root, _above_break, _settle, when_any("use_small", *small))
+    root = line.rising.balanced(line.root)
+    if not line.rising.has_break:
+        free = Trait.ROOT_IS_MINIMUM | Trait.NO_KINK | Trait.NO_LOSS_LIMITS in line.traits
+        return sequence(root, _settle_freely if free and not limited else _settle)
+    cost, small_root = line.trial_cost(), line.rising.balanced(line.root, below_break=True)
+    other = sequence(make_trial("other_diameter"), cost, copy("other_cost", "trial_cost"))
+    both_costs = when_any("compare", other, make_trial("diameter"), cost)
+    small = (small_root, _below_break, _settle, both_costs, _take_cheaper)
+    return sequence(root, _above_break, _settle, when_any("use_small", *small))
 
 
-def balance(line: Line, has_break: bool) -> Step:
+def balance(line: Line) -> Step:
     """Write `balance`, the zero-slope residual at `diameter`."""
-    posed = sequence(prices.at_bore("diameter"), prices.trial_price(has_break), _pose_at_trial)
-    return sequence(posed, line.saving, equation.balance, copy("balance", "residual"))
+    posed = sequence(make_trial("diameter"), line.rising.at_trial(), tangent_at_trial)
+    return sequence(posed, line.saving, loss_equation.balance, copy("balance", "residual"))

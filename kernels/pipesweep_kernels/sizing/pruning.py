@@ -2,12 +2,17 @@
 
 Every size gets a lower bound on its cost, in float32. Sizes are then costed exactly, in the order
 of their bounds, until the next bound is above the best cost. The result is that of costing all.
+
+The bound is `line.cost_of` with the least friction that a size can have. In turbulent flow
+f = LOG_TO_DARCY / w², where w = -ln(rough + w smooth). The right side falls as w rises, so w lies
+between any guess and that guess's image, and the larger of the two bounds f from below. In slower
+flow f is at least 64 / Re. Each rounding is made to lower the bound.
 """
 
 import numpy as np
 from numba import float32, int32
 
-from ..friction import LAWS
+from ..friction.colebrook import COLEBROOK
 from ..friction.law import LOG_TO_DARCY, TURBULENT_FROM, VISCOUS
 from ..machine.jit import inline
 from ..machine.lanes import Block, Parts, declare_rows, floats_at, integers_at, lane, row_at, shift
@@ -16,7 +21,7 @@ from ..machine.simd_math import INF, NAN, at_least, at_most, fma, pick
 from ..machine.single import single_lane, single_row_at
 from ..machine.single_math import bits, from_bits, rough_log
 from ..machine.steps import Step, sequence, step
-from .line import Line
+from .line import Trait
 from .sizes import Sizes, close, compete, no_winner
 
 declare_rows("may_win")
@@ -54,7 +59,9 @@ def _narrow(block: Block, count: int, parts: Parts) -> None:
 def _bound_all(block: Block, count: int, parts: Parts) -> None:
     bounds, bores, walls = shift(integers_at(parts[1]), 1), floats_at(parts[2]), floats_at(parts[3])
     listed, prices = floats_at(parts[4]), shift(integers_at(parts[5]), 1)
+    terms = shift(integers_at(parts[6]), 1)
     for k in range(parts[0]):
+        added = row_at(block, terms[k])
         inverse, listed_price, price = 1.0 / bores[k], listed[k], row_at(block, prices[k])
         fourth = inverse * inverse * inverse * inverse
         bore, fitting_scale = float32(bores[k]), float32(_no_more_than(fourth))
@@ -65,9 +72,8 @@ def _bound_all(block: Block, count: int, parts: Parts) -> None:
         for i in range(count):
             p, q = lane(block, i), single_lane(block, i)
             pipe = p.pipe_rate * pick(listed_price >= 0.0, listed_price, price[i])
-            q.least_pipe_cost = _no_more_than(pipe)
+            q.least_pipe_cost = _no_more_than(pipe + added[i])
         for i in range(count):
-            # Colebrook's w = -ln(rough + w smooth) lies between any guess and that guess's image.
             q = single_lane(block, i)
             rough, smooth = fma(q.rough_roughness, per_roughness, own_wall), q.rough_viscous * bore
             guess = at_least(-rough_log(fma(_NINE, smooth, rough)), _ONE)
@@ -118,8 +124,9 @@ def _find_next(block: Block, count: int, parts: Parts) -> None:
             q.next_bound = at_most(q.next_bound, later)
 
 
-def serves(line: Line, sizes: Sizes) -> bool:
-    return line.law is LAWS["colebrook"] and line.has_steady_head and len(sizes) <= _MOST_SIZES
+def serves(sizes: Sizes) -> bool:
+    line = sizes.line
+    return line.law is COLEBROOK and Trait.COVERS_HEAD in line.traits and len(sizes) <= _MOST_SIZES
 
 
 def cheapest_size(sizes: Sizes) -> Step:
@@ -127,15 +134,17 @@ def cheapest_size(sizes: Sizes) -> Step:
     bounds, unlisted, prices = sizes.rows("bound"), np.full(len(sizes), NAN), sizes.prices
     listed, tabled = (prices, []) if isinstance(prices, np.ndarray) else (unlisted, prices)
     bores, walls = sizes.columns["diameter"], sizes.columns.get("listed_roughness", unlisted)
-    parts = (len(sizes), row_list(bounds), bores, walls, listed, row_list(tabled or bounds))
+    added = sizes.rows("added_cost") if sizes.line.rising.terms else ["added_cost"] * len(sizes)
+    tables = (row_list(tabled or bounds), row_list(added))
+    parts = (len(sizes), row_list(bounds), bores, walls, listed, *tables)
     own, finder = step(_bound_all), step(_find_next)
-    bound_all = Step(_bound_all, own.reads.union(tabled), own.writes.union(bounds), parts)
+    bound_all = Step(_bound_all, own.reads.union(tabled, added), own.writes.union(bounds), parts)
     find_next = Step(_find_next, finder.reads.union(bounds), finder.writes, parts[:2])
     body = sizes.body("burden", "breach")
     judge = sequence(*sizes.look_up("position", body.reads), body)
     costed = (
         among("may_win", judge, ["burden", "breach"]),
-        look_up("unit_price", "position", prices),
+        *(look_up(row, "position", column) for row, column in sizes.rising.items()),
     )
     round_ = sequence(*costed, _pass_on, compete, _take_next)
     later = while_any("may_win", find_next, round_, most=len(sizes))

@@ -1,6 +1,25 @@
-"""Quick ways to the root of the loss equation (see `equation`). What they leave goes to the search.
+"""Quick ways to the root of `loss_equation`. What they leave goes to its search.
 
 Each reads `for_slope` as its number, and clears `pending` where it has written `root`.
+
+Under Colebrook's law the bore and the friction factor are found together, with no inner solution.
+Let x = ln D, n = `exponent` and f = LOG_TO_DARCY / w². The law times D, and the equation, are
+
+    F = x - w - ln(rough + smooth) = 0    rough = wall / 3.7,  smooth = w viscous D²
+    G = ln(terms / w²) - (5 + n) x = 0    terms = LOG_TO_DARCY wall_term g + minor_term D w²
+
+With below = w (rough + smooth) + smooth, the slopes of F give
+
+    Δw / w      = F both_share                     both_share   = (rough + smooth) / below
+    d ln w / dx = both_share - 2 smooth_share      smooth_share = smooth / below
+
+The first is Newton's step in w at a fixed bore. The second is `half_slope`, h = (s + t) / 2, so
+g = 5 + 2 h. Along F = 0, Newton's step in x is G `move_gain`, where
+
+    terms / move_gain = (5 + n) terms - (minor_term + minor_rise) D w²
+                        + 2 LOG_TO_DARCY wall_term (h g - dh/dx)
+
+and dh/dx drops out where g is 1.
 """
 
 import math
@@ -29,7 +48,7 @@ from ..machine.simd_math import (
 )
 from ..machine.single import in_single
 from ..machine.steps import Step, number_at, sequence, step, with_number
-from .roots import approach, exp_of_trial
+from .newton import approach, exp_of_trial
 
 declare_rows("laminar_log quick_w viscous both_share smooth_share saving_terms half_slope")
 declare_rows("move_gain w_change start_log")
@@ -43,7 +62,6 @@ _EXP_SERIES = (1.0, 1.0, 1 / 2, 1 / 6)
 
 @step
 def viscous(block: Block, count: int, parts: Parts) -> None:
-    """Colebrook, times D, is exp(ln D - w) = wall / 3.7 + w viscous D², where f ∝ 1 / w²."""
     for i in range(count):
         p = lane(block, i)
         p.viscous = (1 / VISCOUS) / p.reynolds_scale
@@ -51,6 +69,7 @@ def viscous(block: Block, count: int, parts: Parts) -> None:
 
 @step
 def _first_bore(block: Block, count: int, parts: Parts) -> None:
+    """The wider of the roots that the wall, with f = 0.019, and the fittings have alone."""
     weight = fma(number_at(parts), 0.075, 0.019)
     for i in range(count):
         p = lane(block, i)
@@ -63,6 +82,7 @@ def _first_bore(block: Block, count: int, parts: Parts) -> None:
 
 @step
 def _second_bore(block: Block, count: int, parts: Parts) -> None:
+    """w from F with 8 for w in `smooth`, the bore from G with h = 0, and w from F again."""
     weight = LOG_TO_DARCY * fma(number_at(parts), 4.0, 1.0)
     for i in range(count):
         p = lane(block, i)
@@ -79,7 +99,7 @@ def _second_bore(block: Block, count: int, parts: Parts) -> None:
 
 @inline
 def _shares(p: Lane) -> tuple[float, float, float]:
-    """The two terms' sum; and that sum and the smooth term, over the slope against ln w."""
+    """rough + smooth, `both_share` and `smooth_share`."""
     w, bore = p.quick_w, p.trial_diameter
     smooth = w * p.viscous * bore * bore
     both = fma(p.wall, 1 / 3.7, smooth)
@@ -89,11 +109,11 @@ def _shares(p: Lane) -> tuple[float, float, float]:
 
 @inline
 def _gain(p: Lane, for_slope: float, both: float, smooth: float, w_change: float) -> None:
-    """Move w by that fraction, and write the step in ln D for each unit of the misfit."""
+    """Move w by that fraction, and write h, the terms and `move_gain` there."""
     w = p.quick_w
-    half_slope = fma(smooth, -2.0, both)  # (s + t) / 2, which is also d ln w / d ln D
-    by_w = fma(half_slope, fma(w, smooth, 1.0), smooth)
-    bend = fma(half_slope, fma(w, half_slope, -smooth) - by_w, -both)
+    half_slope = fma(smooth, -2.0, both)
+    by_w = fma(half_slope, fma(w, smooth, 1.0), smooth)  # -dh / d ln w
+    bend = fma(half_slope, fma(w, half_slope, -smooth) - by_w, -both)  # dh/dx
     half_slope = fma(-by_w, w_change, half_slope)
     w = fma(w, w_change, w)
     loss, scale = LOG_TO_DARCY * p.wall_term, p.trial_diameter * w * w
@@ -154,6 +174,7 @@ def _exact_w(block: Block, count: int, parts: Parts) -> None:
 
 @step
 def _exact_saving(block: Block, count: int, parts: Parts) -> None:
+    """ln(terms / w²), with both times `below`: g below = 5 below + 2 (rough - smooth)."""
     for_slope = number_at(parts)
     for i in range(count):
         p = lane(block, i)
@@ -239,7 +260,10 @@ def _monomial_root(block: Block, count: int, parts: Parts) -> None:
 
 
 def monomial_root(law: Law, for_slope: bool) -> Step:
-    """The closed form for a power of D, where there are no fittings."""
+    """With f = f₁ D^power and no fittings, g is 5 - power, and the root has the closed form
+
+    D^(5 - power + exponent) = wall_term f₁ g
+    """
     assert law.monomial
     at_unit_bore, power = law.monomial
     numbers = np.array([5.0 - power if for_slope else 1.0, 5.0 - power, law.range_starts])
@@ -282,5 +306,8 @@ def _laminar_root(block: Block, count: int, parts: Parts) -> None:
 
 
 def laminar_root(for_slope: bool, *, is_exact: bool) -> Step:
-    """Write `log_trial` with f = 64 / Re, in the lanes marked `slow`. If not exact, a start."""
+    """Write `log_trial` in the lanes marked `slow`. If not exact, it is a start.
+
+    With f = 64 / Re, g is 4, and D^(4 + exponent) = 64 g wall_term / reynolds_scale + minor_term.
+    """
     return replace(step(_laminar_root), parts=(np.array([256.0 if for_slope else 64.0]), is_exact))

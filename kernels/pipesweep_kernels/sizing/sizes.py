@@ -10,15 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import flags
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.jit import inline
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.loops import Column, for_each, look_up
 from ..machine.simd_math import INF, NAN, at_least, at_most, pick
 from ..machine.steps import Step, following, leading_to, sequence, step
-from .line import OVER_RATING
+from .line import OVER_RATING, Line, cost_of
 
 declare_rows("size position best_cost least_cost unrated_cost at_edge band_first band_last")
 declare_rows("pressure_rating hazen_williams_c wave_speed")
 declare_rows("listed_roughness listed_pressure_rating listed_hazen_williams_c listed_wave_speed")
+
+
+@inline
+def size_cost(p: Lane) -> float:
+    return cost_of(p, p.unit_price, p.added_cost, p.burden)
 
 
 @step
@@ -36,7 +42,7 @@ def compete(block: Block, count: int, parts: Parts) -> None:
     """
     for i in range(count):
         p = lane(block, i)
-        cost = p.pipe_rate * p.unit_price + p.head_rate * p.burden
+        cost = size_cost(p)
         cheaper = (cost < p.best_cost) | ((cost == p.best_cost) & (p.position < p.size))
         better = (p.breach == 0.0) & cheaper
         p.size = pick(better, p.position, p.size)
@@ -74,7 +80,7 @@ def _open_band(block: Block, count: int, parts: Parts) -> None:
 def _narrow_band(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
-        cost = p.pipe_rate * p.unit_price + p.head_rate * p.burden
+        cost = size_cost(p)
         outside = ~((p.breach == 0.0) & (cost <= p.target_cost))
         first = pick(outside & (p.position < p.size), p.position + 1.0, NAN)
         last = pick(outside & (p.position > p.size), p.position - 1.0, NAN)
@@ -85,6 +91,7 @@ def _narrow_band(block: Block, count: int, parts: Parts) -> None:
 class Sizes:
     """A list of sizes, and the steps that lead from one of them to its burden, breach and price."""
 
+    line: Line
     columns: Mapping[str, np.ndarray]  # `diameter`, and the other rows that the list gives
     at_edge: np.ndarray
     steps: Sequence[Step]
@@ -113,10 +120,23 @@ class Sizes:
     def prices(self) -> Column:
         return self.columns.get("unit_price", self.rows("unit_price"))
 
-    def over_tables(self, judge: Step) -> Step:
+    @property
+    def rising(self) -> dict[str, Column]:
+        """The rows of `size_cost` that rise with the bore, by size."""
+        added = {"added_cost": self.rows("added_cost")} if self.line.rising.terms else {}
+        return {"unit_price": self.prices, **added}
+
+    def tabulate_rising(self) -> list[Step]:
+        tables = [self.tabulate("added_cost")] if self.line.rising.terms else []
+        if "unit_price" in self.columns:
+            return tables
+        prices = self.tabulate("unit_price", given=["price_shape"])
+        return [*tables, self.tabulate("price_shape"), prices]
+
+    def over_tables(self, *steps: Step, keep: Mapping[str, Sequence[str]] | None = None) -> Step:
         tables = {row: self.rows(row) for row in ("burden", "breach")}
         position = np.arange(len(self), dtype=np.float64)
-        return for_each({"position": position, "unit_price": self.prices, **tables}, judge)
+        return for_each({"position": position, **self.rising, **tables}, *steps, keep=keep)
 
     def flagged(self, *search: Step) -> Step:
         """The search, and then `limit_flags` for its `size`."""

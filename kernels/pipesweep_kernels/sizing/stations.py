@@ -12,8 +12,8 @@ from ..machine.simd_math import INF, NAN, fma, pick
 from ..machine.steps import sequence, step
 from . import liquid
 from .coefficients import VELOCITY_HEAD
-from .equation import SAFE_SIDE, any_root
-from .line import Line
+from .line import Line, Trait
+from .loss_equation import SAFE_SIDE, any_root
 from .losses import loss_at_bore
 
 declare_rows("pump_power station_k station_loss coupling pump_spacing")
@@ -40,15 +40,15 @@ def _saving(block: Block, count: int, parts: Parts) -> None:
     """`coupling` is 1 for the true slope, and 0 to hold the spacing still while differentiating."""
     for i in range(count):
         p = lane(block, i)
-        line, own = p.trial_burden, p.saving
+        head, own = p.trial_burden, p.saving
         lost = 1.0 / _pumped_share(p, 1.0 / p.trial_diameter) - 1.0
-        saving = fma(4.0 * line, lost, own)
+        saving = fma(4.0 * head, lost, own)
         fall = own * p.saving_fall + 4.0 * lost * (
-            pick(line > 0.0, own, 0.0) + 4.0 * line * (1.0 + lost)
+            pick(head > 0.0, own, 0.0) + 4.0 * head * (1.0 + lost)
         )
         p.saving_fall = fall / saving + 4.0 * p.coupling * lost
         p.saving = saving * fma(p.coupling, lost, 1.0)
-        p.trial_burden = fma(line, lost, line)
+        p.trial_burden = fma(head, lost, head)
         p.smooth = pick((lost >= 0.0) & (lost < 0.5) & (p.static_head >= 0.0), p.smooth, 0.0)
 
 
@@ -57,9 +57,9 @@ def _head(block: Block, count: int, parts: Parts) -> None:
     """The head of all the stations on `length`, and the distance between two of them."""
     for i in range(count):
         p = lane(block, i)
-        line, share = p.static_head + loss_at_bore(p), _pumped_share(p, p.inverse_diameter)
-        line = pick((line < 0.0) & (line > 2e-9 * p.static_head), 0.0, line)  # on the kink
-        total = pick(share > 0.0, pick(line > 0.0, line / share, line), NAN)
+        head, share = p.static_head + loss_at_bore(p), _pumped_share(p, p.inverse_diameter)
+        head = pick((head < 0.0) & (head > 2e-9 * p.static_head), 0.0, head)  # on the kink
+        total = pick(share > 0.0, pick(head > 0.0, head / share, head), NAN)
         p.head = total
         spacing = p.length * p.pump_power / (p.power_per_head * total)
         p.pump_spacing = pick(total <= 0.0, INF, spacing)
@@ -73,5 +73,5 @@ def with_stations(line: Line) -> Line:
         root=any_root(line.law, saving, near=3e-3, tolerance=3e-9),
         hydraulics=(liquid.velocity, _head, liquid.burden, liquid.power),
         constants=line.constants | {"start_weight": 1.0},
-        has_one_minimum=False,  # the frozen rule misses it
+        traits=line.traits & Trait.COVERS_HEAD,  # the frozen rule's root is not the minimum
     )

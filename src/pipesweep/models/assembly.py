@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipesweep_kernels.friction import HAZEN_WILLIAMS
-from pipesweep_kernels.friction.hazen_williams import unlike_water
 from pipesweep_kernels.friction.law import Law
-from pipesweep_kernels.machine.formulas import copy, either, plus_product, product, quotient
+from pipesweep_kernels.machine.formulas import copy, either, plus_product
 from pipesweep_kernels.machine.steps import Step, following
-from pipesweep_kernels.sizing import every_size, neighbours, optimum, prices, pruning, results
+from pipesweep_kernels.sizing import every_size, known_bore, neighbours, optimum, pruning
 from pipesweep_kernels.sizing.band import band
-from pipesweep_kernels.sizing.line import Line
+from pipesweep_kernels.sizing.line import Line, Trait
+from pipesweep_kernels.sizing.rising import Rising
 from pipesweep_kernels.sizing.sizes import Sizes
 
-from ..catalogue.sizes import Catalogue
+from ..catalogue.sizes import BY_SIZE, Catalogue
 from ..inputs.variables import LIMITS
 from .base import Definition
 from .cautions import add_cautions
 from .recipe import Recipe
 
 # The rows that hold a size's own value where the list has one, and else the input's.
+# For any other column of a list, that row is `own_<name>`.
 _OF_THE_WALL = {
     "roughness": "wall",
     "hazen_williams_c": "wall_c",
@@ -33,36 +33,38 @@ _LEAST_CLASS = 3  # fewer sizes of one rating are not a class, with ends of its 
 
 def assemble(recipe: Recipe, posed: Definition, line: Line) -> Recipe:
     """Add every step that any output could need; a Program keeps those that are wanted."""
-    catalogue, has_break = posed.catalogue, "small_price_exponent" in posed.known
+    rising = Rising("small_price_exponent" in posed.known, tuple(recipe.terms))
+    catalogue, line = posed.catalogue, replace(line, rising=rising)
+    limited = not posed.known.isdisjoint(LIMITS)
     wall = _wall_steps(recipe, posed, line.law)
     listed = following(wall, posed.size_columns)
     recipe.add(*(step for step in wall if step not in listed), **line.constants)
-    recipe.add(prices.log_reference, prices.log_break, *line.bounds)
-    price = [] if catalogue and catalogue.prices else prices.unit_price(has_break)
-    at_bore = [*listed, *results.friction(line.law), *line.hydraulics, *price]
+    recipe.add(*rising.coefficients, *line.bounds, **rising.constants)
+    price = [] if catalogue and catalogue.prices else rising.unit_price()
+    friction = known_bore.friction(line.law)
+    at_bore = [*listed, *friction, *line.hydraulics, *price, *rising.added_cost()]
     if posed.task == "evaluate":
         recipe.add(*at_bore, line.check, rating_decided=0.0)
     elif catalogue is None:
-        recipe.add(optimum.optimum(line, has_break, limited=_is_limited(posed)))
-        recipe.add(optimum.rating_decided)
-        recipe.add(band(line, has_break), *at_bore)
+        recipe.add(optimum.optimum(line, limited=limited), optimum.rating_decided)
+        recipe.add(band(line), *at_bore)
     else:
-        sizes = Sizes(posed.size_columns, _at_edge(catalogue), [*at_bore, line.check])
-        _choose_size(recipe, posed, line, sizes, has_break)
-        recipe.add(*at_bore)
+        sizes = Sizes(line, posed.size_columns, _at_edge(catalogue), [*at_bore, line.check])
+        recipe.add(*_choose_size(sizes, posed, limited=limited), *at_bore)
     if catalogue is None:
-        recipe.add(optimum.balance(line, has_break), optimum.least_diameter)
+        recipe.add(optimum.balance(line), optimum.least_diameter)
         recipe.add(copy("greatest_diameter", "widest"))
-    _add_costs(recipe, posed, line)
-    is_plain = every_size.is_plain(line) and catalogue is None
+    buys_pump = "pump_price" in posed.known and "pump_rate" not in recipe.constants
+    recipe.add(known_bore.motor_power, *line.accounts(buys_pump=buys_pump))
+    is_plain = Trait.PLAIN in line.traits and catalogue is None
     recipe.add(every_size.plain_bore_cost(line) if is_plain else copy("bore_cost", "total_cost"))
-    _add_status(recipe, line.law)
+    if line.law.only_water:
+        recipe.add(line.law.only_water)
+    else:
+        recipe.add(unlike_water=0.0)
+    recipe.add(known_bore.status(line.law))
     add_cautions(recipe, posed)
     return recipe
-
-
-def _is_limited(posed: Definition) -> bool:
-    return not posed.known.isdisjoint(LIMITS)
 
 
 def _wall_steps(recipe: Recipe, posed: Definition, law: Law) -> list[Step]:
@@ -71,9 +73,9 @@ def _wall_steps(recipe: Recipe, posed: Definition, law: Law) -> list[Step]:
         recipe.add(roughness=0.0)
     if "hazen_williams_c" not in posed.given:
         recipe.add(hazen_williams_c=np.nan)
-    targets = _OF_THE_WALL | (
-        {"roughness": "new_wall"} if "roughness_growth" in posed.given else {}
-    )
+    targets = {name: _OF_THE_WALL.get(name, f"own_{name}") for name in BY_SIZE}
+    if "roughness_growth" in posed.given:
+        targets["roughness"] = "new_wall"
     steps = [
         either(row, f"listed_{name}", name) if name in posed.listed else copy(row, name)
         for name, row in targets.items()
@@ -83,23 +85,18 @@ def _wall_steps(recipe: Recipe, posed: Definition, law: Law) -> list[Step]:
     return steps
 
 
-def _choose_size(
-    recipe: Recipe, posed: Definition, line: Line, sizes: Sizes, has_break: bool
-) -> None:
+def _choose_size(sizes: Sizes, posed: Definition, *, limited: bool) -> list[Step]:
+    """Each size is costed, unless a shortcut serves and the table of friction is not reused."""
     friction, cheapest = sizes.tabulate("friction_factor"), sizes.cheapest()
     if every_size.cost_rows(1)[0] in posed.outputs:
-        cheapest = every_size.cheapest_size(line, sizes, friction)
-    elif neighbours.serves(line, sizes) and not has_break:
-        quick = neighbours.cheapest_size(line, sizes, limited=_is_limited(posed))
-        cheapest = replace(cheapest, merger=(friction, quick))
-    elif pruning.serves(line, sizes):
+        cheapest = every_size.cheapest_size(sizes, friction)
+    elif neighbours.serves(sizes):
+        cheapest = replace(cheapest, merger=(friction, neighbours.cheapest_size(sizes, limited)))
+    elif pruning.serves(sizes):
         cheapest = replace(cheapest, merger=(friction, pruning.cheapest_size(sizes)))
-    if "unit_price" not in sizes.columns:
-        recipe.add(
-            sizes.tabulate("price_shape"), sizes.tabulate("unit_price", given=["price_shape"])
-        )
-    recipe.add(friction, sizes.tabulate("burden", "breach", given=["friction_factor"]))
-    recipe.add(cheapest, sizes.band(), *sizes.look_up("size", frozenset(sizes.columns)))
+    burdens = sizes.tabulate("burden", "breach", given=["friction_factor"])
+    chosen = sizes.look_up("size", frozenset(sizes.columns))
+    return [*sizes.tabulate_rising(), friction, burdens, cheapest, sizes.band(), *chosen]
 
 
 def _at_edge(catalogue: Catalogue) -> np.ndarray:
@@ -112,24 +109,3 @@ def _at_edge(catalogue: Catalogue) -> np.ndarray:
             strong = bores[ratings >= rating]
             edge |= (ratings == rating) & ((bores == strong[0]) | (bores == strong[-1]))
     return edge.astype(np.float64)
-
-
-def _add_costs(recipe: Recipe, posed: Definition, line: Line) -> None:
-    recipe.add(results.motor_power, product("pipe_cost", "pipe_rate", "unit_price"))
-    if "pump_price" in posed.known and "pump_rate" not in recipe.constants:
-        recipe.add(plus_product("capital_cost", "pipe_cost", "pump_rate", "power"))
-    else:
-        recipe.add(copy("capital_cost", "pipe_cost"))
-    recipe.add(
-        product("energy_cost", "energy_rate", line.billed_power),
-        plus_product("total_cost", "capital_cost", "energy_rate", line.billed_power),
-        quotient("present_value", "total_cost", "capital_charge"),
-    )
-
-
-def _add_status(recipe: Recipe, law: Law) -> None:
-    if law is HAZEN_WILLIAMS:
-        recipe.add(unlike_water)
-    else:
-        recipe.add(unlike_water=0.0)
-    recipe.add(results.status(law))

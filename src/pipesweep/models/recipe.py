@@ -10,6 +10,7 @@ from pipesweep_kernels.machine.formulas import weighted_sum
 from pipesweep_kernels.machine.steps import Step
 from pipesweep_kernels.sizing import coefficients as co
 from pipesweep_kernels.sizing.losses import Losses
+from pipesweep_kernels.sizing.rising import Term
 
 from ..inputs.fittings import FITTINGS
 from .base import Definition
@@ -41,6 +42,7 @@ class Recipe:
     steps: list[Step] = field(default_factory=list)
     constants: dict[str, float] = field(default_factory=dict)
     rows: dict[str, str] = field(default_factory=dict)
+    terms: list[Term] = field(default_factory=list)  # rising costs beside the price of the pipe
     lookup: Lookup | None = None
     review: Review | None = None
     effort: int = 1  # about how many times friction is solved for one cost

@@ -10,7 +10,7 @@ bore. In logarithms the equation is nearly a straight line, so Newton's method i
 import math
 from collections.abc import Sequence
 
-from ..friction import LAWS
+from ..friction.colebrook import COLEBROOK
 from ..friction.law import Law
 from ..machine.formulas import copy, fill, quotient
 from ..machine.lanes import Block, Parts, declare_rows, lane
@@ -28,7 +28,7 @@ from ..machine.simd_math import (
     rough_log,
 )
 from ..machine.steps import Step, number_at, sequence, step, with_number
-from .roots import above_singular, friction_at_trial, law_is_smooth, search, wall_exponent
+from .newton import above_singular, friction_at_trial, law_is_smooth, search, wall_exponent
 from .shortcuts import (
     colebrook_root,
     laminar_root,
@@ -129,7 +129,7 @@ def solve(law: Law, *, for_slope: bool, follows_bore: bool) -> Step:
     near, tolerance = (0.06, 1e-6) if for_slope else (0.02, 3e-8)
     posed = [copy("fixed_term", "minor_term")] if follows_bore else []
     rounds = [search(misfit, tolerance)]
-    if law is LAWS["colebrook"]:
+    if law is COLEBROOK:
         quick = colebrook_root(for_slope, minor)
     elif law.monomial and not follows_bore:
         quick = monomial_root(law, for_slope)
@@ -166,7 +166,7 @@ def steady_root(law: Law, named_fittings: bool) -> Step:
 
 @step
 def balance(block: Block, count: int, parts: Parts) -> None:
-    """ln(saving / extra price) of a slightly wider pipe."""
+    """ln(saving / extra rising cost) of a slightly wider pipe."""
     for i in range(count):
         p = lane(block, i)
         saving = at_least(p.saving_scale * p.saving, 1e-290)

@@ -50,13 +50,17 @@ def _load_trial(block: Block, count: int, parts: Parts) -> None:
         p.law_roughness = at_most(p.wall * inverse, 1.0)
 
 
-def with_flow(law: Law) -> list[Step]:
+def _with_flow(law: Law) -> list[Step]:
     return [copy("law_flow", "flow")] if "law_flow" in law.value.reads else []
+
+
+def law_value(law: Law) -> Step:
+    return sequence(*_with_flow(law), law.value)
 
 
 def friction_at_trial(law: Law) -> Step:
     """The law's value and slopes at `trial_diameter`."""
-    return sequence(_load_trial, *with_flow(law), law.with_slopes)
+    return sequence(_load_trial, *_with_flow(law), law.with_slopes)
 
 
 @inline
@@ -82,6 +86,11 @@ def log_of_trial(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
         p.log_trial = log(p.trial_diameter)
+
+
+def make_trial(row: str) -> Step:
+    """Make the bores in `row` the trial."""
+    return sequence(copy("trial_diameter", row), log_of_trial)
 
 
 @step

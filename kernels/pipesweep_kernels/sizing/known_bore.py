@@ -15,7 +15,7 @@ from ..machine.lanes import Block, Lane, Parts, declare_rows, floats_at, lane
 from ..machine.simd_math import NAN, at_most, pick
 from ..machine.steps import Step, sequence, step
 from .line import OVER_LIMIT, SLACK
-from .roots import with_flow
+from .newton import law_value
 
 declare_rows("diameter wall velocity reynolds relative_roughness friction_factor power")
 declare_rows("motor_power inverse_diameter limit_flags status")
@@ -51,7 +51,7 @@ def friction(law: Law) -> list[Step]:
         _inverse_diameter,
         product("reynolds", "reynolds_scale", "inverse_diameter"),
         product("relative_roughness", "wall", "inverse_diameter"),
-        sequence(_load_law, *with_flow(law), law.value, _keep_friction),
+        sequence(_load_law, law_value(law), _keep_friction),
     ]
 
 
