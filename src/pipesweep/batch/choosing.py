@@ -1,23 +1,31 @@
-"""Which kind of job a study is."""
+"""Which solver a study needs."""
 
 from ..inputs.doubts import recorded
 from ..studies.document import StudySource, read_document
-from ..studies.grid_job import GridJob
 from ..studies.job import Job
 from ..studies.study import Study, study_of_document
+from ..studies.swept_line import SweptLine
 
 
 def job_for(study: Study) -> Job:
-    # A plain grid starts sooner without scipy, which these import.
+    # Each is imported only if needed: a plain grid starts sooner without scipy.
+    if study.network and study.uncertain:
+        from ..networks.sampled import SampledNetwork
+
+        return Job(study, SampledNetwork)
+    if study.network:
+        from ..networks.swept import SweptNetwork
+
+        return Job(study, SweptNetwork)
     if study.uncertain:
-        from ..uncertainty.job import SampledJob
+        from ..uncertainty.sampled_line import SampledLine
 
-        return SampledJob.of(study)
+        return Job(study, SampledLine)
     if study.elasticities:
-        from ..uncertainty.elastic_job import ElasticJob
+        from ..uncertainty.elasticity import ElasticLine
 
-        return ElasticJob(study)
-    return GridJob(study)
+        return Job(study, ElasticLine)
+    return Job(study, SweptLine)
 
 
 def load_job(source: StudySource) -> Job:
@@ -26,7 +34,6 @@ def load_job(source: StudySource) -> Job:
         document = read_document(source)
     if document.get("network") is None:
         return job_for(study_of_document(document, doubts))
-    from ..networks.jobs import network_job
     from ..networks.study import load_network
 
-    return network_job(load_network(document, document["network"], doubts)[0])
+    return job_for(load_network(document, document["network"], doubts)[0])

@@ -58,6 +58,10 @@ def slabs(shape: Sequence[int], points: int, cut_first: Iterable[int] = ()) -> B
     return BlockPlan(tuple(shape), tuple(block))
 
 
+def shape_of(region: Region) -> tuple[int, ...]:
+    return tuple(part.stop - part.start for part in region)
+
+
 def cut(array: np.ndarray, region: Region) -> np.ndarray:
     """The part of a broadcastable array that serves a region."""
     return array[

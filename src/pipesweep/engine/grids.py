@@ -11,7 +11,7 @@ from pipesweep_kernels.machine.program import dtype_of
 
 from ..inputs.checks import Value
 from ..models.problem import Problem
-from .blocks import BlockPlan, Region, cut, owns, plan_blocks, slabs
+from .blocks import BlockPlan, Region, cut, owns, plan_blocks, shape_of, slabs
 from .resources import require_memory, worker_count
 from .threads import run_on_threads
 
@@ -56,7 +56,7 @@ class Grid:
 
     def output_shape(self, name: str, region: Region | None = None) -> tuple[int, ...]:
         """The shape of an output over a region or the grid, with 1 where it does not vary."""
-        sizes = self.shape if region is None else [part.stop - part.start for part in region]
+        sizes = self.shape if region is None else shape_of(region)
         return tuple(n if axis in self.output_axes[name] else 1 for axis, n in enumerate(sizes))
 
     def owned(self, region: Region) -> list[str]:

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ..catalogue.sizes import Catalogue
-from ..engine.grids import Grid
 from ..inputs.checks import Value
 from ..inputs.variables import FLAGS, OUTPUTS
 from ..models.problem import Problem
+from ..studies.cases import tabled
+from ..studies.study import Study
 from ..tables.input_titles import NAME_COLUMNS
 from ..tables.quantities import Quantities
 from ..tables.table import Column, Table
@@ -18,22 +19,21 @@ from ..tables.table import Column, Table
 Solved = Mapping[str, np.ndarray]
 
 
-@dataclass(frozen=True)
 class Group:
-    """Lines that pose one problem: the same model, fluid and names of inputs."""
+    """Lines that pose one problem, as the study of a table: the same model, fluid and inputs."""
 
-    rows: np.ndarray  # their positions in the list
-    problem: Problem
-    values: Mapping[str, Value]  # in SI: a float from the study, or an array from a column
+    def __init__(self, rows: np.ndarray, problem: Problem, values: Mapping[str, Value]) -> None:
+        """`values` are in SI: a float from the study, or an array from a column."""
+        self.rows = rows  # their positions in the list
+        self.problem, self.values = problem, values
 
     def input(self, name: str) -> Value:
         """An input or its default; NaN if the problem has neither."""
         return self.values.get(name, self.problem.defaults.get(name, np.nan))
 
     def solve(self, problem: Problem, **more: np.ndarray) -> dict[str, np.ndarray]:
-        values = {**self.values, **more}
-        axes = {name: (0,) for name, value in values.items() if isinstance(value, np.ndarray)}
-        return Grid(problem, self.rows.shape, values, axes).solve()
+        cases, varied = tabled({**self.values, **more}, self.rows.size)
+        return Study(problem, cases, varied, problem.outputs).grid().solve()
 
 
 @dataclass(frozen=True)

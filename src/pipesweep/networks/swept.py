@@ -1,71 +1,47 @@
-"""The job that sizes a network at every combination of a study's axes."""
+"""The solver of a branched network at every point of a grid."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection
 
 import numpy as np
-import xarray as xr
 
 from ..engine.blocks import Region, plan_blocks, slabs
-from ..solving.datasets import study_attrs
-from ..store.layout import Layout
-from ..store.ledger import Chunk
-from ..store.reading import study_of
-from ..studies.grid_notes import merge_notes
+from ..studies.solver import Results
+from ..studies.study import Study
 from .cases import Cases
-from .fields import (
-    BLOCK_CELLS,
-    BLOCK_LINKS,
-    CELLS_AT_ONCE,
-    blanked,
-    link_coordinate,
-    search_memory,
-    spec_of,
-    warm_up,
-)
-from .overview import describe_result, summary_of
-from .study import NetworkStudy
+from .solver import BLOCK_CELLS, BLOCK_LINKS, CELLS_AT_ONCE, NetworkSolver, blanked
 from .variables import BY_LINK, LINK_AXIS, NETWORK_OUTPUTS
 
 
-class SweptNetwork:
-    noun = "designs"
-
-    def __init__(self, study: NetworkStudy) -> None:
-        self.study, network = study, study.network
-        self.points = self.cases = study.points
-        self.outputs, links = study.wanted(), len(network.links)
+class SweptNetwork(NetworkSolver):
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        network, links = self.network, len(self.network.links)
         # Along the other axes only the query changes, so blocks keep those whole if they can.
         self.table_axes = [
             axis
             for axis in range(len(study.shape))
             if any(
                 name not in network.asking and np.ndim(value) and np.shape(value)[axis] > 1
-                for name, value in study.values.items()
+                for name, value in self.values.items()
             )
         ]
-        queries = self.points // math.prod(study.shape[axis] for axis in self.table_axes)
+        queries = study.points // math.prod(study.shape[axis] for axis in self.table_axes)
         points = min(queries * max(BLOCK_CELLS // network.cells, 1), max(BLOCK_LINKS // links, 1))
-        self.plan = plan_blocks(study.shape, study.storage.block_points or points, self.table_axes)
-        tile = self.plan.block_shape
-        self.block_memory = search_memory(network) + 200 * math.prod(tile) * links
-        arrays = {
-            name: spec_of(
-                study, NETWORK_OUTPUTS[name], tile, {LINK_AXIS: links} if name in BY_LINK else {}
-            )
-            for name in self.outputs
+        self.plan = plan_blocks(study.shape, study.block_points or points, self.table_axes)
+        self.fields = {
+            name: self.field(NETWORK_OUTPUTS[name], *[LINK_AXIS] * (name in BY_LINK))
+            for name in study.outputs
         }
-        described = study.describe({}) | {"outputs": list(self.outputs), "block_shape": list(tile)}
-        coords = {**study.coords, LINK_AXIS: link_coordinate(network)}
-        self.layout = Layout(arrays, coords, study_attrs(described), (self.plan.count,))
 
-    def warm_up(self) -> None:
-        warm_up(self.study.network, self.study.within((slice(0, 1),) * len(self.plan.shape))[0])
+    def memory(self, results: int) -> int:
+        return self.search_memory() + 200 * math.prod(self.plan.block_shape) * len(
+            self.network.links
+        )
 
-    def _solve(self, region: Region) -> dict[str, np.ndarray]:
-        network = self.study.network
-        values, missing = self.study.within(region)
+    def solve(self, tile: Region, samples: range, wanted: Collection[str]) -> Results:
+        network = self.network
+        values, missing = self.within(tile)
         order = [*self.table_axes, *(k for k in range(missing.ndim) if k not in self.table_axes)]
         turned = tuple(missing.shape[axis] for axis in order)
         tables = math.prod(turned[: len(self.table_axes)])
@@ -78,28 +54,12 @@ class SweptNetwork:
         for index in range(plan.count):
             some = {name: np.array(x[plan.region(index)]) for name, x in arrays.items()}
             cases = Cases(network, values | some)
-            parts.append(cases.results(cases.solve(), self.outputs))
+            parts.append(cases.results(cases.solve(), self.fields))
         found = {}
-        for name in self.outputs:
+        for name in self.fields:
             whole = np.concatenate([part[name] for part in parts])
             if name in BY_LINK:
                 whole = network.links.tree.in_rows(whole)
             whole = whole.reshape(turned + whole.shape[2:])
             found[name] = blanked(name, np.moveaxis(whole, range(len(order)), order), missing)
         return found
-
-    def compute(self, block: int, ledger: Any) -> tuple[list[Chunk], dict[str, Any]]:
-        region = self.plan.region(block)
-        found = self._solve(region)
-        corner = tuple(p.start // n for p, n in zip(region, self.plan.block_shape, strict=True))
-        chunks = [
-            Chunk(name, corner + (0,) * (name in BY_LINK), x.astype(self.layout.arrays[name].dtype))
-            for name, x in found.items()
-        ]
-        return chunks, summary_of(found)
-
-    def summarise(self, notes: Iterable[dict[str, Any]]) -> dict[str, Any]:
-        return merge_notes(notes)
-
-    def describe(self, result: xr.Dataset, summary: dict[str, Any]) -> list[str]:
-        return describe_result(result, study_of(result), summary)

@@ -7,7 +7,8 @@ import uuid
 from typing import Any
 
 import xarray as xr
-from zarr.core.buffer import Buffer, cpu
+from zarr.abc.buffer import Buffer
+from zarr.buffer import cpu
 from zarr.storage import MemoryStore
 
 from ..common.errors import InputError

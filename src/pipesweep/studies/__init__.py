@@ -1,1 +1,1 @@
-"""The study file, what a job is, and the job that sweeps a grid."""
+"""The study, how it is read, and the one job that runs it."""

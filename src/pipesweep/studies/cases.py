@@ -9,8 +9,8 @@ import xarray as xr
 
 from ..common.errors import InputError, choose_folded, unknown, whole_number
 from ..engine.resources import require_memory
-from ..inputs.arrays import Labelled, convert
-from ..inputs.checks import check_range, is_uncertain, to_si
+from ..inputs.arrays import CASE_AXIS, Labelled, convert
+from ..inputs.checks import Value, check_range, is_uncertain, to_si
 from ..inputs.variables import INPUTS, Variable
 
 _RANGE_KEYS = ("from", "to", "count", "spacing")
@@ -33,6 +33,17 @@ def paired(inputs: Mapping[str, Any]) -> tuple[Labelled, Described]:
     """
     cases = convert(inputs, INPUTS)
     return cases, {name: {"dims": list(map(str, x.dims))} for name, x in cases.arrays.items()}
+
+
+def tabled(values: Mapping[str, Value], rows: int) -> tuple[Labelled, Described]:
+    """As `paired`, for single values and columns that are already checked and in SI."""
+    cases = Labelled(sizes={CASE_AXIS: rows})
+    for name, value in values.items():
+        if isinstance(value, np.ndarray):
+            cases.add_array(name, xr.Variable(CASE_AXIS, value))
+        else:
+            cases.scalars[name] = value
+    return cases, {name: {"dims": [CASE_AXIS]} for name in cases.arrays}
 
 
 def crossed(inputs: Mapping[str, Any]) -> tuple[Labelled, Described]:

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..common.errors import InputError, choose_folded, whole_number
-from ..store.encoding import BITS_ATTRIBUTE, MOST_DIGITS, bits_for
-from ..store.layout import ArraySpec
 
 DTYPES = ("float64", "float32")
 CODECS = ("none", "lz4", "zstd")
@@ -22,17 +20,9 @@ class Storage:
     digits: int | None = None
     has_sizes: bool = False  # then a bore names a size, and is never rounded
 
-    def spec(
-        self, dims: Any, shape: Any, chunks: Any, attrs: Any, exact: bool = False, name: str = ""
-    ) -> ArraySpec:
-        """An array of results. An `exact` one is float64 whatever the study asks."""
-        if self.digits and not exact and not (self.has_sizes and name in _BORES):
-            bits = bits_for(
-                MOST_DIGITS if "names" in attrs else self.digits
-            )  # positions stay whole
-            attrs = {**attrs, BITS_ATTRIBUTE: bits}
-        dtype = "float64" if exact else self.dtype
-        return ArraySpec(dims, shape, chunks, dtype, codec=self.codec, attrs=attrs)
+    def digits_of(self, name: str) -> int | None:
+        """Those to which a result is rounded, if it is."""
+        return None if self.has_sizes and name in _BORES else self.digits
 
     @classmethod
     def described(cls, study: Mapping[str, Any]) -> "Storage":
@@ -48,6 +38,8 @@ class Storage:
 def read_storage(document: Mapping[str, Any]) -> Storage:
     points, digits = document.get("block_points"), document.get("digits")
     if digits is not None:
+        from ..store.encoding import MOST_DIGITS  # a Python call starts sooner without zarr
+
         if (digits := whole_number("digits", digits)) > MOST_DIGITS:
             raise InputError(
                 f"digits must be from 1 to {MOST_DIGITS}, not {digits}. Leave it out to keep all."

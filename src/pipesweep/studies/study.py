@@ -3,7 +3,7 @@
 import functools
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -12,26 +12,25 @@ import numpy as np
 import xarray as xr
 
 from ..catalogue.sizes import Catalogue
-from ..common.errors import InputError
+from ..common.errors import InputError, unknown
 from ..engine.grids import Grid
 from ..inputs.arrays import Labelled
+from ..inputs.doubts import recorded
 from ..inputs.variables import INPUTS
-from ..models.posing import pose, settings_of
+from ..models.posing import SETTINGS, Given, pose, read_problem, settings_of
 from ..models.problem import SIZE_AXIS, Problem
 from ..solving.datasets import STUDY_ATTRIBUTE, attrs_of
-from .cases import Described, crossed
-from .samples.settings import Sampling
-from .storage import Storage
-from .swept_study import load_study as load_study
-from .swept_study import sort_inputs as sort_inputs
-from .swept_study import study_of_document as study_of_document
-from .swept_study import with_doubts as with_doubts
+from .cases import Described, crossed, paired, split_uncertain
+from .document import Document, StudySource, read_document, read_study_problem
+from .samples.settings import SAMPLING_KEYS, Sampling, read_sampling
+from .storage import Storage, read_storage
 
 if TYPE_CHECKING:
     from ..networks.network import Network
     from .samples.distributions import Distribution
     from .samples.sampler import Sampler
 
+VARIANT_AXIS = "alternative"
 # What a run worked out. A later release, or another library of fluids, might find other values.
 _RECORDED = ("defaults", "fluid_library", "fluid_properties", "medians", "block_shape")
 
@@ -169,6 +168,15 @@ class Study:
     def points(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def sample_count(self) -> int:
+        """The cases at each point."""
+        return self.sampling.samples if self.sampling else 1
+
+    @property
+    def block_points(self) -> int | None:
+        return self.storage.block_points if self.storage else None
+
     def grid(self, unchecked: frozenset[str] = frozenset()) -> Grid:
         """The certain inputs, ready to solve."""
         cases = self.cases
@@ -239,3 +247,105 @@ def read_distributions(given: Mapping[str, Any]) -> "tuple[dict[str, Distributio
 
     read = {name: read_distribution(given[name], x) for name, x in INPUTS.items() if name in given}
     return {n: pair[0] for n, pair in read.items()}, {n: pair[1] for n, pair in read.items()}
+
+
+def read_study(
+    system: "Problem | Network",
+    given: Given,
+    sampling: Mapping[str, Any] | None,
+    *,
+    crossing: bool,
+    doubts: Sequence[str] = (),
+    **fields: Any,
+) -> Study:
+    """The study of these inputs. With `crossing` each list is an axis, and else arrays pair up.
+
+    `doubts` are those that reading its files raised.
+    """
+    certain, uncertain = split_uncertain(given)
+    if sampling and not uncertain:
+        raise InputError(
+            f"[sampling] needs an input with a distribution. Add one, or leave out "
+            f"{' and '.join(sampling)}."
+        )
+    cases, varied = crossed(certain) if crossing else _checked_table(certain)
+    distributions, described = read_distributions(uncertain)
+    is_line = isinstance(system, Problem)
+    if uncertain and sampling is not None:
+        fields["sampling"] = read_sampling(sampling, tuple(described), not is_line)
+    if isinstance(system, Problem):
+        fields["outputs"] = system.outputs
+        system.check_has_minimum(cases.broadcastable())
+    remarks = given.remarks | ({"doubts": list(dict.fromkeys(doubts))} if doubts else {})
+    return Study(
+        system,
+        with_sizes(cases, system),
+        varied,
+        remarks=remarks,
+        uncertain=described,
+        distributions=distributions,
+        **fields,
+    )
+
+
+def _checked_table(inputs: Mapping[str, Any]) -> tuple[Labelled, Described]:
+    for name, value in inputs.items():
+        if isinstance(value, Mapping):
+            raise InputError(
+                f"{name} is a dict that names no distribution. Add one, such as "
+                '"distribution": "normal"; for an axis use ps.grid.'
+            )
+    cases, varied = paired(inputs)
+    if cases.is_lazy:
+        raise InputError(
+            "This call cannot take dask arrays. Compute them first, or write a study, "
+            "which streams to disk."
+        )
+    cases.check(varied, INPUTS)
+    return cases, varied
+
+
+def read_call(task: str, keywords: Mapping[str, Any], samples: bool = False) -> Study:
+    """The study of a Python call on single lines. If it `samples`, it takes those keys too."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    other_keys = SAMPLING_KEYS if samples else ()
+    settings = {key: given.pop(key) for key in SETTINGS if key in given}
+    sampling = {key: given.pop(key) for key in other_keys if key in given}
+    for name in given:
+        if name not in INPUTS and name != "fittings":
+            raise unknown("keyword", name, [*INPUTS, "fittings", *SETTINGS, *other_keys])
+    problem, inputs = read_problem(task, given, **settings)
+    is_sampled = samples and split_uncertain(inputs)[1]
+    return read_study(problem, inputs, sampling if is_sampled else None, crossing=False)
+
+
+def load_study(source: StudySource) -> Study:
+    """Read and check a study file of single lines, or a mapping with the same keys."""
+    with recorded() as doubts:  # those about its files too
+        document = read_document(source)
+    return study_of_document(document, doubts)
+
+
+def study_of_document(document: Document, doubts: Sequence[str]) -> Study:
+    with recorded() as more:
+        problem, inputs = read_study_problem(document, document["inputs"])
+    if not isinstance(elastic := document.get("elasticities", False), bool):
+        raise InputError(f"elasticities must be true or false, not {elastic!r}.")
+    study = read_study(
+        problem,
+        inputs,
+        document["sampling"],
+        crossing=True,
+        doubts=[*doubts, *more],
+        storage=read_storage(document),
+        elasticities=elastic,
+    )
+    if not study.uncertain:
+        problem.check_states(study.grid().values)
+    elif elastic:
+        raise InputError(
+            f"{next(iter(study.uncertain))} has a distribution, and elasticities hold at one "
+            "point. Leave out elasticities: a sampled study stores swings, and Sobol indices on "
+            "request."
+        )
+    return study

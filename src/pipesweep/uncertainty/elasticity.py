@@ -5,7 +5,7 @@ d ln D / d ln x = -(∂b / ∂ ln x) / (∂b / ∂ ln D), with no second search.
 a limit, the zero-head kink or the price break follows that instead, and is found again.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -13,9 +13,11 @@ from pipesweep_kernels.flags import AT_LIMIT
 
 from ..common.errors import InputError
 from ..engine.blocks import Region
-from ..engine.grids import Grid
 from ..inputs.variables import INPUTS, OUTPUTS
 from ..models.problem import Problem
+from ..studies.solver import Field, Results, labels
+from ..studies.study import Study
+from ..studies.swept_line import BLOCK_POINTS, SweptLine
 from .points import Points
 
 TARGETS = ("diameter", "total_cost")
@@ -28,21 +30,28 @@ _SIDES = np.array([-_STEP, _STEP]).reshape(1, 2, 1)
 _POINTS_AT_ONCE = 2**13
 
 
-def varied_inputs(problem: Problem) -> tuple[str, ...]:
-    if problem.task != "optimize":
-        raise InputError('Elasticities are those of an optimum. Set task = "optimize".')
-    return tuple(name for name in INPUTS if name in problem.given)
+class ElasticLine(SweptLine):
+    """A swept line, and its elasticities with the inputs on a last axis."""
 
+    def __init__(self, study: Study) -> None:
+        if study.task != "optimize":
+            raise InputError('Elasticities are those of an optimum. Set task = "optimize".')
+        # A point holds some thirty numbers. In memory, small blocks cost no files.
+        super().__init__(study, BLOCK_POINTS // (8 if study.storage else 32))
+        self.names = tuple(name for name in INPUTS if name in study.problem.given)
+        self.fields |= {name: Field(("input",), attrs) for name, attrs in ATTRS.items()}
+        self.axes = {"input": labels(*self.names)}
 
-def elasticities_in(grid: Grid, region: Region) -> dict[str, np.ndarray]:
-    """Each target's elasticities over a region, with the inputs on a last axis."""
-    points, names = Points.of(grid, region), varied_inputs(grid.problem)
-    found = np.empty((len(TARGETS), points.count, len(names)))
-    for first in range(0, points.count, _POINTS_AT_ONCE):
-        some = slice(first, first + _POINTS_AT_ONCE)
-        found[:, some] = elasticities_at(grid.problem, points.take(some), names)
-    shape = [part.stop - part.start for part in region]
-    return dict(zip(ATTRS, found.reshape(len(TARGETS), *shape, len(names)), strict=True))
+    def memory(self, results: int) -> int:
+        return super().memory(2 * results)
+
+    def solve(self, tile: Region, samples: range, wanted: Collection[str]) -> Results:
+        points = Points.of(self.grid, tile)
+        found = np.empty((len(TARGETS), points.count, len(self.names)))
+        for first in range(0, points.count, _POINTS_AT_ONCE):
+            some = slice(first, first + _POINTS_AT_ONCE)
+            found[:, some] = elasticities_at(self.grid.problem, points.take(some), self.names)
+        return super().solve(tile, samples, wanted) | dict(zip(ATTRS, found, strict=True))
 
 
 def elasticities_at(problem: Problem, points: Points, names: Sequence[str]) -> np.ndarray:

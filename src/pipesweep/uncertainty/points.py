@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.blocks import Region
+from ..engine.blocks import Region, shape_of
 from ..engine.grids import Grid
 from ..inputs.checks import Value
 from ..models.problem import Problem
@@ -25,7 +25,7 @@ class Points:
     @classmethod
     def of(cls, grid: Grid, region: Region) -> "Points":
         """The points of a region, in C order."""
-        shape = tuple(part.stop - part.start for part in region)
+        shape = shape_of(region)
         values = {
             name: np.broadcast_to(value, grid.shape)[region].reshape(-1, 1, 1)
             if isinstance(value, np.ndarray)

@@ -10,14 +10,19 @@ from pipesweep_kernels.sizing.every_size import cost_rows
 
 from ..common.scratch import Scratch
 from ..inputs.variables import FLAGS
-from .best_bore import best_bore
-from .best_size import best_size, count_true, sum_sizes
-from .chosen import PIPE_WARNINGS, chosen_pipe, count_by_point
+from .bore_to_buy import Futures, best_bore, hindsight_outputs
 from .experiment import Experiment
-from .futures import Futures, hindsight_outputs
+from .pipe_to_buy import (
+    PIPE_WARNINGS,
+    best_size,
+    chosen_pipe,
+    count_by_point,
+    count_true,
+    sum_sizes,
+)
 from .points import CASES_AT_ONCE, Points
 from .sensitivity import indices, sum_effects, sums_shape
-from .swing import swings_at
+from .swings import swings_at
 from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr
 
 COUNTED_FLAGS = tuple(name for name in FLAGS if name != "not_computed")

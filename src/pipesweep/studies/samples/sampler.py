@@ -12,6 +12,7 @@ from pipesweep_kernels.sampling.sums import REPLICATES
 
 from ...common.errors import InputError
 from .distributions import Distribution
+from .reading import NEGLIGIBLE
 from .settings import Correlation, Sampling
 
 _BITS = 64
@@ -93,12 +94,15 @@ def _copula(correlations: Sequence[Correlation], names: Sequence[str]) -> np.nda
 
 
 class Sampler:
+    """A source of samples. Solvers ask it only for `draw`, `quantiles`, `medians` and `ends`."""
+
     def __init__(self, distributions: Mapping[str, Distribution], sampling: Sampling) -> None:
         self.distributions, self.sampling = distributions, sampling
         linked = {name for entry in sampling.correlations for name in entry[:2]}
         self._linked = [name for name in distributions if name in linked]
         self._mixing = _copula(sampling.correlations, self._linked)
         self.medians = {name: float(x[0]) for name, x in self.quantiles(0.5).items()}
+        self.ends = self.quantiles(NEGLIGIBLE, 1 - NEGLIGIBLE)
 
     def quantiles(self, *levels: float) -> dict[str, np.ndarray]:
         return {name: each.quantiles(*levels) for name, each in self.distributions.items()}

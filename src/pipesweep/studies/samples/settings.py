@@ -14,6 +14,8 @@ from ...inputs.variables import Variable
 SAMPLERS = ("sobol", "random")
 _MOST = {"samples": 2**50, "decision_samples": 2**50, "seed": 2**128, "bins": 1024}
 _BREACHES_WANTED = 300
+_NETWORK_SAMPLES = 2**12  # by default: each is a search of the whole network
+_MOST_OF_A_NETWORK = 2**26  # their costs are kept, for exact quantiles
 
 Correlation = tuple[str, str, float]
 
@@ -53,13 +55,22 @@ NETWORK_KEYS = (
 )
 
 
-def read_sampling(table: Mapping[str, Any], uncertain: Sequence[str]) -> Sampling:
+def read_sampling(
+    table: Mapping[str, Any], uncertain: Sequence[str], of_network: bool = False
+) -> Sampling:
     """The settings for a study whose uncertain inputs have these names."""
-    known = {}
+    known: dict[str, Any] = {"samples": _NETWORK_SAMPLES} if of_network else {}
     for key, value in table.items():
         choose("sampling key", key, SAMPLING_KEYS)
-        if value is not None:
-            known[key] = _setting(key, value, uncertain)
+        if value is None:
+            continue
+        if of_network and key not in NETWORK_KEYS:
+            raise InputError(
+                f"A network takes no {key}. It samples with: {', '.join(NETWORK_KEYS)}."
+            )
+        known[key] = _setting(key, value, uncertain)
+    if of_network and known["samples"] > _MOST_OF_A_NETWORK:
+        raise InputError(f"A network takes at most {_MOST_OF_A_NETWORK:,} samples. Lower samples.")
     if known.get("second_order") and not known.setdefault("sensitivity", True):
         raise InputError("second_order needs sensitivity. Set that to true, or leave it out.")
     sampling = Sampling(**known)
