@@ -38,9 +38,9 @@ def test_against_the_slower_half(race, new_store):
     def kernels():
         def solve(block):
             region = job.plan.region(block)
-            shape = job.grid.output_shape("status", region)
+            shape = job.solvers[0].grid.output_shape("status", region)
             out = {"diameter": np.empty(shape), "status": np.empty(shape, np.uint8)}
-            job.grid.solve_block(region, out)
+            job.solvers[0].grid.solve_block(region, out)
 
         run_on_threads(solve, range(job.plan.count), 2)
 

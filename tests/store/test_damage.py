@@ -13,7 +13,7 @@ import zarr
 import pipesweep as ps
 from cases import ROOT, SMALL_GRID, WATER_MAIN, files_of
 from pipesweep.store.location import Folder, locate
-from pipesweep.store.reading import study_of
+from pipesweep.studies.study import Study
 from processes import PATIENCE
 
 STUDY = {"inputs": SMALL_GRID, "outputs": ["diameter", "head"], "block_points": 30}
@@ -138,7 +138,7 @@ def test_a_user_may_add_a_variable(store, whole, consolidated):
     assert ps.status(store, verify=True).complete
     for after in ps.open_result(store).load(), ps.run(study, store), xr.open_zarr(store):
         xr.testing.assert_equal(after, before.assign(mine))
-        assert (study_of(after), after.author) == (study_of(before), "me")
+        assert (Study.of(after).to_dict(), after.author) == (Study.of(before).to_dict(), "me")
     ps.open_result(store).chunk(flow=3).to_zarr(store.with_name("copy.zarr"))
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import pipesweep as ps
 from cases import ROOT, SMALL_GRID, files_of, write_study
-from pipesweep.studies.grid_job import GridJob
+from pipesweep.studies.job import Job
 from pipesweep.studies.study import Study
 from pipesweep.uncertainty.tally import Sketches
 
@@ -22,8 +22,8 @@ def half(store):
 
 
 def described(monkeypatch, change):
-    describe = Study.describe
-    monkeypatch.setattr(Study, "describe", lambda self: change(describe(self)))
+    describe = Study.to_dict
+    monkeypatch.setattr(Study, "to_dict", lambda self: change(describe(self)))
 
 
 def test_both_releases_are_named_and_recorded(cli, half):
@@ -81,8 +81,8 @@ def test_a_corrected_result_is_found_by_computing_a_block_again(half, monkeypatc
         next(chunk for chunk in chunks if chunk.array == "total_cost").values[...] *= 1 + change
         return chunks, notes
 
-    compute, before = GridJob.compute, files_of(half / "progress")
-    monkeypatch.setattr(GridJob, "compute", corrected)
+    compute, before = Job.compute, files_of(half / "progress")
+    monkeypatch.setattr(Job, "compute", corrected)
     if mixes:
         assert ps.run(KEPT / "half.toml", half).diameter.notnull().all()
         return

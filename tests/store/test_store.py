@@ -9,7 +9,7 @@ import xarray as xr
 import pipesweep as ps
 from cases import ROOT, SMALL_GRID, WATER_MAIN, files_of, span, without, write_study
 from pipesweep.inputs.variables import FLAGS
-from pipesweep.store.reading import study_of
+from pipesweep.studies.study import Study
 
 STUDY = {"inputs": SMALL_GRID, "block_points": 30}
 
@@ -35,7 +35,7 @@ def test_plain_xarray_opens_a_store_without_warnings(store):
     assert result.status.dtype == np.uint8
     assert len(result.status.flag_masks) == len(result.status.flag_meanings.split())
     assert (result.pipesweep_version, result.pipesweep_format) == (ps.__version__, 2)
-    assert study_of(result)["defaults"]["gravity"] == 9.80665
+    assert Study.of(result).defaults["gravity"] == 9.80665
 
 
 def test_evaluate_stores_each_output_on_its_own_axes(store):
@@ -124,7 +124,7 @@ def test_a_changed_study_is_refused_with_what_differs(store, clean):
     with pytest.raises(ps.InputError, match="hours was 6000.0 and is now 5000.0"):
         ps.run(changed, store)
     assert files_of(store) == clean
-    assert study_of(ps.run(changed, store, overwrite=True))["inputs"]["hours"] == 5000
+    assert Study.of(ps.run(changed, store, overwrite=True)).fixed["hours"] == 5000
 
 
 def test_a_changed_price_list_is_refused(store, tmp_path):

@@ -2,8 +2,11 @@ import json
 
 import pandas as pd
 import pytest
+import xarray as xr
 
 import pipesweep as ps
+from pipesweep.batch.choosing import job_for, load_job
+from pipesweep.studies.job import run_in_memory
 from pipesweep.studies.study import Study
 
 WATER = {"density": 998, "viscosity": "1 cP", "pipe_price": 900, "price_exponent": 1.3}
@@ -52,3 +55,16 @@ def test_a_stored_study_goes_to_a_dict_and_back(kind, tmp_path):
     assert (study.network is not None) == ("network" in kind)
     assert (study.sampling is not None) == ("sampled" in kind)
     assert study.dims == result["status"].dims
+
+
+def test_a_study_that_was_read_back_runs_to_the_same_result():
+    job = load_job(STUDIES["sampled"])
+    again = job_for(Study.from_dict(json.loads(json.dumps(job.study.to_dict()))))
+    xr.testing.assert_identical(run_in_memory(again)[0], run_in_memory(job)[0])
+
+
+def test_a_study_and_a_call_read_the_unit_of_an_array_alike(tmp_path):
+    inputs = LINE | {"flow": xr.DataArray([10.0, 20.0], dims="flow", attrs={"units": "L/s"})}
+    expected = ps.optimize(**LINE | {"flow": [0.01, 0.02]}).diameter.values
+    for result in ps.run({"inputs": inputs}, tmp_path / "a.zarr"), ps.optimize(**inputs):
+        assert result.diameter.values == pytest.approx(expected, rel=1e-12)

@@ -31,7 +31,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, save):
     inputs = SMALL_GRID | {"density": "998 kg/m³", "roughness": "45 µm"}
     (tmp_path / "saved.toml").write_bytes(save(toml_of(inputs)))
     clean = load_study(write_study(tmp_path / "clean.toml", inputs))
-    assert load_study(tmp_path / "saved.toml").describe() == clean.describe()
+    assert load_study(tmp_path / "saved.toml").to_dict() == clean.to_dict()
 
 
 @pytest.mark.parametrize(
@@ -73,4 +73,4 @@ def test_a_study_copied_from_a_web_page_reads_the_same(tmp_path):
     original = EXAMPLES / "least_cost.toml"
     pasted = original.read_text("utf-8").replace(" = ", "\xa0=\xa0")
     (tmp_path / "pasted.toml").write_text(f"```toml\n{pasted}```\n", "utf-8")
-    assert load_study(tmp_path / "pasted.toml").describe() == load_study(original).describe()
+    assert load_study(tmp_path / "pasted.toml").to_dict() == load_study(original).to_dict()

@@ -7,7 +7,7 @@ from scipy import optimize
 
 import pipesweep as ps
 from pipesweep.inputs.variables import FLAGS
-from pipesweep.uncertainty.futures import Futures
+from pipesweep.uncertainty.bore_to_buy import Futures
 from sampled_cases import UNSURE_MAIN, UNSURE_STATIONS, drawn, lognormal, uniform
 
 SMOOTH = [

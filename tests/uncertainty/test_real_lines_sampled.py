@@ -8,7 +8,7 @@ from scipy import stats
 import pipesweep as ps
 from cases import EXAMPLES, GAS_MAIN, WATER_MAIN, without
 from pipesweep.inputs.variables import FLAGS
-from pipesweep.solving.keywords import read_call
+from pipesweep.studies.study import read_call
 from pipesweep.uncertainty.experiment import Experiment
 from sampled_cases import SIZES, UNSURE_MAIN, UNSURE_STATIONS, drawn, lognormal, uniform
 
@@ -217,12 +217,12 @@ def normal(mean, sd):
 def test_what_some_sample_could_not_be_is_refused_before_the_run(inputs, message):
     with pytest.raises(ps.InputError, match=message):
         call = read_call("optimize", inputs)
-        Experiment(call.grid, call.uncertain, {})
+        Experiment(call)
 
 
 def test_a_negligible_tail_that_would_freeze_is_never_drawn():
     call = read_call("optimize", WATER | {"temperature": normal("20 degC", "4 degC")})
-    temperature = Experiment(call.grid, call.uncertain, {}).sampler.distributions["temperature"]
+    temperature = Experiment(call).sampler.distributions["temperature"]
     coldest, middle, warm = temperature.quantiles(2.0**-53, 0.5, stats.norm.cdf(1))
     assert coldest > 273.16
     assert (middle, warm) == pytest.approx((293.15, 297.15), abs=1e-4)

@@ -6,6 +6,8 @@ from typing import Any
 
 import xarray as xr
 
+from ..answers.network_files import check_network_target, write_network
+from ..answers.results import alerts
 from ..catalogue.sources import as_catalogue
 from ..common.errors import InputError, whole_number
 from ..common.files import writing_to
@@ -13,10 +15,7 @@ from ..inputs.doubts import recorded, warn
 from ..inputs.units import unit_system
 from ..networks.designs import MAX_STATES
 from ..networks.one_case import OneCase
-from ..networks.overview import setbacks
-from ..networks.reasons import case_setbacks
 from ..networks.study import load_network
-from ..networks.writing import check_network_target, write_network
 from ..studies.job import run_in_memory
 from ..studies.samples.settings import SAMPLING_KEYS
 from .choosing import job_for
@@ -75,10 +74,8 @@ def size_network(
         study, read = load_network(document, links, doubts, max_states, crossing=False)
     if out is not None and study.points > 1:
         raise InputError("out holds one design, and an input is an array. Give single values.")
-    job, is_single = job_for(study), study.points == 1 and not study.uncertain
-    result, summary = run_in_memory(job, workers)
+    result, summary = run_in_memory(job_for(study), workers)
     if out is not None:
-        write_network(OneCase(result), read, out, overwrite, system)
-    if found := setbacks(summary, job.points, job.cases):
-        warn(case_setbacks(OneCase(result)) or found if is_single else found)
+        write_network(OneCase(result, study), read, out, overwrite, system)
+    warn(alerts(result, summary, study))
     return result

@@ -140,9 +140,18 @@ def run_job(
                 ) from None
             if _complete(job, ledger, thorough):
                 ledger.tidy()
+                _warn_of_indices(job, ledger)
                 return outcome
             index, parts = 0, 1  # whoever finds damage mends it
     raise OSError(f"files keep changing in {location}. Is something else writing there?")
+
+
+def _warn_of_indices(job: Job, ledger: Ledger) -> None:
+    if job.study.sampling and job.study.sampling.sensitivity:
+        from ..answers.results import alerts
+
+        for alert in alerts(open_ledger(ledger), ledger.summary, job.study):
+            log.warning(alert)
 
 
 def _prepare(job: Job, ledger: Ledger, computes_here: bool) -> None:

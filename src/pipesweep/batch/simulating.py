@@ -5,11 +5,11 @@ from typing import Unpack
 
 import xarray as xr
 
+from ..answers.results import alerts
 from ..solving.keyword_types import Sampled
 from ..solving.signatures import lists_inputs
 from ..studies.job import Job, run_in_memory
 from ..studies.study import read_call
-from ..uncertainty.notes import warnings_of
 from ..uncertainty.sampled_line import SampledLine
 
 
@@ -33,6 +33,6 @@ def simulate(
     """
     job = Job(read_call(task, keywords, samples=True), SampledLine)
     result, summary = run_in_memory(job, workers)
-    for warning in warnings_of(summary, job.points):
+    for warning in alerts(result, summary, job.study):
         warnings.warn(warning, stacklevel=2)
     return result

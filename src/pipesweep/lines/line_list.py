@@ -1,7 +1,8 @@
 """A line list that has been read: its table, and a problem for each group of like lines."""
 
+import functools
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,15 @@ class Group:
     def __init__(self, rows: np.ndarray, problem: Problem, values: Mapping[str, Value]) -> None:
         """`values` are in SI: a float from the study, or an array from a column."""
         self.rows = rows  # their positions in the list
-        self.problem, self.values = problem, values
+        self.study = Study(problem, *tabled(values, rows.size), problem.outputs)
+
+    @property
+    def problem(self) -> Problem:
+        return self.study.problem
+
+    @functools.cached_property
+    def values(self) -> dict[str, Value]:
+        return self.study.cases.broadcastable()
 
     def input(self, name: str) -> Value:
         """An input or its default; NaN if the problem has neither."""
@@ -33,7 +42,7 @@ class Group:
 
     def solve(self, problem: Problem, **more: np.ndarray) -> dict[str, np.ndarray]:
         cases, varied = tabled({**self.values, **more}, self.rows.size)
-        return Study(problem, cases, varied, problem.outputs).grid().solve()
+        return replace(self.study, system=problem, cases=cases, varied=varied).grid().solve()
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,7 @@ class LineList:
     used: tuple[Column, ...]  # the others pass through
     marks: Mapping[str, np.ndarray]  # which lines are "idle", and which "reversed"
     files: tuple[Path, ...]  # of the study
+    currency: str | None = None
 
     def __len__(self) -> int:
         return len(self.table)

@@ -11,7 +11,7 @@ from ..common.files import writing_to
 from ..inputs.units import in_file_units, unit_system
 from ..inputs.variables import OUTPUTS
 from ..models.problem import Problem
-from ..solving.advice import CAUTIONS, raised, watched
+from ..solving.cautions import CAUTIONS, raised, watched
 from ..studies.document import StudySource
 from ..tables.quantities import Quantities
 from ..tables.table import Table

@@ -11,7 +11,7 @@ from ..engine.blocks import Region, cut, shape_of
 from ..engine.resources import require_memory
 from ..inputs.checks import Value
 from ..inputs.variables import OUTPUTS, Variable
-from ..solving.advice import count_warnings
+from ..solving.cautions import count_warnings
 from ..store.layout import Coordinate
 from ..studies.solver import Field, Results, Solver
 from ..studies.study import Study

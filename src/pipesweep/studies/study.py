@@ -75,9 +75,8 @@ class Study:
         uncertain = {name: x for name, x in tables.items() if "distribution" in x}
         unheld = {name for name, x in tables.items() if "dims" in x} | uncertain.keys()
         order = dict.fromkeys([*data.get("axes", ()), *data["inputs"]])
-        cases, _ = crossed(
-            {n: data["inputs"][n] for n in order if n in data["inputs"].keys() - unheld}
-        )
+        held = [name for name in order if name in data["inputs"] and name not in unheld]
+        cases, _ = crossed({name: data["inputs"][name] for name in held})
         system = _system_of(data)
         variants = {
             name: Variant(_system_of(own), {n: own["inputs"][n] for n in own["fixed"]})
@@ -190,11 +189,11 @@ class Study:
 
         return Sampler(self.distributions, self.sampling or Sampling())
 
-    @property
+    @functools.cached_property
     def medians(self) -> dict[str, float]:
-        if not self.uncertain or "medians" in self.recorded:
-            return self.recorded.get("medians", {})
-        return self.samples.medians
+        """Of the uncertain inputs. One of scipy.stats that was read back has its quartiles."""
+        read = {name: float(x.quantiles(0.5)[0]) for name, x in self.distributions.items()}
+        return {n: read[n] if n in read else x["quartiles"][1] for n, x in self.uncertain.items()}
 
     @property
     def currency(self) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..solving.advice import count_warnings
+from ..solving.cautions import count_warnings
 
 
 def finite_range(values: np.ndarray) -> list[float] | None:

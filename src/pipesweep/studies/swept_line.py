@@ -9,7 +9,7 @@ from pipesweep_kernels.machine.program import dtype_of
 
 from ..common.scratch import Scratch
 from ..engine.blocks import Region
-from ..solving.advice import watched
+from ..solving.cautions import watched
 from ..solving.datasets import attrs_of
 from .solver import Field, Results, Solver
 from .study import Study

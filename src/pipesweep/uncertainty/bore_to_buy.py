@@ -13,7 +13,6 @@ from numpy.polynomial import chebyshev
 from pipesweep_kernels.sizing.line import SLACK
 
 from ..common.scratch import Scratch
-from ..inputs.variables import LIMITS
 from ..models.problem import Problem
 from .experiment import Experiment
 from .points import CASES_AT_ONCE, Points
@@ -38,8 +37,7 @@ _NEAR = 1.01  # a rough curve's minimum is seldom further than this from the tru
 
 def hindsight_outputs(problem: Problem) -> tuple[str, ...]:
     """What `Futures` needs of each sample's own optimum."""
-    limited = problem.model.is_gas or not problem.given.isdisjoint(LIMITS)  # a gas may choke
-    return "diameter", "total_cost", *("least_diameter", "greatest_diameter") * limited
+    return "diameter", "total_cost", *("least_diameter", "greatest_diameter") * problem.is_bounded
 
 
 class Futures:

@@ -7,7 +7,7 @@ import numpy as np
 from ..common.errors import InputError
 from ..engine.grids import Grid
 from ..models.base import BAND, GROWTH
-from ..solving.advice import watched
+from ..solving.cautions import watched
 from ..studies.samples.distributions import LEAST_PROBABILITY, Discrete, Distribution, Trimmed
 from ..studies.samples.reading import NEGLIGIBLE
 from ..studies.samples.sampler import Sampler

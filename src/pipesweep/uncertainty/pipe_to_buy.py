@@ -20,7 +20,7 @@ from pipesweep_kernels.sampling.sums import (
 )
 
 from ..common.scratch import Scratch
-from ..solving.advice import CAUTIONS, raised
+from ..solving.cautions import CAUTIONS, raised
 from .experiment import Experiment
 from .points import Points
 from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr, rank_of
