@@ -9,7 +9,9 @@ import pytest
 import pipesweep as ps
 from cases import WATER_MAIN, as_options, span, without, write_study
 from drawn import part, words
-from pipesweep.studies.grid_notes import grid_warnings, merge_notes
+from pipesweep.answers.result import Result
+from pipesweep.answers.results import answer_of
+from pipesweep.studies.grid_notes import merge_notes
 
 AIR = WATER_MAIN | {"density": 1.2, "viscosity": 1.8e-5, "flow": 0.5, "pipe_price": 9e4}
 USD = {"energy_price": "0.12 USD/kWh"}
@@ -81,7 +83,9 @@ def test_an_ordinary_line_and_one_held_at_a_threshold_raise_no_caution(cli, tmp_
 def test_blocks_of_the_first_release_are_left_out_of_the_share():
     old = {"ranges": {}, "flags": {"laminar": 5}}
     new = {"ranges": {}, "flags": {}, "cautions": {"slow_liquid": 5}, "watched": 10}
-    laminar, slow = grid_warnings(merge_notes([old, new]), 20)
+    grid = ps.optimize(**WATER_MAIN | {"length": np.arange(1.0, 21)})
+    laminar, slow, unchecked = answer_of(Result(grid, summary=merge_notes([old, new]))).warnings
+    assert unchecked.startswith("An earlier release")
     assert laminar.startswith("In 5 of 20 cases (25 %)")
     assert slow.startswith("In 5 of 10 cases checked (50 %)")
 

@@ -20,8 +20,9 @@ from network_cases import (
     subtree_sums,
     wall_loss,
 )
+from pipesweep.answers.network import reasons
+from pipesweep.answers.voice import Voice
 from pipesweep.networks.one_case import OneCase
-from pipesweep.networks.reasons import Voice, reasons
 
 quiet = pytest.mark.filterwarnings("ignore::pipesweep.InputWarning")
 
@@ -284,7 +285,8 @@ def test_a_named_liquid_gives_its_properties_to_pipes_pump_and_ratings():
     with pytest.warns(ps.InputWarning, match="In 1 of 2 cases"):
         swept = size_farm(**named, temperature=[283.15, 353.15], **limits)
     assert float(swept.total_cost[1]) == pytest.approx(float(hot.total_cost), rel=1e-6)
-    assert "pump at A" in " ".join(reasons(OneCase(swept.isel(case=1)), Voice()))
+    case = OneCase(swept.isel(case=1))
+    assert "pump at A" in " ".join(reasons(case, Voice.of(case.study)))
     for temperature in ("120 degC", {"distribution": "normal", "mean": 360, "sd": 10}):
         with pytest.raises(ps.InputError, match="boil"):
             size_farm(**named, temperature=temperature)

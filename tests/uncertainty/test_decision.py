@@ -154,9 +154,10 @@ def test_the_verdict_speaks_us_units_on_request():
 
 def test_the_example_leads_with_what_to_buy_and_labels_hindsight(cli):
     ran = cli("run", EXAMPLES / "rising_main_uncertain.toml")
-    verdict, to_buy, hindsight, warnings = ran.out.split("\n", 2)[2].split("\n\n")
+    verdict, to_buy, sizes, hindsight, warnings = ran.out.split("\n", 2)[2].split("\n\n")
     assert ran.code == 0
-    assert verdict.startswith("Buy DN200")  # the published choice at the stated tariff
+    assert verdict.startswith("Pipe to buy: DN200")  # the published choice at the stated tariff
+    assert "\nBuy DN200" in verdict and sizes.startswith("Sizes compared")
     assert "Energy price matters most to the cost" in verdict
     assert to_buy.startswith("The pipe to buy") and "diameter" not in to_buy
     assert hindsight.startswith("In hindsight") and warnings == "No warnings.\n"

@@ -7,7 +7,10 @@ import pytest
 
 import pipesweep as ps
 from cases import ROOT, WATER_MAIN
-from pipesweep.uncertainty.overview import describe_samples, sampled_warnings
+from pipesweep.answers.result import Result
+from pipesweep.answers.results import answer_of
+from pipesweep.answers.sampled import sampled_warnings
+from pipesweep.answers.text import as_text
 from pipesweep.uncertainty.tally import LEAF
 from sampled_cases import SIZES, UNSURE_MAIN, UNSURE_STATIONS, drawn, lognormal, uniform
 
@@ -58,7 +61,9 @@ def test_warnings_count_the_samples_of_the_pipe_to_buy_and_not_of_hindsight():
     slow, fast = int((speeds < 0.5).sum()), int((speeds > 3).sum())
     assert warned(result) == {"fast_liquid": fast, "slow_liquid": slow}
     assert 0.5 < result.velocity_samples.min() < result.velocity_samples.max() < 3
-    assert sampled_warnings(result)[1].startswith(f"In {slow} of 1,024 samples of the pipe to buy")
+    assert sampled_warnings(Result(result))[1].startswith(
+        f"In {slow} of 1,024 samples of the pipe to buy"
+    )
 
 
 @pytest.mark.parametrize("block_points", [LEAF, 4 * LEAF])
@@ -67,7 +72,7 @@ def test_a_given_pipe_is_warned_of_however_the_samples_are_cut(block_points, sto
     study = {"task": "evaluate", "outputs": [], "block_points": block_points, "inputs": inputs}
     result = ps.run(study | {"sampling": {"samples": 2 * LEAF}}, store)
     assert warned(result)["fast_liquid"] == pytest.approx(LEAF / 2, abs=16)
-    assert "of 32,768 samples checked (50 %)" in " ".join(sampled_warnings(result))
+    assert "of 32,768 samples checked (50 %)" in " ".join(sampled_warnings(Result(result)))
 
 
 @pytest.mark.parametrize("catalogue", [None, SIZES])
@@ -84,6 +89,6 @@ def test_the_verdict_says_when_reliability_decided(catalogue):
 
 def test_a_store_of_the_first_release_says_what_it_lacks(store):
     shutil.copytree(ROOT / "tests/data/format_1/sampled.zarr", store)
-    told = " ".join(" ".join(describe_samples(ps.open_result(store))).split())
+    told = " ".join(as_text(answer_of(Result(ps.open_result(store)))).split())
     assert "In hindsight, with" in told and "The pipe to buy," not in told
     assert "lacks the statistics of the pipe to buy" in told

@@ -15,6 +15,8 @@ def value_table(caption: str, values: Mapping[str, float], voice: Voice, note: s
     total, rows = values.get("total_cost", 0.0), []
     for name, value in values.items():
         row: list[Cell] = [voice.label(name), voice.cell(name, value), voice.unit(name), ""]
+        if name == "length":  # it may be that of many lines
+            row[0] = "Length"
         if name == "pump_spacing" and np.isinf(value):
             row[1:3] = "no pumps", ""
         if name in COST_PARTS and total > 0:

@@ -27,10 +27,10 @@ _MEANINGS = {name: flag.meaning for name, flag in FLAGS.items()} | {
     ),
     "gas_expands": (
         "a gas would lose about a tenth of its pressure or more, and this model holds its "
-        'density constant. Use model = "gas"',
+        'density constant. Use model = "gas"'
     ),
-    "gravity_fed": ("gravity alone drives the flow, so there is no energy cost"),
-    "rating_decided": ("the pressure rating decided: a cheaper pipe would not bear the pressure"),
+    "gravity_fed": "gravity alone drives the flow, so there is no energy cost",
+    "rating_decided": "the pressure rating decided: a cheaper pipe would not bear the pressure",
     "near_choking": (
         f"the line is near choking: the gas leaves it at over {share(bits.CHOKING_SHARE)} of the "
         "fastest that it can, so a little more flow needs much more pressure, and the gas cools, "

@@ -114,4 +114,9 @@ def execute(options: argparse.Namespace) -> None:
     print(f"{location} is complete: {', '.join(_size_of(job)[:-1])}.")
     result = Result(open_ledger(ledger), summary=ledger.summary)
     result.voice = replace(result.voice, names_warnings=True)
-    print(as_text(Answer(warnings=list(result.study.doubts)) + answer_of(result), "No warnings."))
+    print(
+        as_text(
+            Answer(warnings=list(job.study.remarks.get("doubts", ()))) + answer_of(result),
+            "No warnings.",
+        )
+    )

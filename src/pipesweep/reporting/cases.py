@@ -88,7 +88,9 @@ def _sampled_case(point: View) -> Answer:
     is_old = "robust_diameter" in point.data and "robust_diameter_mean" not in point.data
     if is_old and not math.isnan(result.value("robust_diameter")):
         # Release 0.1.0 kept no statistics of the pipe to buy.
-        names = [name for name in OUTPUTS if name in point.model.outputs and name not in BAND]
+        names = [
+            name for name in OUTPUTS if name in result.voice.model.outputs and name not in BAND
+        ]
         solved = {name: float(x) for name, x in point.solve_bought(names, ()).items()}
         caption = "The pipe to buy, with each uncertain input at its median"
         answer.tables.insert(0, value_table(caption, solved, result.voice))

@@ -1,1 +1,0 @@
-from .one_case import close_sizes as close_sizes  # FORWARD
