@@ -113,7 +113,7 @@ def _catalogue(catalogue: Catalogue, voice: Voice) -> Table:
     columns = [
         _as_given(voice.title(n), voice.shown(n, np.array(x))) for n, x in listed.items() if x
     ]
-    return Table.of("Catalogue", voice.column("size", range(len(catalogue))), *columns)
+    return Table.of("Catalogue", Column("Size", catalogue.names), *columns)
 
 
 def _links(links: Links, voice: Voice) -> Table:
