@@ -30,8 +30,7 @@ class PriceFit:
     @property
     def inputs(self) -> dict[str, float]:
         """The law as keywords for `optimize`."""
-        names = ("pipe_price", "price_exponent", "reference_diameter")
-        return {name: getattr(self, name) for name in names}
+        return {name: value for name, value in vars(self).items() if name in INPUTS}
 
 
 def fit_prices(catalogue: Any, reference_diameter: Any = 1.0) -> PriceFit:

@@ -4,31 +4,11 @@ Checks, command options, column titles, Dataset attributes and the reference pag
 """
 
 from .flags import FLAGS, flag_names
-from .subjects.energy import ENERGY
-from .subjects.finance import FINANCE
-from .subjects.fittings import COUNTS
-from .subjects.flow import FLOW
-from .subjects.friction import FRICTION
-from .subjects.gas import GAS_FLOW
-from .subjects.genereaux import GENEREAUX_TERMS
-from .subjects.growth import AGEING
-from .subjects.liquid import LIQUID
-from .subjects.network import NETWORK
-from .subjects.pipe import PIPE
-from .subjects.pressures import PRESSURES
-from .subjects.prices import PRICES
+from .subjects import SUBJECTS
 from .subjects.results import RESULTS
-from .subjects.route import ROUTE
-from .subjects.stations import STATIONS
 from .variable import ATMOSPHERE, HOURS_A_YEAR, HUGE, Is, Variable
 
 __all__ = ["ATMOSPHERE", "FLAGS", "HOURS_A_YEAR", "HUGE", "Is", "Variable", "flag_names"]
-
-# In the order in which reports, help and the reference list them.
-SUBJECTS = (
-    *(FLOW, LIQUID, FRICTION, ROUTE, ENERGY, PRICES, FINANCE, PIPE, PRESSURES, AGEING),
-    *(GAS_FLOW, STATIONS, GENEREAUX_TERMS, NETWORK, COUNTS),
-)
 
 
 def by_name(*variables: Variable) -> dict[str, Variable]:

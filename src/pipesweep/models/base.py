@@ -108,13 +108,13 @@ class Definition:
     """All that decides which steps a problem runs."""
 
     task: str
+    given: frozenset[str]
     model: Model
     friction: str
-    given: frozenset[str]
-    outputs: tuple[str, ...]
-    catalogue: "Catalogue | None"
-    preset: str | None
-    spacing_rule: str | None
+    outputs: tuple[str, ...] = ()
+    catalogue: "Catalogue | None" = None
+    preset: str | None = None
+    spacing_rule: str | None = None
     fluid: "Fluid | None" = None
     duty: "Duty | None" = None
 

@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING
 
 from ..common.errors import InputError
-from ..inputs.subjects import energy, finance, fittings, pipe, prices
-from ..inputs.subjects.gas import GAS_FLOW
+from ..inputs.subjects import COUNTS, FINANCE, GAS_FLOW, PIPE, PRICES
+from ..inputs.subjects.energy import OPTIONAL_ENERGY
+from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
 from ..inputs.variables import INPUTS, Is, inputs_that
 from .base import BAND, COSTS, FRICTION_LAWS, MONEY_ON_REQUEST, Definition, Model
 
@@ -70,17 +71,10 @@ GAS = Model(
     phase="gas",
     can_choke=True,
     frictions=FRICTION_LAWS,
-    subjects=(
-        pipe.PIPE,
-        GAS_FLOW,
-        fittings.COUNTS,
-        energy.OPTIONAL_ENERGY,
-        prices.PRICES,
-        finance.FINANCE,
-    ),
+    subjects=(PIPE, GAS_FLOW, COUNTS, OPTIONAL_ENERGY, PRICES, FINANCE),
     fluid_properties=_PROPERTIES,
-    pricing=prices.PRICE_LAW,
-    pricing_options=prices.PRICE_LAW_OPTIONS,
+    pricing=PRICE_LAW,
+    pricing_options=PRICE_LAW_OPTIONS,
     outputs=(*COSTS, "friction_factor", "power", "inlet_pressure", "outlet_pressure", "mach"),
     extras=(*MONEY_ON_REQUEST, "pressure_gradient", "pressure_drop", *BAND),
     usual_loss="pressure_drop",

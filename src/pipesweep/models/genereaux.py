@@ -6,8 +6,8 @@ Maple application "Economic Pipe Sizing".
 
 from typing import TYPE_CHECKING
 
-from ..inputs.subjects import flow, liquid, pipe, prices
-from ..inputs.subjects.genereaux import GENEREAUX_TERMS
+from ..inputs.subjects import FLOW, GENEREAUX_TERMS, LIQUID, PIPE
+from ..inputs.subjects.prices import PRICE_LAW
 from .base import BAND, COSTS, Definition, Model
 
 if TYPE_CHECKING:
@@ -67,9 +67,9 @@ GENEREAUX = Model(
     recipe=_recipe,
     own_friction=True,
     frictions=("power_law",),
-    subjects=(pipe.PIPE, flow.FLOW, liquid.LIQUID, GENEREAUX_TERMS),
+    subjects=(PIPE, FLOW, LIQUID, GENEREAUX_TERMS),
     own_defaults={"reference_diameter": _FOOT},
-    pricing=prices.PRICE_LAW,
+    pricing=PRICE_LAW,
     pricing_options=("reference_diameter",),
     outputs=COSTS,
     extras=BAND,

@@ -2,19 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ..inputs.subjects import (
-    energy,
-    finance,
-    fittings,
-    flow,
-    friction,
-    growth,
-    liquid,
-    pipe,
-    pressures,
-    prices,
-    route,
-)
+from ..inputs import subjects
+from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
 from .base import (
     BAND,
     COSTS,
@@ -56,11 +45,20 @@ LIFECYCLE = Model(
     takes_duty=True,
     frictions=(*FRICTION_LAWS, HAZEN_WILLIAMS),
     subjects=(
-        *(pipe.PIPE, flow.FLOW, liquid.LIQUID, friction.FRICTION, route.ROUTE, fittings.COUNTS),
-        *(energy.ENERGY, prices.PRICES, finance.FINANCE, pressures.PRESSURES, growth.AGEING),
+        subjects.PIPE,
+        subjects.FLOW,
+        subjects.LIQUID,
+        subjects.FRICTION,
+        subjects.ROUTE,
+        subjects.COUNTS,
+        subjects.ENERGY,
+        subjects.PRICES,
+        subjects.FINANCE,
+        subjects.PRESSURES,
+        subjects.AGEING,
     ),
-    pricing=prices.PRICE_LAW,
-    pricing_options=prices.PRICE_LAW_OPTIONS,
+    pricing=PRICE_LAW,
+    pricing_options=PRICE_LAW_OPTIONS,
     outputs=(*COSTS, "friction_factor", "head", "power"),
     extras=(*MONEY_ON_REQUEST, "pressure_gradient", "pressure_drop", "peak_pressure", *BAND),
 )

@@ -1,7 +1,7 @@
 """Check that settings and the names of inputs make a problem."""
 
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,21 +10,23 @@ from ..catalogue.sources import as_catalogue
 from ..common.errors import InputError, choose, choose_folded
 from ..inputs.doubts import doubts, warn
 from ..inputs.fittings import read_fittings
-from ..inputs.fluids import Fluid, named_fluid
+from ..inputs.fluids import named_fluid
 from ..inputs.money import study_currency
 from ..inputs.routing import routed
-from ..inputs.variables import INPUTS, OUTPUTS
+from ..inputs.variables import OUTPUTS
 from . import DEFAULT_MODEL, MODELS, TASKS
 from .base import BAND, HAZEN_WILLIAMS, Definition
 from .consistency import check_names
-from .duty_table import Duty, read_duty
+from .duty_table import read_duty
 from .problem import Problem, problem_of
 
 SETTINGS = ("model", "friction", "catalogue", "outputs", "preset", "spacing_rule", "fluid", "duty")
 _AMONG_INPUTS = ("fluid", "duty")  # settings that may also stand among the inputs
-SHOWN_BY = {  # FORWARD
-    output: {name for name, x in INPUTS.items() if output in x.shows}
-    for output in ("peak_pressure", "pressure_drop", "pressure_gradient")
+# What reads each setting that is more than a name. Its result must be hashable.
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "fluid": named_fluid,
+    "duty": read_duty,
+    "catalogue": as_catalogue,
 }
 
 
@@ -70,51 +72,30 @@ def settings_of(study: Mapping[str, Any]) -> dict[str, Any]:
     return settings | {"catalogue": study["catalogue"] and Catalogue(**study["catalogue"])}
 
 
-def pose(
-    task: str,
-    given: Iterable[str],
-    *,
-    model: str = DEFAULT_MODEL,
-    friction: str | None = None,
-    catalogue: Any = None,
-    outputs: Iterable[str] | None = None,
-    preset: str | None = None,
-    spacing_rule: str | None = None,
-    fluid: Any = None,
-    duty: Any = None,
-) -> Problem:
-    """The problem for these settings and names of inputs."""
-    if isinstance(outputs, str):
-        outputs = (outputs,)
-    settings = (task, model, friction, preset, spacing_rule)
+def pose(task: str, given: Iterable[str], *, outputs: Any = None, **settings: Any) -> Problem:
+    """The problem for these names of inputs, and any of the `SETTINGS`."""
+    chosen = {name: value for name, value in settings.items() if value is not None}
+    for name in chosen.keys() & _READERS:
+        chosen[name] = _READERS[name](chosen[name])
     try:
-        wanted = None if outputs is None else tuple(outputs)
-        hash((settings, wanted))
+        wanted = (
+            (outputs,) if isinstance(outputs, str) else None if outputs is None else tuple(outputs)
+        )
+        hash((task, wanted, *(x for name, x in chosen.items() if name not in _READERS)))
     except TypeError:
         raise InputError(
             "task, model, friction, preset and spacing_rule each take one name, and outputs a list."
         ) from None
-    if fluid is not None and not isinstance(fluid, Fluid):
-        fluid = named_fluid(fluid)
-    duty = None if duty is None else read_duty(duty)
-    return _pose(*settings, frozenset(given), wanted, as_catalogue(catalogue), fluid, duty)
+    return _pose(task, frozenset(given), wanted, **chosen)
 
 
 @functools.lru_cache(maxsize=256)
 def _pose(
-    task: str,
-    model_name: str,
-    friction: str | None,
-    preset: str | None,
-    spacing_rule: str | None,
-    given: frozenset[str],
-    outputs: tuple[str, ...] | None,
-    catalogue: Catalogue | None,
-    fluid: Fluid | None,
-    duty: Duty | None,
+    task: str, given: frozenset[str], outputs: tuple[str, ...] | None, **settings: Any
 ) -> Problem:
+    friction, preset, spacing_rule = map(settings.get, ("friction", "preset", "spacing_rule"))
     task = choose_folded("task", task, TASKS)
-    model = MODELS[choose_folded("model", model_name, MODELS)]
+    model = MODELS[choose_folded("model", settings.get("model", DEFAULT_MODEL), MODELS)]
     if friction is None:
         has_c = "hazen_williams_c" in given and HAZEN_WILLIAMS in model.frictions
         friction = HAZEN_WILLIAMS if has_c else model.frictions[0]
@@ -128,13 +109,12 @@ def _pose(
         owner = next(other.name for other in MODELS.values() if other.spacing_rules)
         raise InputError(f"spacing_rule belongs to the {owner} model. Leave it out.")
     preset = None if preset is None else choose_folded("preset", preset, model.presets)
-    posed = Definition(
-        task, model, friction, given, (), catalogue, preset, spacing_rule, fluid, duty
-    )
+    settings.update(model=model, friction=friction, preset=preset, spacing_rule=spacing_rule)
+    posed = Definition(task, given, **settings)
     check_names(posed)
     if task == "optimize" and "diameter" in given:
         raise InputError("diameter is what optimize finds. Leave it out, or use evaluate.")
-    if task == "evaluate" and ("diameter" in given) == (catalogue is not None):
+    if task == "evaluate" and ("diameter" in given) == (posed.catalogue is not None):
         raise InputError("evaluate needs either a diameter or a catalogue. Give one of the two.")
     return problem_of(replace(posed, outputs=_outputs(posed, outputs)))
 

@@ -65,8 +65,8 @@ class Problem(Definition):
     @property
     def settings(self) -> dict[str, Any]:
         """The keywords that `pose` takes to make it again, but for the outputs."""
-        names = ("friction", "catalogue", "preset", "spacing_rule", "fluid", "duty")
-        return {"model": self.model.name, **{name: getattr(self, name) for name in names}}
+        own = vars(self._posed) | {"model": self.model.name}
+        return {name: x for name, x in own.items() if name not in ("task", "given", "outputs")}
 
     def with_outputs(self, *outputs: str) -> "Problem":
         """The same problem with exactly these outputs, unchecked; `status` is not added."""

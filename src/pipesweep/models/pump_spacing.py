@@ -6,7 +6,7 @@ Hathoot, Al-Amoud and Mohammad, J. Transp. Eng. 122(3), 1996, 254-257.
 import math
 from typing import TYPE_CHECKING
 
-from ..inputs.subjects import finance, flow, friction, liquid, pipe, stations
+from ..inputs.subjects import FINANCE, FLOW, FRICTION, LIQUID, PIPE, STATIONS
 from .base import BAND, COSTS, FRICTION_LAWS, HAZEN_WILLIAMS, Definition, Model
 
 if TYPE_CHECKING:
@@ -50,10 +50,10 @@ PUMP_SPACING = Model(
     recipe=_recipe,
     spacing_rules=("coupled", "frozen"),
     frictions=(*sorted(FRICTION_LAWS, key=lambda law: law != "churchill"), HAZEN_WILLIAMS),
-    subjects=(pipe.PIPE, flow.FLOW, liquid.LIQUID, friction.FRICTION, stations.STATIONS),
+    subjects=(PIPE, FLOW, LIQUID, FRICTION, STATIONS),
     pricing=("wall_ratio", "pipe_specific_weight", "pipe_cost_per_weight"),
     # A list's prices are paid once, and this model's are yearly.
-    choices_if_priced=finance.FINANCE.choices,
+    choices_if_priced=FINANCE.choices,
     outputs=(*COSTS, "friction_factor", "head", "power", "pump_spacing"),
     extras=BAND,
 )

@@ -97,8 +97,12 @@ GAS_FLOW = Subject(
         relatives=("max_velocity",),
     ),
     borrows=(
-        *("roughness", "fittings_k", "minor_loss_fraction"),
-        *("max_pressure_drop", "max_pressure_gradient", "pressure_rating"),
+        "roughness",
+        "fittings_k",
+        "minor_loss_fraction",
+        "max_pressure_drop",
+        "max_pressure_gradient",
+        "pressure_rating",
     ),
     choices=(
         one_of("mass_flow", "standard_flow"),

@@ -8,8 +8,16 @@ GENEREAUX_TERMS = Subject(
     yearly("return_rate", "rate of return on extra investment", high=1),
     yearly("pipe_charge", "depreciation and maintenance of the pipe", above_low=True, high=1),
     yearly("pump_charge", "depreciation and maintenance of the pump", high=1),
-    choices=(
-        *required("installation_factor", "energy_price", "fittings_length", "efficiency"),
-        *required("pump_price", "hours", "tax_rate", "return_rate", "pipe_charge", "pump_charge"),
+    choices=required(
+        "installation_factor",
+        "energy_price",
+        "fittings_length",
+        "efficiency",
+        "pump_price",
+        "hours",
+        "tax_rate",
+        "return_rate",
+        "pipe_charge",
+        "pump_charge",
     ),
 )
