@@ -1,5 +1,6 @@
 """What all charts share: fixed axes, files, the command, and leaving the user's state alone."""
 
+import inspect
 import io
 import os
 import shutil
@@ -101,6 +102,16 @@ def test_bad_input_gets_one_message_and_writes_nothing(cli, store, tmp_path, arg
     assert (ran.code, ran.out, ran.err.count("\n")) == (2, "", 1)
     assert message in ran.err
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"kept.png": "mine"}
+
+
+@pytest.mark.parametrize("kind", sorted(set(ps.charts.KINDS) - {"rules"}))
+def test_every_chart_of_a_result_shows_the_shared_keywords_and_takes_no_others(kind):
+    draw = getattr(ps.charts, kind)
+    last = list(inspect.signature(draw).parameters.values())[-3:]
+    assert [(p.name, p.default) for p in last] == [("at", None), ("units", "si"), ("footer", True)]
+    assert {p.kind for p in last} == {inspect.Parameter.KEYWORD_ONLY}
+    with pytest.raises(TypeError, match="unit"):
+        draw(None, unit="us")
 
 
 def test_what_is_not_a_result_is_refused():
