@@ -11,7 +11,7 @@ from ..answers.amounts import figure
 from ..answers.decision import what_decided
 from ..answers.wording import plain
 from ..common.errors import InputError
-from ..common.text import share
+from ..common.text import percent, share
 from .gaps import hatch_across
 from .labels import name_sizes
 from .page import (
@@ -50,7 +50,7 @@ def expected_cost(view: View) -> Page:
         style: dict[str, Any] = {"color": BLACK, "lw": 2.2, "gid": "total_cost"}
         legend = axes.plot(_candidates(view), costs, label="expected cost", **style)
         legend += _hatch_unreliable(axes, view)
-    bore, least = (float(view.read(name)) for name in ("robust_diameter", "robust_cost"))
+    bore, least = (view.value(name) for name in ("robust_diameter", "robust_cost"))
     if not math.isnan(bore):
         legend += mark_optimum(axes, view.shown("diameter", bore), least, "the pipe to buy")
     ceiling = 2.2 * (np.nanmin(costs) if math.isnan(bore) else least)
@@ -93,22 +93,21 @@ def _candidates(view: View) -> np.ndarray:
 
 
 def _what_to_buy(view: View) -> str:
-    bore = float(view.read("robust_diameter"))
+    bore = view.value("robust_diameter")
     if math.isnan(bore):
         return "No pipe meets the limits reliably enough."
     pipe = view.amount("diameter", bore)
     if view.catalogue:
-        pipe = view.voice.size(float(view.read("robust_size")))
-    cost = view.amount("robust_cost", float(view.read("robust_cost")))
-    why = map(plain, what_decided(view.result))
+        pipe = view.voice.size(view.value("robust_size"))
+    cost = view.amount("robust_cost", view.value("robust_cost"))
+    why = map(plain, what_decided(view))
     return " ".join([f"Buy {pipe}: its expected cost is {cost}.", *why])
 
 
 def _unreliable(view: View) -> tuple[np.ndarray, str]:
     """The sizes or candidates that `reliability` rules out, and that in words."""
-    assert view.study.sampling
-    allowed = share(round(1 - view.study.sampling.reliability, 12))
-    return sampled.unreliable(view.result), f"breaks a limit in over {allowed} of the samples"
+    allowed = percent(round(1 - view.sampling.reliability, 12))
+    return sampled.unreliable(view), f"breaks a limit in over {allowed} of the samples"
 
 
 def _hatch_unreliable(axes: Axes, view: View) -> list[Any]:
@@ -122,7 +121,7 @@ def _hatch_unreliable(axes: Axes, view: View) -> list[Any]:
 
 def _draw_size_costs(axes: Axes, view: View, costs: np.ndarray) -> list[Any]:
     sizes, (unreliable, why) = view.data["size"].values, _unreliable(view)
-    ends = [np.nanargmin(costs), *np.flatnonzero(sizes == float(view.read("robust_size")))]
+    ends = [np.nanargmin(costs), *np.flatnonzero(sizes == view.value("robust_size"))]
     near = slice(max(min(ends) - _COST_NEIGHBOURS, 0), max(ends) + _COST_NEIGHBOURS + 1)
     sizes, costs, unreliable = sizes[near], costs[near], unreliable[near]
     bores = view.shown("diameter", view.bores()[sizes])
@@ -143,7 +142,7 @@ def _draw_size_costs(axes: Axes, view: View, costs: np.ndarray) -> list[Any]:
 def _draw_size_regrets(axes: Axes, view: View, regrets: np.ndarray) -> list[Any]:
     unreliable, why = _unreliable(view)
     sizes, wins = view.data["size"].values, view.read("best_probability", "size")
-    chosen = sizes == float(view.read("robust_size"))
+    chosen = sizes == view.value("robust_size")
     centre = np.argmax(chosen if chosen.any() else wins)
     beside = np.abs(np.arange(sizes.size) - centre) <= _REGRET_NEIGHBOURS
     near = np.flatnonzero(beside | (wins >= 0.001))
@@ -179,10 +178,10 @@ def _draw_bore_regrets(axes: Axes, view: View, regrets: np.ndarray) -> list[Any]
     axes.plot(
         bores, np.where(np.isfinite(regrets), regrets, np.nan), color=BLUE, lw=2, gid="regret"
     )
-    chosen, legend = view.shown("diameter", float(view.read("robust_diameter"))), []
+    chosen, legend = view.shown("diameter", view.value("robust_diameter")), []
     if np.isfinite(chosen):
         least = np.interp(chosen, bores, regrets)
         legend += axes.plot(chosen, least, label="the pipe to buy", **OPTIMUM)
-        axes.set_ylim(top=min(axes.get_ylim()[1], least + 0.4 * float(view.read("robust_cost"))))
+        axes.set_ylim(top=min(axes.get_ylim()[1], least + 0.4 * view.value("robust_cost")))
         axes.set_ylim(bottom=1.05 * np.nanmin(regrets, initial=-0.03 * axes.get_ylim()[1]))
     return legend + _hatch_unreliable(axes, view)

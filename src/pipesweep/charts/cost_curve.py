@@ -13,7 +13,7 @@ from pipesweep_kernels.flags import INFEASIBLE
 from ..answers.case import case_answer
 from ..answers.wording import in_words
 from ..common.errors import InputError
-from ..common.text import share
+from ..common.text import percent
 from ..inputs.variables import LIMITS, Is, inputs_that
 from ..models.posing import pose
 from ..models.problem import SIZE_AXIS, Problem
@@ -103,7 +103,7 @@ def cost(result: Source, **shared: Unpack[Shared]) -> Page:
     title = "Yearly cost against diameter" + (
         ", at the median inputs" if view.study.uncertain else ""
     )
-    warned = found and view.footer and view.study.task == "optimize" and not view.study.uncertain
+    warned = found and view.footer and view.optimizes and not view.study.uncertain
     said = case_answer(solve_case(case.problem, values), view.voice).warnings if warned else []
     notes = [*map(in_words, said)]
     if case.problem.spacing_rule == "frozen":
@@ -197,7 +197,7 @@ def _ceiling(totals: np.ndarray, least: float) -> float:
 
 def _mark_optimum(axes: Axes, case: _Case, best: dict[str, float]) -> list[Any]:
     view = case.view
-    tolerance = share((case.problem.defaults | case.values)["cost_tolerance"])
+    tolerance = percent((case.problem.defaults | case.values)["cost_tolerance"])
     low, high = best["diameter_low"], best["diameter_high"]
     marks = mark_optimum(
         axes, view.shown("diameter", best["diameter"]), best["total_cost"], "optimum"

@@ -5,8 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..answers.amounts import figure
-from ..common.text import share
+from ..common.text import percent, share
 from .page import BLACK, BLUE, DASHES, PALE_BLUE, VERMILION, Page, add_legend
 from .sampled_view import PANEL_WIDTH, never_varies, one_point, outputs_with, say_why_empty, whose
 from .scales import set_scale
@@ -18,12 +17,10 @@ def distribution(result: Source, *, output: str | None = None, **shared: Unpack[
     """Draw the histogram of `output`, by default of the optimum diameter and of its cost."""
     view = one_point(result, "distribution", **shared)
     names = outputs_with(view, "_histogram", output, "Use ps.simulate or ps.run.")
-    assert view.study.sampling
-    samples, lost = view.study.sampling.samples, float(view.read("infeasible_count"))
-    optimizing = view.study.task == "optimize"
+    samples, lost = view.sampling.samples, view.value("infeasible_count")
     lead = f"{samples:,} samples"
     if lost > 0:
-        fate = "have no feasible pipe and are left out" if optimizing else "break a limit"
+        fate = "have no feasible pipe and are left out" if view.optimizes else "break a limit"
         lead += f", of which {share(lost / samples)} {fate}"
     title = f"Spread of {whose(view)}"
     page, panels = view.new_chart(title, f"{lead}.", height=4.4, panels=len(names))
@@ -41,13 +38,11 @@ def distribution(result: Source, *, output: str | None = None, **shared: Unpack[
 
 def _draw_histogram(axes: Axes, view: View, name: str, shares: np.ndarray) -> None:
     edges = view.shown(name, view.read(f"{name}_bin_edges", "edge"))
-    mean = float(view.read(f"{name}_mean"))
+    mean = view.value(f"{name}_mean")
     if never_varies(view, name) or np.isnan(view.read(f"{name}_sd")):
         centre = view.shown(name, mean)
-        shares, edges = (
-            shares.sum(keepdims=True),
-            centre + (centre or 1) * np.array([-0.005, 0.005]),
-        )
+        shares = shares.sum(keepdims=True)
+        edges = centre + (centre or 1) * np.array([-0.005, 0.005])
         axes.margins(x=5)
     axes.stairs(shares, edges, fill=True, fc=PALE_BLUE, ec=BLUE, lw=1, gid=f"histogram-{name}")
     set_scale(axes, "x", view.title(name))
@@ -56,10 +51,10 @@ def _draw_histogram(axes: Axes, view: View, name: str, shares: np.ndarray) -> No
     marks: list[tuple[str, float, dict[str, Any]]] = [("mean", mean, {"color": BLACK})]
     for k in sorted({0, levels.size - 1}):
         style = {"color": BLUE, "ls": DASHES[3 if k else 1]}
-        marks.append((f"{figure(100 * levels[k], 6)} % below", quantiles[k], style))
+        marks.append((f"{percent(levels[k])} below", quantiles[k], style))
     if name == "diameter" and "robust_diameter" in view.data:
         style = {"color": VERMILION, "ls": DASHES[2]}
-        marks.append(("the pipe to buy,", float(view.read("robust_diameter")), style))
+        marks.append(("the pipe to buy,", view.value("robust_diameter"), style))
     lines = [
         axes.axvline(view.shown(name, x), lw=1.4, label=f"{words} {view.amount(name, x)}", **style)
         for words, x, style in marks

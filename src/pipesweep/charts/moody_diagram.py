@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator
 from pipesweep_kernels.friction import LAWS
 from pipesweep_kernels.friction.law import LAMINAR_UP_TO, TURBULENT_FROM
 
-from ..answers.amounts import figure, power_of_ten
+from ..answers.amounts import power_of_ten
 from ..answers.wording import listing, proper_name
 from ..common.errors import InputError, choose
 from ..common.text import count_of
@@ -113,7 +113,7 @@ def _draw_law(
         if not inside.all():
             axes.plot(span, factors, color=BLUE, lw=0.8, ls=":")
             strays = True
-        name = figure(roughness) if roughness >= 1e-5 else "0.000001" if roughness else "smooth"
+        name = np.format_float_positional(roughness) if roughness else "smooth"
         ends[name if stated.uses_roughness else "any"] = span[-1], factors[-1]
     dotted = Line2D([], [], color=BLUE, lw=0.8, ls=":", label="outside the stated range")
     return ends, [dotted] if strays else []

@@ -59,7 +59,7 @@ def tree(result: Source, **shared: Unpack[Shared]) -> Page:
         for name, place in zip(names, places, strict=True):
             write_beside(axes, plain(name, 16), place, (6, 8), ha="left", weight="bold")
         for piece, size in zip(pieces, sizes, strict=True):
-            text = "existing" if size < 0 else view.size_name(size)
+            text = view.size_name(size)
             across, up = np.abs(np.diff(axes.transData.transform(piece), axis=0)[0]) * 72 / page.dpi
             if up > max(across, 18):
                 write_beside(axes, text, piece.mean(axis=0), (-6, 0), ha="right", bbox=BACKING)
@@ -86,7 +86,5 @@ def _draw_sizes(
         if size < 0:
             style = {"color": GREY, "lw": 1.5, "ls": (0, (3, 1.5))}
         _add_lines(axes, case, pieces[sizes == size], gid=f"size {size:g}", zorder=3, **style)
-        legend.append(
-            Line2D([], [], label="existing" if size < 0 else view.size_name(size), **style)
-        )
+        legend.append(Line2D([], [], label=view.size_name(size), **style))
     return legend

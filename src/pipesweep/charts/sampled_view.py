@@ -38,12 +38,12 @@ def outputs_with(view: View, suffix: str, output: str | None, cure: str) -> list
 def never_varies(view: View, name: str) -> bool:
     if f"{name}_sd" not in view.data:
         return False
-    return float(view.read(f"{name}_sd")) <= 1e-9 * abs(float(view.read(f"{name}_mean")))
+    return view.value(f"{name}_sd") <= 1e-9 * abs(view.value(f"{name}_mean"))
 
 
 def whose(view: View) -> str:
     """The pipe that a study's plain statistics describe."""
-    return "the best pipe in hindsight" if view.study.task == "optimize" else "the results"
+    return "the best pipe in hindsight" if view.optimizes else "the results"
 
 
 def say_why_empty(view: View, axes: Axes, otherwise: str) -> None:

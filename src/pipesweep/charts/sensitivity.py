@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from ..answers.amounts import figure
-from ..common.text import share
+from ..common.text import percent
 from .labels import name_rows, write_beside
 from .page import BLACK, BLUE, ORANGE, PALE_BLUE, Page, add_legend
 from .sampled_view import PANEL_WIDTH, one_point, outputs_with, say_why_empty, whose
@@ -27,9 +27,9 @@ def sobol(result: Source, *, output: str | None = None, **shared: Unpack[Shared]
     """Draw each input's share in the variance of `output`, with its confidence interval."""
     view = one_point(result, "sobol", **shared)
     names = outputs_with(view, "_sobol_total", output, "Sample it again with sensitivity = true.")
-    assert view.study.sampling
-    samples, confidence = view.study.sampling.samples, share(view.study.sampling.confidence)
-    lead = f"Sobol indices from {samples:,} samples, with {confidence} intervals."
+    sampling = view.sampling
+    confidence = percent(sampling.confidence)
+    lead = f"Sobol indices from {sampling.samples:,} samples, with {confidence} intervals."
     page, panels = _new_chart(view, "Which inputs cause the spread of", lead, len(names))
     for name, axes in zip(names, panels, strict=True):
         totals = view.read(f"{name}_sobol_total", "input")
@@ -84,7 +84,7 @@ def tornado(result: Source, *, output: str | None = None, **shared: Unpack[Share
     page, panels = _new_chart(view, "How far each input moves", lead, len(names))
     for name, axes in zip(names, panels, strict=True):
         set_scale(axes, "x", view.title(name))
-        nominal = float(view.read(f"{name}_nominal"))
+        nominal = view.value(f"{name}_nominal")
         if np.isfinite(nominal):
             _draw_swings(axes, view, name, nominal)
         else:

@@ -51,8 +51,7 @@ def interpolating_finder(view: View, x: str, y: str, log_x: bool, log_y: bool) -
     )
     breaches = smooth(view.read("breach_probability", y, x, "size")[..., rivals])
     status = smooth(view.status(y, x), "nearest")
-    assert view.study.sampling
-    allowed = 1 - view.study.sampling.reliability + 1e-7
+    allowed = 1 - view.sampling.reliability + 1e-7
 
     def find(across: np.ndarray, up: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         points = np.stack(np.broadcast_arrays(warp_y(up), warp_x(across)), axis=-1)

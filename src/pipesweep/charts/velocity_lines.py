@@ -16,7 +16,7 @@ VELOCITY_LINE: dict[str, Any] = {"color": "#949494", "lw": 0.6}
 
 def unit_bore_velocity(view: View, x: str, dims: tuple[str, ...]) -> float | None:
     """The velocity of one unit of `x` in a bore of 1 m, where all the curves share one."""
-    if x not in view.study.varied or x not in FLOWS or view.study.task != "optimize":
+    if x not in view.study.varied or x not in FLOWS or not view.optimizes:
         return None
     if view.study.uncertain.keys() & view.problem().at_diameters("velocity").depends["velocity"]:
         return None

@@ -29,7 +29,6 @@ from ..answers.wording import (
 )
 from ..common.errors import InputError, choose
 from ..inputs.arrays import CASE_AXIS
-from ..inputs.units import unit_system
 from ..inputs.variables import FLAGS, INPUTS, OUTPUTS, Variable
 from ..models.problem import SIZE_AXIS, Problem
 from ..solving.broadcast import of_sizes, solve
@@ -94,7 +93,7 @@ def stored_output(name: str, stored: list[str]) -> str:
     return choose("output", name, stored)
 
 
-class View:
+class View(Result):
     """A result that is narrowed step by step. No output is read until `read` is called."""
 
     of_network = False
@@ -102,23 +101,18 @@ class View:
     def __init__(
         self, source: Source, at: At = None, units: str = "si", footer: bool = True
     ) -> None:
-        result = as_result(source)
+        super().__init__(as_result(source), units)
         if not isinstance(at, Mapping | None):
             raise InputError('at must be a dict of axes and values, such as {"density": 900}.')
-        self.system = unit_system(units)
-        self.study, self.footer = Study.of(result), footer
-        if (self.study.network is not None) != self.of_network:
+        self.system, self.catalogue, self.footer = self.voice.system, self.study.catalogue, footer
+        if self.voice.of_network != self.of_network:
             other = "single lines" if self.of_network else "a network"
             *some, last = (name for name, kind in KINDS.items() if kind.of_network)
             raise InputError(
                 f"The charts {', '.join(some)} and {last} are of a network, and all others of "
                 f"single lines. This result is of {other}."
             )
-        self.voice, self.catalogue = (
-            Voice.of(self.study, self.system),
-            self.study.catalogue,
-        )
-        self.data = self._select(result, at or {})
+        self.data = self._select(self.data, at or {})
         self._in_middle: set[str] = set()
 
     def _select(self, result: xr.Dataset, at: Mapping[str, Any]) -> xr.Dataset:
@@ -135,15 +129,6 @@ class View:
             if alone and dim not in at and dim not in result.coords:
                 result = result.set_coords(along).swap_dims({dim: along[0]})
         return select(result, at)
-
-    @property
-    def result(self) -> Result:
-        """The slice as it now is, for what `answers` has to say of it."""
-        return Result(self.data, self.system, study=self.study)
-
-    @property
-    def uncertain(self) -> Mapping[str, Any]:  # FORWARD
-        return self.study.uncertain
 
     @property
     def model(self) -> Any:  # FORWARD
@@ -229,7 +214,8 @@ class View:
         return subject(self.variable(output), self.study, self.shows_sizes(output))
 
     def size_name(self, position: float, longest: int = LONGEST_NAME) -> str:
-        return plain(self.voice.size(position, "existing"), longest)
+        """A network's link that has no size from the catalogue is there already."""
+        return plain(self.voice.size(position), longest) if position >= 0 else "existing"
 
     def bores(self) -> np.ndarray:
         """Those of the catalogue's sizes."""
@@ -292,6 +278,10 @@ class View:
             raise InputError(f"{name} also varies along {extra[0]}. Fix it with --at {extra[0]}=…")
         return np.asarray(array.compute().set_dims({d: self.data.sizes[d] for d in dims}).values)
 
+    def value(self, name: str) -> float:
+        """An axis that is still free is refused by name."""
+        return float(self.read(name))
+
     def status(self, *dims: str) -> np.ndarray:
         if "status" not in self.data:
             return np.zeros([self.data.sizes[dim] for dim in dims], np.uint8)
@@ -326,7 +316,7 @@ class View:
     def shows_sizes(self, output: str) -> bool:
         """Whether an output is the catalogue size that wins."""
         chosen = output.removeprefix("robust_") in ("size", "diameter")
-        return chosen and bool(self.catalogue) and self.study.task == "optimize"
+        return chosen and bool(self.catalogue) and self.optimizes
 
     def can_solve_along(self, *axes: str) -> bool:
         """Whether the answer is known between the points of these axes, by solving again."""
@@ -403,8 +393,8 @@ class View:
         """What a reader must know to trust the chart alone: its warnings, and every other input."""
         warnings = []
         if "flag" in self.data.dims and "status" in self.data:
-            warnings = sampled_warnings(self.result)
-        elif counted and not self.study.sampling:
+            warnings = sampled_warnings(self)
+        elif counted and not self.is_sampled:
             codes = self.codes()
             cases = codes["status"].size
             warnings = counted_warnings(count_warnings(codes), cases, "cases drawn", self.voice)

@@ -69,16 +69,15 @@ def _draw_scale(axes: Axes, scale: Scale, side: int) -> None:
     heights, values = ticks.heights[ticks.labelled], ticks.values[ticks.labelled]
     digits = 4 + max(int(np.log10(np.abs(values).max() / np.ptp(values))), 0)
     for value, y in zip(values, spread(heights, 0.9 * LABEL_GAP, -np.inf, np.inf), strict=True):
-        axes.text(
-            x + side * (_LONG_TICK + 0.7),
-            y,
-            figure(value, digits),
-            ha="left" if side == _RIGHT else "right",
-            va="center_baseline",
-            size=LABEL_SIZE,
-            bbox=BACKING | {"pad": 0.3},
-            gid=f"label-{scale.name}-{value:.12g}",
+        place, gid = (x + side * (_LONG_TICK + 0.7), y), f"label-{scale.name}-{value:.12g}"
+        _label(
+            axes, place, figure(value, digits), ha="left" if side == _RIGHT else "right", gid=gid
         )
+
+
+def _label(axes: Axes, place: tuple[float, float], text: str, **style: Any) -> None:
+    usual = {"va": "center_baseline", "size": LABEL_SIZE, "bbox": BACKING | {"pad": 0.3}}
+    axes.text(*place, text, **usual | style)
 
 
 def _entitle(axes: Axes, scale: Scale, title_at: float, addition: str) -> None:
@@ -125,15 +124,8 @@ def draw_zones(axes: Axes, x: float, zones: Zones, names: Sequence[str], reach: 
         axes.plot(
             [x + _ZONE_WIDTH, x + _ZONE_WIDTH + 1.5], [middles[k], placed[k]], color=GREY, lw=0.4
         )
-        axes.text(
-            x + _ZONE_WIDTH + 2,
-            placed[k],
-            name,
-            va="center_baseline",
-            size=LABEL_SIZE * gap / LABEL_GAP,
-            bbox=BACKING | {"pad": 0.3},
-            gid=f"size-{size}",
-        )
+        place = x + _ZONE_WIDTH + 2, placed[k]
+        _label(axes, place, name, size=LABEL_SIZE * gap / LABEL_GAP, gid=f"size-{size}")
 
 
 def draw_example(axes: Axes, chart: Alignment, case: Mapping[str, Any]) -> None:
@@ -170,13 +162,5 @@ def _number_step(
     places = np.linspace(start, end, 60)[:, None]
     low, high = np.array([box.min for box in boxes]), np.array([box.max for box in boxes])
     clearance = np.maximum(low - places, places - high).max(axis=2).min(axis=1)
-    x, y = places[np.argmax(clearance), 0]
-    axes.text(
-        x,
-        y,
-        str(number),
-        ha="center",
-        va="center_baseline",
-        size=LABEL_SIZE,
-        bbox={"boxstyle": "circle,pad=0.25", "fc": "white", "ec": VERMILION, "lw": 0.7},
-    )
+    ring = {"boxstyle": "circle,pad=0.25", "fc": "white", "ec": VERMILION, "lw": 0.7}
+    _label(axes, places[np.argmax(clearance), 0], str(number), ha="center", bbox=ring)
