@@ -4,6 +4,8 @@ from typing import Unpack
 
 import numpy as np
 
+from pipesweep_kernels.flags import INFEASIBLE
+
 from ..answers.wording import capitalised
 from ..common.text import share
 from .network_view import NetworkView
@@ -68,7 +70,7 @@ def sweep(result: Source, x: str | None = None, **shared: Unpack[Shared]) -> Pag
     notes = ["Each point has its own design. The line breaks where there is none."]
     if unproved := np.count_nonzero(view.read("gap", x) > 0):
         notes.append(f"{unproved:,} of the points are not proved optimal.")
-    flagged = (view.status(x) & 1).astype(bool)
+    flagged = view.status(x) & INFEASIBLE > 0
     title = f"The network's best design against the {view.name(x)}"
     page, panels = view.new_chart(title, notes=notes, height=3.8, panels=len(drawn))
     across = view.shown(x, values)

@@ -11,6 +11,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from pipesweep_kernels.flags import MISSING_INPUT, NOT_COMPUTED
+
 from ..answers.amounts import amount, in_si, in_units, span, unit_of
 from ..answers.result import Result
 from ..answers.sampled import sampled_warnings
@@ -29,7 +31,7 @@ from ..answers.wording import (
 )
 from ..common.errors import InputError, choose
 from ..inputs.arrays import CASE_AXIS
-from ..inputs.variables import FLAGS, INPUTS, OUTPUTS, Variable
+from ..inputs.variables import INPUTS, OUTPUTS, Variable
 from ..models.problem import SIZE_AXIS, Problem
 from ..solving.broadcast import of_sizes, solve
 from ..solving.cautions import count_warnings, watched
@@ -42,7 +44,6 @@ from .scales import spreads_by_ratio
 
 Source = xr.Dataset | str | os.PathLike[str]
 At = Mapping[str, Any] | None
-_UNANSWERED = FLAGS["not_computed"].mask | FLAGS["missing_input"].mask
 LONGEST_NAME = 32  # characters, of a user's name for something in a plot
 Arguments = ParamSpec("Arguments")
 
@@ -286,7 +287,7 @@ class View(Result):
         if "status" not in self.data:
             return np.zeros([self.data.sizes[dim] for dim in dims], np.uint8)
         # A point that the user has masked with `where` is one without an answer.
-        return np.nan_to_num(self.read("status", *dims), nan=2).astype(np.uint8)
+        return np.nan_to_num(self.read("status", *dims), nan=MISSING_INPUT).astype(np.uint8)
 
     def codes(self) -> dict[str, np.ndarray]:
         """What warnings are read from. No result keeps its cautions, so they are solved again."""
@@ -295,7 +296,10 @@ class View(Result):
         if self.study.uncertain:
             return {"status": status}
         cautions = self.solve(watched(self.problem(), self.inputs(*axes)), axes)["cautions"]
-        return {"status": status, "cautions": np.where(status & _UNANSWERED, 0, cautions)}
+        return {
+            "status": status,
+            "cautions": np.where(status & (NOT_COMPUTED | MISSING_INPUT), 0, cautions),
+        }
 
     def choose_output(self, name: str | None) -> str:
         """`name`, or else the answer that the study was run for."""
