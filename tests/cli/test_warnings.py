@@ -11,7 +11,7 @@ from cases import WATER_MAIN, as_options, span, without, write_study
 from drawn import part, words
 from pipesweep.answers.result import Result
 from pipesweep.answers.results import answer_of
-from pipesweep.studies.grid_notes import merge_notes
+from pipesweep.studies.summary import merge_notes
 
 AIR = WATER_MAIN | {"density": 1.2, "viscosity": 1.8e-5, "flow": 0.5, "pipe_price": 9e4}
 USD = {"energy_price": "0.12 USD/kWh"}

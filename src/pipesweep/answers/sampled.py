@@ -6,7 +6,7 @@ import xarray as xr
 from ..common.text import count_of, percent
 from ..inputs.variables import FLAGS, OUTPUTS
 from ..models.problem import SIZE_AXIS
-from ..studies.grid_notes import finite_range
+from ..studies.summary import finite_range
 from .answer import Answer, Column, Table
 from .case import period_note
 from .decision import verdict

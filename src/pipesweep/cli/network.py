@@ -25,11 +25,12 @@ def execute(options: argparse.Namespace) -> None:
     from ..answers.result import Result
     from ..answers.results import answer_of
     from ..answers.text import as_text
+    from ..batch.choosing import job_for
     from ..inputs.doubts import recorded
-    from ..networks.jobs import network_job, run_in_memory
     from ..networks.one_case import OneCase
     from ..networks.study import load_network
     from ..studies.document import read_document
+    from ..studies.job import run_in_memory
     from ..tables.paths import merged
 
     out, overwrite = options.out, options.overwrite
@@ -43,19 +44,19 @@ def execute(options: argparse.Namespace) -> None:
     if (links := options.links or document.get("network")) is None:
         raise InputError("Name the table of links: pipesweep network LINKS.csv --study STUDY.toml")
     study, read = load_network(document, links, doubts)
-    if study.points > 1:
+    for swept in (name for name, axis in study.axes.items() if axis.size > 1):
         raise InputError(
-            f"{next(name for name, size in study.sizes.items() if size > 1)} is swept, and this "
+            f"{swept} is swept, and this "
             'command gives one design. Give one value, or add network = "LINKS.csv" to the study '
             "and use `pipesweep run`."
         )
-    result, summary = run_in_memory(network_job(study), None)
+    result, summary = run_in_memory(job_for(study))
     print(as_text(answer_of(Result(result, options.units, summary))))
     if target and target.suffix.lower() == ".html":
         from ..reporting.page import report
 
         report(result, out, units=options.units, overwrite=overwrite)
     elif target:
-        write_network(OneCase(result), read, out, overwrite, options.file_units)
+        write_network(OneCase(result, study), read, out, overwrite, options.file_units)
     if target:
         print(f"\nWrote {out}.")

@@ -4,7 +4,6 @@ Running the same command again computes only what is missing.
 """
 
 import argparse
-import json
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -114,11 +113,5 @@ def execute(options: argparse.Namespace) -> None:
         return
     print(f"{location} is complete: {', '.join(_size_of(job)[:-1])}.")
     result = Result(open_ledger(ledger), summary=ledger.summary)
-    doubts = json.loads(job.layout.attrs["pipesweep_study"]).get("doubts", [])
     result.voice = replace(result.voice, names_warnings=True)
-    print(
-        as_text(
-            Answer(warnings=doubts) + answer_of(result),
-            "No warnings.",
-        )
-    )
+    print(as_text(Answer(warnings=list(job.study.doubts)) + answer_of(result), "No warnings."))

@@ -13,7 +13,7 @@ from ..inputs.variables import FLAGS, OUTPUTS
 from ..models.problem import Problem
 from ..studies.cases import tabled
 from ..studies.study import Study
-from ..tables.input_titles import NAME_COLUMNS
+from ..tables.input_columns import NAME_COLUMNS
 from ..tables.quantities import Quantities
 from ..tables.table import Column, Table
 
@@ -53,7 +53,7 @@ class LineList:
     used: tuple[Column, ...]  # the others pass through
     marks: Mapping[str, np.ndarray]  # which lines are "idle", and which "reversed"
     files: tuple[Path, ...]  # of the study
-    currency: str | None = None
+    currency: str | None
 
     def __len__(self) -> int:
         return len(self.table)

@@ -57,7 +57,7 @@ def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any =
         if INPUTS[name].kind == "count" and shared.inputs.get(name) is None:
             read[name] = replace(column, values=np.nan_to_num(column.values))
     stated = {name: x for name, x in document["inputs"].items() if name not in read}
-    one_currency(stated, read, document["catalogue"])
+    currency = one_currency(stated, read, document["catalogue"])
     joiner, groups = Joiner(table, read, shared), []
     with Problems() as problems:
         for rows in alike(
@@ -81,7 +81,7 @@ def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any =
     named = ("fluid",) * any(group.problem.fluid for group in groups)
     named += ("phase",) * any(group.problem.model.phase == "gas" for group in groups)
     used = tuple(c for c in table.columns if c.title in titles or c.name in named or c.is_units)
-    return LineList(table, tuple(groups), read, used, marks, document.files)
+    return LineList(table, tuple(groups), read, used, marks, document.files, currency)
 
 
 def _earlier_results(table: Table) -> set[str]:

@@ -127,8 +127,8 @@ class SampledNetwork(NetworkSolver):
             weights = share * best.counts[:, None]
             wins += np.bincount((places + size).ravel(), weights.ravel(), network.cells)
         offered = best.thinned(self.offered, network)
-        found = np.concatenate(kept, axis=1), wins.reshape(-1, sizes), offered.parts, offered.counts
-        return dict(zip(self.partials, found, strict=True))
+        left = np.concatenate(kept, axis=1), wins.reshape(-1, sizes), offered.parts, offered.counts
+        return dict(zip(self.partials, left, strict=True))
 
     def _gathered(self, ranges: Iterator[Results]) -> tuple[np.ndarray, np.ndarray, Candidates]:
         """The samples, wins and candidates of all a point's ranges."""

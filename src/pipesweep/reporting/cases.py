@@ -22,9 +22,9 @@ from ..engine.blocks import slabs
 from ..inputs.variables import OUTPUTS
 from ..models.base import BAND
 from ..models.problem import SIZE_AXIS
-from ..networks.overview import summary_of as network_summary
+from ..networks.solver import summary_of as network_summary
 from ..solving.one_case import solve_case
-from ..studies.grid_notes import merge_notes, note_block
+from ..studies.summary import merge_notes, note_block
 
 _POINTS_AT_ONCE = 2**20
 

@@ -18,6 +18,7 @@ from ..engine.blocks import slabs
 from ..inputs.units import unit_system
 from ..inputs.variables import flag_names
 from ..solving.datasets import names_in
+from ..tables.titles import titled
 from .file_units import in_units
 from .reading import open_store
 from .selection import select
@@ -75,11 +76,6 @@ def export(
     return chosen
 
 
-def column_title(name: Any, attrs: Mapping[str, Any]) -> str:
-    unit = attrs.get("units", "1")
-    return str(name) if unit == "1" else f"{name} [{unit}]"
-
-
 def _labelled_cells(codes: pd.Series, label: Any) -> pd.Series:
     return codes.map({code: as_cell_text(label(int(code))) for code in codes.dropna().unique()})
 
@@ -103,7 +99,7 @@ def _tables(result: xr.Dataset, system: str) -> Iterator[pd.DataFrame]:
                 cells = _labelled_cells(cells, names_in(attrs).__getitem__)
             elif cells.dtype.kind == "O":
                 cells = cells.astype(str).map(as_cell_text)
-            table[as_cell_text(column_title(name, attrs))] = cells
+            table[as_cell_text(titled(str(name), attrs.get("units", "1")))] = cells
             if str(name).endswith("status"):
                 flags = _labelled_cells(cells, lambda code: " ".join(flag_names(code)))
                 table[str(name).replace("status", "flags")] = flags

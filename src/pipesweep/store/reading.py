@@ -1,4 +1,4 @@
-"""Open a stored result, and read the study that made any result."""
+"""Open a stored result."""
 
 import asyncio
 import json
@@ -14,7 +14,6 @@ from zarr.storage import MemoryStore
 from ..common.errors import InputError
 from ..common.files import check_input
 from ..inputs.variables import OUTPUTS
-from ..solving.datasets import STUDY_ATTRIBUTE
 from .layout import ROOT_KEY
 from .ledger import Ledger
 from .location import locate
@@ -86,12 +85,3 @@ def _place(name: str) -> tuple[bool, int]:
     """Outputs in their declared order, each with its statistics, and `status` last."""
     matches = (k for k, output in enumerate(OUTPUTS) if f"{name}_".startswith(f"{output}_"))
     return name == "status", max(matches, default=len(OUTPUTS))
-
-
-def study_of(result: xr.Dataset) -> dict[str, Any]:
-    """The resolved study behind a result, as docs/store.md describes it."""
-    if STUDY_ATTRIBUTE not in result.attrs:
-        raise InputError(
-            "This Dataset has lost its pipesweep attributes. Use a result as it was returned."
-        )
-    return json.loads(result.attrs[STUDY_ATTRIBUTE])

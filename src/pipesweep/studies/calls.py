@@ -1,7 +1,7 @@
 """The Python calls: `optimize`, `evaluate` and `grid`."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import xarray as xr
@@ -10,38 +10,22 @@ from pipesweep_kernels.machine.sweep import OutOfBounds
 
 from ..common.errors import InputError, choose, whole_number
 from ..inputs.arrays import Labelled
-from ..inputs.checks import check_one_currency
 from ..inputs.doubts import doubt, warn
 from ..inputs.money import study_currency
 from ..inputs.variables import INPUTS
-from ..models import DEFAULT_MODEL
-from ..models.posing import read_problem
 from ..solving.datasets import attrs_of, input_coords, study_attrs
-from ..solving.keyword_types import Inputs
+from ..solving.keyword_types import Inputs, Keywords
 from ..solving.lazy import solve_lazily
 from ..solving.signatures import lists_inputs
 from .cases import paired, read_input
-from .study import Study, with_sizes
+from .study import Study, pose_keywords, with_sizes
 
 _FEW_POINTS = 2**14
 _construct_direct: Any = getattr(xr.Dataset, "_construct_direct", None)
 
 
 @lists_inputs
-def optimize(
-    *,
-    model: str = DEFAULT_MODEL,
-    friction: str | None = None,
-    catalogue: Any = None,
-    outputs: Iterable[str] | None = None,
-    workers: int | None = None,
-    preset: str | None = None,
-    spacing_rule: str | None = None,
-    fluid: str | None = None,
-    fittings: Mapping[str, Any] | str | None = None,
-    duty: Any = None,
-    **inputs: Unpack[Inputs],
-) -> xr.Dataset:
+def optimize(*, workers: int | None = None, **keywords: Unpack[Keywords]) -> xr.Dataset:
     """Find the diameter, or the catalogue size, of least total cost within the limits.
 
     A bare number is SI; text or a pint quantity carries its unit. Plain arrays pair up as in
@@ -57,38 +41,17 @@ def optimize(
     >>> round(float(best.diameter), 4)
     0.2316
     """
-    settings = {"friction": friction, "preset": preset, "spacing_rule": spacing_rule}
-    given = {**inputs, "fluid": fluid, "fittings": fittings, "duty": duty}
-    return _solve(
-        "optimize", given, workers, model=model, catalogue=catalogue, outputs=outputs, **settings
-    )
+    return _solve("optimize", keywords, workers)
 
 
 @lists_inputs
-def evaluate(
-    *,
-    model: str = DEFAULT_MODEL,
-    friction: str | None = None,
-    catalogue: Any = None,
-    outputs: Iterable[str] | None = None,
-    workers: int | None = None,
-    preset: str | None = None,
-    spacing_rule: str | None = None,
-    fluid: str | None = None,
-    fittings: Mapping[str, Any] | str | None = None,
-    duty: Any = None,
-    **inputs: Unpack[Inputs],
-) -> xr.Dataset:
+def evaluate(*, workers: int | None = None, **keywords: Unpack[Keywords]) -> xr.Dataset:
     """Give the costs and hydraulics at a `diameter`, or at each size of a `catalogue`.
 
     Arguments are as for `optimize`. Each output has only the axes it depends on. A diameter
     that breaks a limit keeps its costs and is flagged `infeasible`.
     """
-    settings = {"friction": friction, "preset": preset, "spacing_rule": spacing_rule}
-    given = {**inputs, "fluid": fluid, "fittings": fittings, "duty": duty}
-    return _solve(
-        "evaluate", given, workers, model=model, catalogue=catalogue, outputs=outputs, **settings
-    )
+    return _solve("evaluate", keywords, workers)
 
 
 @lists_inputs
@@ -97,7 +60,7 @@ def grid(**inputs: Unpack[Inputs]) -> dict[str, Any]:
 
     Single values pass through as they are.
     """
-    check_one_currency(inputs)
+    study_currency(inputs)
     axes: dict[str, Any] = {}
     for name, value in inputs.items():
         variable = INPUTS[choose("input", name, INPUTS)]
@@ -114,9 +77,9 @@ def grid(**inputs: Unpack[Inputs]) -> dict[str, Any]:
     return axes
 
 
-def _solve(task: str, inputs: Mapping[str, Any], workers: Any, **settings: Any) -> xr.Dataset:
+def _solve(task: str, keywords: Mapping[str, Any], workers: Any) -> xr.Dataset:
     """Read, convert, check, solve, label."""
-    problem, inputs = read_problem(task, inputs, **settings)
+    problem, inputs = pose_keywords(task, keywords)
     if workers is not None:
         workers = whole_number("workers", workers)
     cases, varied = paired(inputs)

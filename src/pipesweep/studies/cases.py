@@ -19,11 +19,8 @@ Described = dict[str, Any]  # JSON data in SI, by input
 
 def split_uncertain(inputs: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The inputs that are certain, and those that have a distribution."""
-    certain, uncertain = {}, {}
-    for name, value in inputs.items():
-        is_plain = isinstance(value, float | int | str | xr.DataArray)
-        (certain if is_plain or not is_uncertain(value) else uncertain)[name] = value
-    return certain, uncertain
+    uncertain = {name: value for name, value in inputs.items() if is_uncertain(value)}
+    return {name: x for name, x in inputs.items() if name not in uncertain}, uncertain
 
 
 def paired(inputs: Mapping[str, Any]) -> tuple[Labelled, Described]:
@@ -48,7 +45,8 @@ def tabled(values: Mapping[str, Value], rows: int) -> tuple[Labelled, Described]
 
 def crossed(inputs: Mapping[str, Any]) -> tuple[Labelled, Described]:
     """A grid of cases: each range or list is an axis with the name of its input."""
-    cases, described = Labelled(), {}
+    cases = Labelled()
+    described: Described = {}
     for name, value in inputs.items():
         if isinstance(value, Mapping):
             values, described[name] = _range(value, INPUTS[name])

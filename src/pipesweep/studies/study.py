@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from ..catalogue.sizes import Catalogue
-from ..common.errors import InputError, unknown
+from ..common.errors import InputError, choose
 from ..engine.grids import Grid
 from ..inputs.arrays import Labelled
 from ..inputs.doubts import recorded
@@ -104,7 +104,7 @@ class Study:
         if self.storage:
             data["axes"] = [dim for dim in self.dims if dim != SIZE_AXIS]
             data |= self.storage.describe()
-        if self.elasticities and self.storage:
+        if self.elasticities:
             data["elasticities"] = True
         if self.sampling:
             data["sampling"] = self.sampling.describe(self.network is not None)
@@ -269,9 +269,9 @@ def read_study(
         )
     cases, varied = crossed(certain) if crossing else _checked_table(certain)
     distributions, described = read_distributions(uncertain)
-    is_line = isinstance(system, Problem)
     if uncertain and sampling is not None:
-        fields["sampling"] = read_sampling(sampling, tuple(described), not is_line)
+        of_network = not isinstance(system, Problem)
+        fields["sampling"] = read_sampling(sampling, tuple(described), of_network)
     if isinstance(system, Problem):
         fields["outputs"] = system.outputs
         system.check_has_minimum(cases.broadcastable())
@@ -304,16 +304,22 @@ def _checked_table(inputs: Mapping[str, Any]) -> tuple[Labelled, Described]:
     return cases, varied
 
 
+def pose_keywords(task: str, keywords: Mapping[str, Any]) -> tuple[Problem, Given]:
+    """`read_problem`, for a call that takes settings and inputs side by side."""
+    inputs = dict(keywords)
+    settings = {key: x for key in SETTINGS if (x := inputs.pop(key, None)) is not None}
+    return read_problem(task, inputs, **settings)
+
+
 def read_call(task: str, keywords: Mapping[str, Any], samples: bool = False) -> Study:
     """The study of a Python call on single lines. If it `samples`, it takes those keys too."""
     given = {name: value for name, value in keywords.items() if value is not None}
     other_keys = SAMPLING_KEYS if samples else ()
-    settings = {key: given.pop(key) for key in SETTINGS if key in given}
     sampling = {key: given.pop(key) for key in other_keys if key in given}
+    known = [*INPUTS, "fittings", *SETTINGS, *other_keys]
     for name in given:
-        if name not in INPUTS and name != "fittings":
-            raise unknown("keyword", name, [*INPUTS, "fittings", *SETTINGS, *other_keys])
-    problem, inputs = read_problem(task, given, **settings)
+        choose("keyword", name, known)
+    problem, inputs = pose_keywords(task, given)
     is_sampled = samples and split_uncertain(inputs)[1]
     return read_study(problem, inputs, sampling if is_sampled else None, crossing=False)
 

@@ -1,5 +1,6 @@
 """The variables of a sampled result: their axes beyond the grid's, and their attributes."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -30,19 +31,18 @@ def _statistics(name: str) -> Iterator[tuple[str, Field]]:
 
 
 def _indices(experiment: Experiment) -> Iterator[tuple[str, Field]]:
+    orders: dict[str, tuple[str, ...]]
     orders = {"first": ("first-order", "input"), "total": ("total", "input")}
-    pairs = {"second": ("second-order", "input", "other_input")}
+    if experiment.sampling.second_order:
+        orders["second"] = ("second-order", "input", "other_input")
     level = f"{100 * experiment.sampling.confidence:g} % confidence interval"
-    for name in experiment.targets:
-        for order, (kind, *dims) in (
-            orders | pairs if experiment.sampling.second_order else orders
-        ).items():
-            meaning = f"{kind} Sobol index of {OUTPUTS[name].meaning}"
-            yield f"{name}_sobol_{order}", field_of(meaning, "1", *dims)
-            yield (
-                f"{name}_sobol_{order}_interval",
-                field_of(f"{level} of the {meaning}", "1", *dims, "bound"),
-            )
+    for target, (order, (kind, *dims)) in itertools.product(experiment.targets, orders.items()):
+        name, meaning = (
+            f"{target}_sobol_{order}",
+            f"{kind} Sobol index of {OUTPUTS[target].meaning}",
+        )
+        yield name, field_of(meaning, "1", *dims)
+        yield f"{name}_interval", field_of(f"{level} of the {meaning}", "1", *dims, "bound")
 
 
 def _decision(experiment: Experiment) -> Iterator[tuple[str, Field]]:

@@ -1,1 +1,0 @@
-from ..studies.samples.reading import read_distribution as read_distribution  # FORWARD
