@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..common.text import number, percent
+from ..common.text import percent
 from ..inputs.variables import FLAGS, LIMITS
 from ..models.problem import Problem
 from ..solving.limits import CANNOT_CARRY, limits_broken
@@ -13,7 +13,7 @@ from ..solving.one_case import Case, close_sizes, solve_sizes
 from .answer import Answer, Table, gather
 from .binding import what_bound
 from .tables import COST_PARTS, size_table, value_table
-from .voice import Voice
+from .voice import Voice, excess_cell
 from .warnings import warnings_for
 
 _NEIGHBOURS = 2
@@ -93,12 +93,12 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
         least = costs[int(winner)]
 
     def remark(k: int) -> str:
-        excess = f"+{number(100 * (costs[k] / least - 1), 2)} %" if least else ""
+        excess = str(excess_cell(costs[k] / least - 1)) if least else ""
         return "cheapest" if k == winner else _breach(broken, k, voice) or excess
 
     sizes = np.flatnonzero(is_shown)
     figures = [voice.column(name, solved[name][sizes]) for name in names]
-    return size_table(sizes, figures, list(map(remark, sizes)), voice)
+    return size_table(sizes, figures, list(map(remark, sizes.tolist())), voice)
 
 
 def _breach(broken: Mapping[str, np.ndarray], pipe: int, voice: Voice) -> str:

@@ -43,11 +43,13 @@ def verdict(result: Result) -> list[str]:
     return [*lines, *_infeasible(result), *_what_matters(result)]
 
 
-def _option(result: Result, k: int) -> str:
+def _option(result: Result, k: int, article: str = "a") -> str:
     """A size by its name, or a candidate by its bore."""
     if result.voice.sizes:
         return result.voice.size(k)
-    return f"a bore of {result.voice.amount('diameter', result.row('candidate_diameter')[k])}"
+    return (
+        f"{article} bore of {result.voice.amount('diameter', result.row('candidate_diameter')[k])}"
+    )
 
 
 def _limits_of(result: Result) -> list[str]:
@@ -95,15 +97,11 @@ def _at_one_point(result: Result) -> list[str]:
 
 def _passed_over(result: Result) -> tuple[np.ndarray, np.ndarray]:
     """Each option's expected cost if it is below the choice's, else NaN; and its breaches."""
-    axis = "size" if "size" in result.data["expected_cost"].dims else "candidate"
-    costs, breaches = (
-        result.data[name].transpose(..., axis).values
-        for name in ("expected_cost", "breach_probability")
-    )
-    cheaper = (costs < (1 - _LEAST_SAVING) * result.data["robust_cost"].values[..., None]) & (
-        breaches > result.data["robust_breach_probability"].values[..., None]
-    )
-    return np.where(cheaper, costs, np.nan), breaches
+    axis = "size" if result.voice.sizes else "candidate"
+    costs, breaches = result.array("expected_cost", axis), result.array("breach_probability", axis)
+    is_cheaper = costs < (1 - _LEAST_SAVING) * result.array("robust_cost")[..., None]
+    is_riskier = breaches > result.array("robust_breach_probability")[..., None]
+    return np.where(is_cheaper & is_riskier, costs, np.nan), breaches
 
 
 def what_decided(result: Result) -> list[str]:
@@ -115,21 +113,13 @@ def what_decided(result: Result) -> list[str]:
     # The size that came nearest to being allowed. Bores come as near as one likes: the cheapest.
     ranks = np.where(possible, breaches if names else costs, np.nan) if possible.any() else costs
     k = int(np.nanargmin(ranks))
-    saving = (
-        f"{_option(result, k)} would cost {share(1 - costs[k] / result.value('robust_cost'))} less"
-    )
+    saving, limit = share(1 - costs[k] / result.value("robust_cost")), _limit_in_words(result)
+    why = f"decided, not cost: {_option(result, k)} would cost {saving} less, but breaks"
     if not possible.any():
-        limit = _limit_in_words(result)
         broken = "one" if limit == "a limit" else "it"
-        return [
-            f"{capitalised(limit)} decided, not cost: {saving}, but breaks "
-            f"{broken} in every sample."
-        ]
-    return [
-        f"Reliability decided, not cost: {saving}, but breaks {_limit_in_words(result)} in "
-        f"{share(breaches[k])} of the samples, where "
-        f"{percent(1 - result.sampling.reliability)} is allowed."
-    ]
+        return [f"{capitalised(limit)} {why} {broken} in every sample."]
+    often, allowed = share(breaches[k]), percent(1 - result.sampling.reliability)
+    return [f"Reliability {why} {limit} in {often} of the samples, where {allowed} is allowed."]
 
 
 def _cannot_carry(result: Result) -> list[str]:
@@ -141,7 +131,7 @@ def _cannot_carry(result: Result) -> list[str]:
     if not lost[-1:].any():
         return []
     k = int(lost.argmax())
-    rival = _option(result, k) if names else capitalised(_option(result, k))
+    rival = _option(result, k, "A")
     return [
         f"{rival} meets the limits in {share(1 - breaches[k])} of the samples, but in some it "
         "cannot carry the flow at all, so it has no expected cost. To let it compete, bound the "
@@ -155,7 +145,7 @@ def _how_sure_of_size(result: Result) -> list[str]:
     line = f"In hindsight it is the best size in {share(shares[chosen])} of the samples"
     others = np.where(np.arange(shares.size) == chosen, 0, shares)
     if others.any():
-        line += f", and {result.voice.size(others.argmax())} in {share(others.max())}"
+        line += f", and {result.voice.size(int(others.argmax()))} in {share(others.max())}"
     high = result.voice.amount("total_cost", result.row("cost_p95")[chosen])
     lines = [f"{line}. In 95 % it costs at most {high}."]
     if len(names) > 1 and chosen in (0, len(names) - 1):
@@ -188,14 +178,14 @@ def _nothing_to_buy(result: Result) -> list[str]:
     line = f"No {kind} meets the limits with {percent(reliability)} probability."
     if (breaches < 1).any():
         k = int(np.nanargmin(breaches))
-        nearest = _option(result, k) if names else capitalised(_option(result, k))
+        nearest = _option(result, k, "A")
         line += f" {nearest} meets them in {share(1 - breaches[k])} of the samples."
     return [f"{line} Loosen the limits, or lower reliability."]
 
 
 def _over_grid(result: Result) -> list[str]:
     names = result.voice.sizes
-    choices = result.data["robust_size" if names else "robust_diameter"].values
+    choices = result.array("robust_size" if names else "robust_diameter")
     found, lines = ~np.isnan(choices), []
     if found.any():
         ends = choices[found].min(), choices[found].max()
@@ -209,20 +199,16 @@ def _over_grid(result: Result) -> list[str]:
                 "cheaper pipe breaks a limit too often."
             )
         if names:
-            shares = result.data["best_probability"].transpose(..., "size").values[found]
+            shares = result.array("best_probability", "size")[found]
             least = shares[np.arange(len(shares)), choices[found].astype(int)].min()
             lines.append(
                 f"In hindsight that is the best size in at least {share(least)} of the samples."
             )
-        saved = (result.data["perfect_information_value"] / result.data["robust_cost"]).values[
-            found
-        ]
+        saved = (result.array("perfect_information_value") / result.array("robust_cost"))[found]
         most = float(np.clip(np.nanmax(saved, initial=0), 0, 1).round(9))
         saving = f"at most {share(most)} of the cost" if most else "nothing"
         lines.append(_INFORMATION.format(saving))
-    if unmet := np.count_nonzero(
-        ~found & (result.data["status"].values & flags.MISSING_INPUT == 0)
-    ):
+    if unmet := np.count_nonzero(~found & (result.array("status") & flags.MISSING_INPUT == 0)):
         lines.append(
             f"At {unmet:,} of {found.size:,} grid points no pipe meets the limits with "
             f"{percent(result.sampling.reliability)} probability."
@@ -231,7 +217,7 @@ def _over_grid(result: Result) -> list[str]:
 
 
 def _infeasible(result: Result) -> list[str]:
-    counts = result.data["infeasible_count"].values
+    counts = result.array("infeasible_count")
     if not counts.any():
         return []
     part = share(counts.mean() / result.sampling.samples)
@@ -242,7 +228,7 @@ def _infeasible(result: Result) -> list[str]:
 
 
 def _what_matters(result: Result) -> list[str]:
-    lines, inputs = [], result.data["input"].values
+    lines, inputs = [], result.array("input")
     totals = result.data.get("total_cost_sobol_total")
     if totals is not None and totals.isnull().all():
         lines.append("Infeasible samples rule out Sobol indices, so swings rank the inputs.")
@@ -267,10 +253,8 @@ def _what_matters(result: Result) -> list[str]:
             elif by_variance:
                 why = f": its total Sobol index is {share(min(known[0, k], 1))}"
             else:
-                low, high = (
-                    result.voice.amount(name, end)
-                    for end in result.data[f"{name}_swing"].isel(input=k).values.ravel()
-                )
+                ends = result.array(f"{name}_swing", "input", "bound").reshape(-1, 2)[k]
+                low, high = (result.voice.amount(name, end) for end in ends)
                 why = f": from its 5th to its 95th percentile, that goes from {low} to {high}"
             lines.append(f"{result.voice.label(inputs[k])} matters most to {words}{why}.")
     return lines
@@ -283,8 +267,6 @@ def _weights(result: Result, name: str) -> tuple[np.ndarray, bool]:
         weights = totals.transpose(..., "input").values.reshape(-1, count)
         if np.isfinite(weights).any():
             return weights, True
-    swings = (
-        result.data[f"{name}_swing"].transpose(..., "input", "bound").values.reshape(-1, count, 2)
-    )
+    swings = result.array(f"{name}_swing", "input", "bound").reshape(-1, count, 2)
     sizes = np.abs(swings[..., 1] - swings[..., 0])
     return np.where(sizes <= _LEAST_SWING * np.abs(swings[..., 0]), 0.0, sizes), False

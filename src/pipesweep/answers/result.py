@@ -38,6 +38,10 @@ class Result:
         """Of a result with one point."""
         return float(self.data[name].values.item())
 
+    def array(self, name: str, *last: str) -> np.ndarray:
+        """A variable at every point, with these axes of its own last."""
+        return self.data[name].transpose(..., *last).values
+
     def row(self, name: str) -> np.ndarray:
         """A variable with one axis of its own, of a result with one point."""
         return self.data[name].values.ravel()

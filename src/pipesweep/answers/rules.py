@@ -8,7 +8,7 @@ from ..inputs.units import in_file_units
 from ..inputs.variables import FLAGS, VARIABLES
 from ..tables.titles import titled
 from .answer import Answer, Column, Figure, Table
-from .voice import Voice, count_column
+from .voice import Voice, count_column, excess_cell
 
 _COUNTED = {"breaks_a_limit": "Lines off limits", "beyond_the_list": "Lines beyond list"}
 
@@ -42,7 +42,7 @@ def rules_answer(comparison: xr.Dataset, voice: Voice) -> Answer:
         names,
         voice.column("head", rules["head_loss"], "Head loss"),
         voice.column("total_cost", rules["total_cost"]),
-        figures("Excess", 100 * rules["excess_fraction"], "{:+,.1f} %"),
+        Column("Excess", list(map(excess_cell, rules["excess_fraction"]))),
         *(count_column(title, rules[n]) for n, title in _COUNTED.items() if rules[n].any()),
     )
     scores = Table.of(

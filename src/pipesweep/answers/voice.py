@@ -114,5 +114,10 @@ def share_cell(fraction: float) -> Figure:
     return Figure(float(fraction), share(float(fraction)))
 
 
+def excess_cell(fraction: float) -> Figure:
+    """By how much one thing is above another, such as '+6.0 %'."""
+    return Figure(float(fraction), "-" if math.isnan(fraction) else f"{100 * fraction:+,.1f} %")
+
+
 def count_column(title: str, counts: Iterable[int]) -> Column:
     return Column(title, [Figure(int(count), f"{count:,}") for count in counts])

@@ -11,24 +11,15 @@ def add_out_file(parser: argparse.ArgumentParser, meaning: str, required: bool =
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
 
 
-def add_units(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--units",
-        type=str.lower,
-        choices=("si", "us"),
-        default="si",
-        help="units to show (default si)",
-    )
+def add_units(
+    parser: argparse.ArgumentParser, flag: str = "--units", meaning: str = "units to show"
+) -> None:
+    meaning += " (default si)"
+    parser.add_argument(flag, type=str.lower, choices=("si", "us"), default="si", help=meaning)
 
 
 def add_file_units(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--file-units",
-        type=str.lower,
-        choices=("si", "us"),
-        default="si",
-        help="units of the columns written to FILE (default si)",
-    )
+    add_units(parser, "--file-units", "units of the columns written to FILE")
 
 
 def add_columns(parser: argparse.ArgumentParser, what: str = "list") -> None:

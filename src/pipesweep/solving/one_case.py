@@ -13,6 +13,7 @@ from ..inputs.variables import INPUTS
 from ..models.base import BAND
 from ..models.posing import pose, read_problem
 from ..models.problem import Problem
+from .broadcast import solve
 from .cautions import watched
 from .limits import limits_broken
 
@@ -50,11 +51,9 @@ def solve_case(problem: Problem, values: Mapping[str, Any], currency: str | None
 def close_sizes(problem: Problem, values: Mapping[str, Any], winner: int) -> np.ndarray:
     """The other allowed sizes that cost little more. A dearer class may lie between them."""
     sizes = problem.at_diameters("total_cost", "status")
+    solved = solve(sizes, {**values, **sizes.by_size})
+    costs, status = solved["total_cost"], solved["status"]
     tolerance = {**problem.defaults, **values}["cost_tolerance"]
-    solved = sizes.solve({**values, **sizes.by_size})
-    costs, status = np.broadcast_arrays(
-        solved["total_cost"], np.asarray(solved["status"], np.uint8), sizes.by_size["diameter"]
-    )[:2]
     close = (costs <= (1 + tolerance) * costs[winner]) & (status & INFEASIBLE == 0)
     return np.setdiff1d(np.flatnonzero(close), winner)
 
@@ -65,6 +64,4 @@ def solve_sizes(
     """For every size of the catalogue: these outputs, and whether it breaks each limit."""
     sizes = problem.at_diameters(*outputs)
     pipes = {**values, **sizes.by_size}
-    solved = {name: np.empty(len(sizes.by_size["diameter"])) for name in outputs}
-    sizes.solve(pipes, out=solved)
-    return solved, limits_broken(problem, pipes)
+    return solve(sizes, pipes), limits_broken(problem, pipes)
