@@ -26,7 +26,7 @@ def voice_of(lines: LineList, system: str) -> Voice:
     sizes = lines.catalogue.names if lines.catalogue else ()
     return Voice(
         system,
-        getattr(lines, "currency", None),
+        lines.currency,
         friction=lines.groups[0].problem.friction,
         sizes=sizes,
     )
