@@ -11,7 +11,7 @@ from pipesweep.inputs.variable import names_in
 from pipesweep.inputs.variables import FLAGS, INPUTS, OUTPUTS
 from pipesweep.models import MODELS
 from pipesweep.models.posing import SETTINGS
-from pipesweep.uncertainty.settings import SAMPLING_KEYS
+from pipesweep.studies.samples.settings import SAMPLING_KEYS
 
 INTRODUCTION = """# Reference
 

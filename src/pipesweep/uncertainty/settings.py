@@ -1,1 +1,0 @@
-from ..studies.samples.settings import SAMPLING_KEYS as SAMPLING_KEYS  # FORWARD
