@@ -26,10 +26,7 @@ class SharedInputs:
         if not isinstance(gas := document.get("gas", {}), Mapping):
             raise InputError("gas must be a table of inputs. Start it with the line [gas].")
         self.model, self.settings = model, {**document, "gas": None}
-        self.inputs, self.gas = (
-            with_fittings({name: value for name, value in table.items() if value is not None})
-            for table in (document["inputs"], gas)
-        )
+        self.inputs, self.gas = with_fittings(document["inputs"]), with_fittings(gas)
         self.is_mixed = False  # whether the lines are of several kinds
         self._left: dict[str, None] = {}  # of inputs, for lines of the other model
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
+from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
 from ..inputs.variable import Choice, Subject, Variable, names_in
 from ..inputs.variables import ATMOSPHERE, INPUTS, LIMITS, OUTPUTS, Is, inputs_that
 
@@ -23,7 +24,7 @@ HAZEN_WILLIAMS = "hazen_williams"  # not among those, which follow Re and roughn
 _WALL_INPUTS = {HAZEN_WILLIAMS: "hazen_williams_c", "power_law": None}
 WALLS = inputs_that(Is.WALL)
 GROWTH = frozenset(inputs_that(Is.GROWTH))
-MONEY_ON_REQUEST = ("present_value", "motor_power")
+EXTRAS = ("present_value", "motor_power", "pressure_gradient", "pressure_drop")
 COSTS = ("diameter", "total_cost", "capital_cost", "energy_cost", "velocity", "reynolds")
 BAND = ("diameter_low", "diameter_high")
 
@@ -37,10 +38,10 @@ class Model:
     recipe: "Callable[[Definition], Recipe]"
     frictions: tuple[str, ...]  # the first is the default
     subjects: tuple[Subject, ...]  # it takes each whole
-    pricing: tuple[str, ...]  # required, unless a priced catalogue replaces them
     outputs: tuple[str, ...]
-    extras: tuple[str, ...]  # outputs on request, beside those of its subjects
-    pricing_options: tuple[str, ...] = ()  # optional, and replaced likewise
+    extras: tuple[str, ...] = ()  # outputs on request, beside the band and those of its subjects
+    pricing: tuple[str, ...] = PRICE_LAW  # required, unless a priced catalogue replaces them
+    pricing_options: tuple[str, ...] = PRICE_LAW_OPTIONS  # optional, and replaced likewise
     choices_if_priced: tuple[Choice, ...] = ()
     own_defaults: Mapping[str, float] = field(default_factory=dict)
     phase: Literal["liquid", "gas"] = "liquid"  # of what it carries
@@ -90,16 +91,19 @@ class Model:
 
     @functools.cached_property
     def on_request(self) -> tuple[str, ...]:
-        return (*self.extras, *(x.name for subject in self.subjects for x in subject.outputs))
+        return (
+            *self.extras,
+            *BAND,
+            *(x.name for subject in self.subjects for x in subject.outputs),
+        )
 
     def worded(self, variable: Variable) -> Variable:
         """The variable, or a statistic of one, in this model's words."""
         for usual, own in self.words.items():
             if usual in variable.meaning:
                 short = "" if variable.short in usual else variable.short
-                variable = replace(
-                    variable, meaning=variable.meaning.replace(usual, own), short=short
-                )
+                meaning = variable.meaning.replace(usual, own)
+                variable = replace(variable, meaning=meaning, short=short)
         return variable
 
 
@@ -140,9 +144,8 @@ class Definition:
     @property
     def is_driven(self) -> bool:
         """Whether it pays for a pump or a compressor. If not, its pressure is there anyway."""
-        return "energy_price" in self.given or "energy_price" not in names_in(
-            *self.model.optional_choices
-        )
+        is_optional = "energy_price" in names_in(*self.model.optional_choices)
+        return "energy_price" in self.given or not is_optional
 
     @property
     def is_bounded(self) -> bool:
@@ -167,9 +170,8 @@ class Definition:
     @property
     def idle_outputs(self) -> tuple[str, ...]:
         """Those that are 0, or the same as the total cost, whatever the case."""
-        return (
-            () if self.is_driven else tuple(n for n, x in OUTPUTS.items() if Is.DRIVE in x.traits)
-        )
+        of_a_drive = (name for name, x in OUTPUTS.items() if Is.DRIVE in x.traits)
+        return () if self.is_driven else tuple(of_a_drive)
 
     @property
     def told(self) -> dict[str, str]:

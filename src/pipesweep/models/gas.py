@@ -1,13 +1,20 @@
-"""A level gas line in isothermal flow, which pays for its compressor's work."""
+"""A level gas line in isothermal flow, which pays for its compressor's work.
+
+    p_in² - p_out² = G² a² (f length / D + fittings_k + 2 ln(p_in / p_out))            Pa²
+    power          = mass_flow a² ((p_in / suction_pressure)^m - 1) / (m efficiency)   W
+
+G is the mass flux in kg/(m² s), a² = Z R temperature / molar_mass and m = 1 - 1 /
+heat_capacity_ratio. The first is the equation of `fluids.compressible.isothermal_gas`. Costs follow
+from the power as in `lifecycle`.
+"""
 
 from typing import TYPE_CHECKING
 
 from ..common.errors import InputError
 from ..inputs.subjects import COUNTS, FINANCE, GAS_FLOW, PIPE, PRICES
 from ..inputs.subjects.energy import OPTIONAL_ENERGY
-from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
 from ..inputs.variables import INPUTS, Is, inputs_that
-from .base import BAND, COSTS, FRICTION_LAWS, MONEY_ON_REQUEST, Definition, Model
+from .base import COSTS, EXTRAS, FRICTION_LAWS, Definition, Model
 
 if TYPE_CHECKING:
     from .recipe import Recipe
@@ -73,10 +80,8 @@ GAS = Model(
     frictions=FRICTION_LAWS,
     subjects=(PIPE, GAS_FLOW, COUNTS, OPTIONAL_ENERGY, PRICES, FINANCE),
     fluid_properties=_PROPERTIES,
-    pricing=PRICE_LAW,
-    pricing_options=PRICE_LAW_OPTIONS,
     outputs=(*COSTS, "friction_factor", "power", "inlet_pressure", "outlet_pressure", "mach"),
-    extras=(*MONEY_ON_REQUEST, "pressure_gradient", "pressure_drop", *BAND),
+    extras=EXTRAS,
     usual_loss="pressure_drop",
     peak="inlet_pressure",
     uneven=("pressure_gradient",),

@@ -1,5 +1,10 @@
 """The Genereaux equation, with the parameter sets of Durand et al.
 
+    Q^2.84 (1 + 0.794 Le' D) 0.000189 Y K ρ^0.84 μ^0.16 [(1 + M)(1 - Φ) + Z M / (a' + b')]
+        = D^(4.84 + n) n X E (1 + F) [Z + (a + b)(1 - Φ)],    M = (a' + b') E P / (17.9 K Y)
+
+Q is in ft³/s, D in ft, ρ in lb/ft³ and μ in cP; the inputs stay SI. `_preset` names the symbols.
+
 "Updating the Rules for Pipe Sizing", Chemical Engineering, January 2010, as tabulated in the
 Maple application "Economic Pipe Sizing".
 """
@@ -7,8 +12,7 @@ Maple application "Economic Pipe Sizing".
 from typing import TYPE_CHECKING
 
 from ..inputs.subjects import FLOW, GENEREAUX_TERMS, LIQUID, PIPE
-from ..inputs.subjects.prices import PRICE_LAW
-from .base import BAND, COSTS, Definition, Model
+from .base import COSTS, Definition, Model
 
 if TYPE_CHECKING:
     from .recipe import Recipe
@@ -69,10 +73,8 @@ GENEREAUX = Model(
     frictions=("power_law",),
     subjects=(PIPE, FLOW, LIQUID, GENEREAUX_TERMS),
     own_defaults={"reference_diameter": _FOOT},
-    pricing=PRICE_LAW,
     pricing_options=("reference_diameter",),
     outputs=COSTS,
-    extras=BAND,
     usual_loss=None,
     presets=_PRESETS,
 )

@@ -1,19 +1,17 @@
-"""Annualised capital plus pumping energy for one line with one pump."""
+"""Annualised capital plus pumping energy for one line with one pump.
+
+    head       = static_head + (f length / D + fittings_k) V² / (2 gravity)            m
+    power      = density gravity flow max(head, 0) / efficiency                        W
+    total_cost = CRF length price(D) + hours energy_price power / 1000                 a year
+
+D is the bore in m, V the speed in m/s, f the Darcy factor, price(D) that of a metre and CRF the
+capital recovery factor. docs/methods.md adds the optional terms; docs/validation.md has sources.
+"""
 
 from typing import TYPE_CHECKING
 
 from ..inputs import subjects
-from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
-from .base import (
-    BAND,
-    COSTS,
-    FRICTION_LAWS,
-    GROWTH,
-    HAZEN_WILLIAMS,
-    MONEY_ON_REQUEST,
-    Definition,
-    Model,
-)
+from .base import COSTS, EXTRAS, FRICTION_LAWS, GROWTH, HAZEN_WILLIAMS, Definition, Model
 
 if TYPE_CHECKING:
     from .recipe import Recipe
@@ -57,8 +55,6 @@ LIFECYCLE = Model(
         subjects.PRESSURES,
         subjects.AGEING,
     ),
-    pricing=PRICE_LAW,
-    pricing_options=PRICE_LAW_OPTIONS,
     outputs=(*COSTS, "friction_factor", "head", "power"),
-    extras=(*MONEY_ON_REQUEST, "pressure_gradient", "pressure_drop", "peak_pressure", *BAND),
+    extras=(*EXTRAS, "peak_pressure"),
 )

@@ -38,12 +38,11 @@ class Given(dict[str, Any]):
 
 def read_problem(task: str, inputs: Mapping[str, Any], **settings: Any) -> tuple[Problem, Given]:
     """The problem that a user's inputs pose, and those of them that hold numbers to convert."""
-    given = {name: value for name, value in inputs.items() if value is not None}
+    given = with_fittings(inputs)
     for name in given.keys() & _AMONG_INPUTS:
         if settings.get(name) is not None:
             raise InputError(f"{name} is given twice. Give it once.")
         settings[name] = given.pop(name)
-    given = with_fittings(given)
     model = MODELS[choose_folded("model", settings.get("model", DEFAULT_MODEL), MODELS)]
     given = routed(given, model.inputs)
     problem = pose(task, given, **settings)
@@ -56,8 +55,9 @@ def read_problem(task: str, inputs: Mapping[str, Any], **settings: Any) -> tuple
     return problem, read
 
 
-def with_fittings(inputs: dict[str, Any]) -> dict[str, Any]:
-    """The inputs, with each count of `fittings` as an input of its own."""
+def with_fittings(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The inputs that are not None, with each count of `fittings` as an input of its own."""
+    inputs = {name: value for name, value in given.items() if value is not None}
     if "fittings" not in inputs:
         return inputs
     counts = read_fittings(inputs["fittings"])

@@ -1,5 +1,11 @@
 """A long line with equal, equally spaced pumping stations.
 
+    pump_spacing = (pump_power efficiency / (density g flow) - fittings_k V² / 2g) / (J + slope)
+    total_cost   = power_cost pump_power / pump_spacing
+                   + π wall_ratio pipe_specific_weight pipe_cost_per_weight D²
+
+J = f V² / (2 g D). The spacing and the bore D are in m, and the cost is for a metre and a year.
+
 Hathoot, Al-Amoud and Mohammad, J. Transp. Eng. 122(3), 1996, 254-257.
 """
 
@@ -7,7 +13,7 @@ import math
 from typing import TYPE_CHECKING
 
 from ..inputs.subjects import FINANCE, FLOW, FRICTION, LIQUID, PIPE, STATIONS
-from .base import BAND, COSTS, FRICTION_LAWS, HAZEN_WILLIAMS, Definition, Model
+from .base import COSTS, FRICTION_LAWS, HAZEN_WILLIAMS, Definition, Model
 
 if TYPE_CHECKING:
     from .recipe import Recipe
@@ -52,8 +58,8 @@ PUMP_SPACING = Model(
     frictions=(*sorted(FRICTION_LAWS, key=lambda law: law != "churchill"), HAZEN_WILLIAMS),
     subjects=(PIPE, FLOW, LIQUID, FRICTION, STATIONS),
     pricing=("wall_ratio", "pipe_specific_weight", "pipe_cost_per_weight"),
+    pricing_options=(),
     # A list's prices are paid once, and this model's are yearly.
     choices_if_priced=FINANCE.choices,
     outputs=(*COSTS, "friction_factor", "head", "power", "pump_spacing"),
-    extras=BAND,
 )

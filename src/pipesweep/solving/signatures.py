@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from ..inputs.variables import INPUTS
 
@@ -16,6 +16,7 @@ def lists_inputs(call: Call) -> Call:
     call.__doc__ = "\n".join([inspect.cleandoc(call.__doc__ or ""), "", lead, *lines])
     signature = inspect.signature(call)
     *named, others = signature.parameters.values()
-    keywords = (inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None) for n in INPUTS)
+    names = get_args(others.annotation)[0].__annotations__  # the keys of its TypedDict
+    keywords = (inspect.Parameter(n, inspect.Parameter.KEYWORD_ONLY, default=None) for n in names)
     call.__signature__ = signature.replace(parameters=[*named, *keywords, others])  # type: ignore[attr-defined]
     return call
