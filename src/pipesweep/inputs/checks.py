@@ -9,11 +9,8 @@ import numpy as np
 from ..common.errors import InputError
 from . import units
 from .materials import BY_MATERIAL, of_material
-from .money import study_currency as check_one_currency
 from .raw_values import is_pint
 from .variables import Variable
-
-__all__ = ["check_one_currency", "is_pint"]
 
 Value = float | np.ndarray
 # A word, but not nan or the C of C140; or a grade of stainless steel.

@@ -9,12 +9,13 @@ from .raw_values import UnitText, parts
 from .variables import INPUTS
 
 HEADS = {name: variable.as_head for name, variable in INPUTS.items() if variable.as_head}
-TWINS = HEADS | {head: pressure for pressure, head in HEADS.items()}
+OTHER_FORM = HEADS | {head: pressure for pressure, head in HEADS.items()}
+TWINS = OTHER_FORM  # FORWARD
 
 
 def routed(inputs: dict[str, Any], known: Container[str] = INPUTS) -> dict[str, Any]:
     """The inputs, each under the name that takes its unit. `known` are those of the model."""
-    if TWINS.keys().isdisjoint(inputs):
+    if OTHER_FORM.keys().isdisjoint(inputs):
         return inputs
     found: dict[str, Any] = {}
     for name, value in inputs.items():
@@ -26,7 +27,9 @@ def routed(inputs: dict[str, Any], known: Container[str] = INPUTS) -> dict[str, 
             raise InputError(f"{name}: this model takes it only in a unit such as {shown}.")
         if taker in found:
             kind = "heads" if taker in HEADS.values() else "pressures"
-            raise InputError(f"{taker} and {TWINS[taker]} are both {kind}. Give only one of them.")
+            raise InputError(
+                f"{taker} and {OTHER_FORM[taker]} are both {kind}. Give only one of them."
+            )
         found[taker] = value
     return found
 
@@ -36,7 +39,7 @@ def input_for(name: str, value: Any) -> str:
 
     A head is of the line's own liquid, so it cannot be converted to a pressure here.
     """
-    if name not in TWINS or isinstance(value, float | int):
+    if name not in OTHER_FORM or isinstance(value, float | int):
         return name
     takers: dict[str, Any] = {}
     for part in parts(value):
@@ -59,7 +62,7 @@ def _taker(name: str, text: str) -> str:
         unit = units.split(text, INPUTS[name])[1] if any(map(str.isdigit, unit)) else unit
     if unit.lower() in ("", "nan", "inf") or units.fits(unit, INPUTS[name]):
         return name
-    if units.fits(unit, INPUTS[TWINS[name]]):
-        return TWINS[name]
+    if units.fits(unit, INPUTS[OTHER_FORM[name]]):
+        return OTHER_FORM[name]
     units.factor(unit, INPUTS[name])  # it raises, and names the input that takes this unit
     return name

@@ -60,10 +60,6 @@ class Model:
     row_titles: Mapping[str, str] = field(default_factory=dict)  # likewise
 
     @property
-    def is_gas(self) -> bool:  # FORWARD
-        return self.phase == "gas"
-
-    @property
     def takes_price_law(self) -> bool:
         return "pipe_price" in self.pricing
 

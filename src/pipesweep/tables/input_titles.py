@@ -1,1 +1,0 @@
-from .input_columns import NAME_COLUMNS as NAME_COLUMNS  # FORWARD
