@@ -264,8 +264,8 @@ def read_study(
     certain, uncertain = split_uncertain(given)
     if sampling and not uncertain:
         raise InputError(
-            f"[sampling] needs an input with a distribution. Add one, or leave out "
-            f"{' and '.join(sampling)}."
+            f"{next(iter(sampling))} needs an input with a distribution. "
+            "Add one, or leave out the keys of [sampling]."
         )
     cases, varied = crossed(certain) if crossing else _checked_table(certain)
     distributions, described = read_distributions(uncertain)
