@@ -11,8 +11,6 @@ from .spelling import Reading, tidy
 from .variables import INPUTS, Variable
 from .vocabulary import API_GRAVITY
 
-__all__ = ["currency"]
-
 _GROUPED = r"[1-9]\d{0,2}(?P<mark>[, '’])\d{3}(?:(?P=mark)\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3}"
 _QUANTITY = re.compile(
     r"(?P<prefix>[^\d\s.,+-]{1,7}?(?: ?\$|(?<=[a-z])\.)?)?? ?(?P<number>[-+]?"
