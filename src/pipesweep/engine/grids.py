@@ -59,10 +59,6 @@ class Grid:
         sizes = self.shape if region is None else shape_of(region)
         return tuple(n if axis in self.output_axes[name] else 1 for axis, n in enumerate(sizes))
 
-    def owned(self, region: Region) -> list[str]:
-        """The outputs that the block at `region` must write."""
-        return [name for name, axes in self.output_axes.items() if owns(region, axes)]
-
     def solve_block(self, region: Region, out: Mapping[str, np.ndarray]) -> None:
         values = {
             name: cut(value, region) if isinstance(value, np.ndarray) else value
@@ -100,6 +96,7 @@ class Grid:
 
         def task(index: int) -> None:
             region = plan.region(index)
-            self.solve_block(region, {name: cut(out[name], region) for name in self.owned(region)})
+            owned = [name for name, axes in self.output_axes.items() if owns(region, axes)]
+            self.solve_block(region, {name: cut(out[name], region) for name in owned})
 
         run_on_threads(task, range(plan.count), workers)

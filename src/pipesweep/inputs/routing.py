@@ -10,7 +10,6 @@ from .variables import INPUTS
 
 HEADS = {name: variable.as_head for name, variable in INPUTS.items() if variable.as_head}
 OTHER_FORM = HEADS | {head: pressure for pressure, head in HEADS.items()}
-TWINS = OTHER_FORM  # FORWARD
 
 
 def routed(inputs: dict[str, Any], known: Container[str] = INPUTS) -> dict[str, Any]:

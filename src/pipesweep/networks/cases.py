@@ -14,7 +14,7 @@ import numpy as np
 from pipesweep_kernels import flags
 
 from ..inputs.checks import Value
-from ..inputs.routing import TWINS
+from ..inputs.routing import OTHER_FORM
 from ..models.problem import Problem
 from .designs import Designs, Solution, best_designs, from_source, try_designs
 from .network import FREE_PIPE, NO_PUMP, Network
@@ -69,10 +69,9 @@ class Cases:
     def by_link(self, name: str) -> Any:
         """An input: a float, or an array on (table, link)."""
         shared = self.values.get(name, self.network.default(name))
-        if (
-            twin := TWINS.get(name, "")
-        ) in self.links.columns:  # a link's own limit, in other units
-            shared = np.atleast_2d(np.where(np.isnan(self.links.columns[twin]), shared, np.inf))
+        other = OTHER_FORM.get(name, "")
+        if other in self.links.columns:  # a link's own limit, in other units
+            shared = np.atleast_2d(np.where(np.isnan(self.links.columns[other]), shared, np.inf))
         if name not in self.links.columns:
             return shared
         return np.atleast_2d(self.links.column(name, shared))

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -100,6 +99,8 @@ def _check_keys(document: Document) -> None:
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
+    import tomllib  # a Python call starts sooner without it
+
     content = read_bytes(path, "study file", _LARGEST_FILE)
     text = decode_unicode(content)
     if text is None:  # a misread unit is then refused as unknown, so guessing is safe
