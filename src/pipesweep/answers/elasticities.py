@@ -7,7 +7,7 @@ from .result import Result
 
 def elasticities(result: Result) -> Answer:
     names = [str(name) for name in result.data if str(name).endswith("_elasticity")]
-    if not names or result.points > 1:
+    if not names or result.data[names[0]].size > result.data.sizes["input"]:
         return Answer()
     voice = result.voice
     columns = [

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import __version__
 from .one_case import OneCase
-from .plan import node_positions
+from .positions import node_positions
 
 _LONGEST_ID = 31
 _FOOT = 0.3048

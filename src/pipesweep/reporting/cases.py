@@ -15,7 +15,6 @@ from ..answers.result import Result
 from ..answers.results import answer_of
 from ..answers.tables import value_table
 from ..answers.wording import in_words
-from ..charts.network_view import NetworkView
 from ..charts.view import View
 from ..common.errors import InputError
 from ..engine.blocks import slabs
@@ -29,22 +28,25 @@ from ..studies.summary import merge_notes, note_block
 _POINTS_AT_ONCE = 2**20
 
 
-def of_lines(whole: View, point: View) -> tuple[Answer | None, Answer]:
+def answers_of(whole: View, point: View) -> tuple[Answer | None, Answer]:
     """The answer over the whole study if it has several cases, and that for one case."""
     point.hold_all_but(SIZE_AXIS)
-    result = Result(whole.data, whole.system)
-    case = _sampled_case(point) if result.is_sampled else _solved_case(point)
-    if result.study.uncertain and not result.is_sampled:
-        case.lines.append("The uncertain inputs are at their medians.")
-    if _points(whole) == _points(point) or (result.study.uncertain and "status" not in whole.data):
+    several = _points(whole) > _points(point)
+    if whole.voice.of_network:
+        return _of_a_network(whole) if several else None, _of_a_network(point)
+    case = _sampled_case(point) if whole.is_sampled else _solved_case(point)
+    if whole.study.uncertain and not whole.is_sampled:  # the result of `swings`
+        return None, case + Answer(lines=["The uncertain inputs are at their medians."])
+    if not several:
         return None, case
-    if "status" not in whole.data:
-        result.data = whole.data.assign(status=(whole.axes, whole.status(*whole.axes)))
-    if result.is_sampled:
-        case.warnings = []  # the study's own cover the samples of this point
-    elif result.summary.get("watched") != result.points:
-        result.summary = _summary_of(whole, told_outputs(result))
-    return answer_of(result), case
+    if whole.is_sampled:  # the study's own warnings cover the samples of this point
+        return answer_of(whole), replace(case, warnings=[])
+    data, summary = whole.data, whole.summary
+    if "status" not in data:
+        data = data.assign(status=(whole.axes, whole.status(*whole.axes)))
+    if summary.get("watched") != _points(whole):
+        summary = _summary_of(whole, told_outputs(whole))
+    return answer_of(Result(data, whole.system, summary, whole.study)), case
 
 
 def _points(view: View) -> int:
@@ -63,8 +65,7 @@ def _summary_of(whole: View, names: list[str]) -> dict[str, Any]:
 
 def _solved_case(point: View) -> Answer:
     """One point, solved again. Only the sizes of an `evaluate` may still be an axis."""
-    result, problem = Result(point.data, point.system), point.problem()
-    voice = result.voice
+    problem, voice = point.problem(), point.voice
     inputs = {name: float(np.ravel(x)[0]) for name, x in point.inputs(*point.axes).items()}
     if missing := [name for name, x in inputs.items() if math.isnan(x)]:
         return Answer(f"No answer: the {voice.name(missing[0])} is missing")
@@ -76,33 +77,25 @@ def _solved_case(point: View) -> Answer:
         case = solve_case(problem, inputs)
     except InputError as error:
         return Answer(in_words(str(error)))
-    answer = case_answer(case, voice) + elasticities(result)
+    answer = case_answer(case, voice) + elasticities(point)
     if math.isnan(case.answer["diameter"]):
         answer.headline = in_words(answer.headline)  # it names the limits
     return answer
 
 
 def _sampled_case(point: View) -> Answer:
-    result = Result(point.data, point.system)
-    answer = answer_of(result)
+    answer = answer_of(point)
     is_old = "robust_diameter" in point.data and "robust_diameter_mean" not in point.data
-    if is_old and not math.isnan(result.value("robust_diameter")):
+    if is_old and not math.isnan(point.value("robust_diameter")):
         # Release 0.1.0 kept no statistics of the pipe to buy.
-        names = [
-            name for name in OUTPUTS if name in result.voice.model.outputs and name not in BAND
-        ]
+        names = [name for name in OUTPUTS if name in point.voice.model.outputs and name not in BAND]
         solved = {name: float(x) for name, x in point.solve_bought(names, ()).items()}
         caption = "The pipe to buy, with each uncertain input at its median"
-        answer.tables.insert(0, value_table(caption, solved, result.voice))
+        answer.tables.insert(0, value_table(caption, solved, point.voice))
     return answer
 
 
-def of_a_network(whole: NetworkView, point: NetworkView) -> tuple[Answer | None, Answer]:
-    point.hold_all_but()
-
-    def told(view: NetworkView) -> Answer:
-        result = Result(view.data, view.system, network_summary(view.data))
-        result.voice = replace(result.voice, most_rows=MOST_LINKS)
-        return answer_of(result)
-
-    return told(whole) if _points(whole) > 1 else None, told(point)
+def _of_a_network(view: View) -> Answer:
+    result = Result(view.data, view.system, network_summary(view.data), view.study)
+    result.voice = replace(result.voice, most_rows=MOST_LINKS)
+    return answer_of(result)

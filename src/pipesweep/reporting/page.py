@@ -12,9 +12,8 @@ import jinja2
 import xarray as xr
 
 from .. import __version__
-from ..answers.answer import Answer, Table
+from ..answers.answer import Table
 from ..answers.inputs import MOST_LINKS, input_notes, input_tables
-from ..answers.result import Result
 from ..answers.wording import in_words
 from ..charts.network_view import NetworkView
 from ..charts.view import At, Source, View, as_result
@@ -22,7 +21,7 @@ from ..common.errors import choose
 from ..common.files import check_target, new_file
 from ..networks.variables import LINK_AXIS
 from ..solving.datasets import STUDY_ATTRIBUTE, VERSION_ATTRIBUTE
-from .cases import of_a_network, of_lines
+from .cases import answers_of
 from .pictures import pictures_of
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "zarr", "dask", "pint", "matplotlib")
@@ -70,24 +69,22 @@ def report(
 
 def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
     """The template's variables, but for the title."""
-    kind: Any = NetworkView if Result(data).study.network else View
+    study = json.loads(data.attrs.get(STUDY_ATTRIBUTE, "{}"))
+    kind = NetworkView if "network" in study else View
     whole, point = kind(data, None, units), kind(data, at, units)
-    overall, case = (of_lines if kind is View else of_a_network)(whole, point)
-    result, own = Result(whole.data, units), case.warnings
+    overall, case = answers_of(whole, point)
+    own = case.warnings
     if overall:
-        own = [f"In the case shown in full: {_uncapitalised(text)}" for text in own]
-    study = json.loads(data.attrs[STUDY_ATTRIBUTE])
-    if (links := data.sizes.get(LINK_AXIS, 0)) > MOST_LINKS and result.voice.of_network:
+        own = overall.warnings + [f"In the case shown in full: {_uncapitalised(x)}" for x in own]
+    if kind is NetworkView and (links := data.sizes[LINK_AXIS]) > MOST_LINKS:
         study["network"] = f"{links:,} links, which the result's attributes list"
     return {
         "overall": overall,
         "case": case,
         "choices": point.choices.replace("\xa0", " "),
-        "inputs": input_tables(result),
-        "input_notes": input_notes(result),
-        "warnings": list(
-            map(in_words, [*result.study.doubts, *(overall or Answer()).warnings, *own])
-        ),
+        "inputs": input_tables(whole),
+        "input_notes": input_notes(whole),
+        "warnings": list(map(in_words, [*whole.study.doubts, *own])),
         "pictures": pictures_of(whole, point, at),
         "versions": _versions(data),
         "study": json.dumps(study, indent=1, ensure_ascii=False),

@@ -1,1 +1,0 @@
-from .solver import summary_of as summary_of  # FORWARD

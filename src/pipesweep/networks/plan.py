@@ -1,1 +1,0 @@
-from .positions import node_positions as node_positions  # FORWARD
