@@ -13,7 +13,6 @@ from scipy.optimize import brentq
 import pipesweep as ps
 from cases import GAS_MAIN, WATER_MAIN, without
 from pipesweep.models import assembly, posing, problem
-from pipesweep_kernels.machine.lanes import lane
 from pipesweep_kernels.machine.simd_math import log1p
 from pipesweep_kernels.machine.steps import step
 from pipesweep_kernels.sizing.rising import Rising, Term
@@ -26,22 +25,18 @@ RECOVERY = 0.06 / (1 - 1.06**-30)
 
 
 @step
-def trench(block, count, parts):
-    for i in range(count):
-        p = lane(block, i)
-        linear = p.pipe_rate * LINEAR_PRICE * p.trial_diameter
-        p.term_cost, p.term_slope, p.term_bend = linear + p.pipe_rate * FIXED_PRICE, linear, linear
+def trench(p):
+    linear = p.pipe_rate * LINEAR_PRICE * p.trial_diameter
+    p.term_cost, p.term_slope, p.term_bend = linear + p.pipe_rate * FIXED_PRICE, linear, linear
 
 
 @step
-def heat(block, count, parts):
-    for i in range(count):
-        p = lane(block, i)
-        share = LAGGING / (p.trial_diameter + LAGGING)
-        resistance = log1p(LAGGING / p.trial_diameter)
-        p.term_cost = HEAT_PRICE * p.length / resistance
-        p.term_slope = p.term_cost * share / resistance
-        p.term_bend = p.term_slope * (2.0 * share / resistance + share - 1.0)
+def heat(p):
+    share = LAGGING / (p.trial_diameter + LAGGING)
+    resistance = log1p(LAGGING / p.trial_diameter)
+    p.term_cost = HEAT_PRICE * p.length / resistance
+    p.term_slope = p.term_cost * share / resistance
+    p.term_bend = p.term_slope * (2.0 * share / resistance + share - 1.0)
 
 
 TERMS = (Term("trench_cost", trench), Term("heat_cost", heat, is_capital=False))

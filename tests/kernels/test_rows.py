@@ -6,11 +6,11 @@ import sys
 import pytest
 
 from cases import ROOT
-from pipesweep_kernels import sizing
 from pipesweep_kernels.machine.jit import inline
 from pipesweep_kernels.machine.lanes import declare_rows, lane
 from pipesweep_kernels.machine.program import Program
 from pipesweep_kernels.machine.steps import step
+from pipesweep_kernels.sizing import newton
 
 KERNELS = ROOT / "kernels"
 DECLARING = sorted(
@@ -61,19 +61,15 @@ def test_a_helper_may_give_its_lane_any_name():
 
 
 def test_a_helper_may_be_named_through_its_module():
-    def power(block, count, parts):
-        for i in range(count):
-            p = lane(block, i)
-            p.power = sizing.newton.wall_exponent(p)
+    def power(p):
+        p.power = newton.wall_exponent(p)
 
     assert solve(power, reynolds_slope=-0.25, roughness_slope=0.5) == 5.25
 
 
 def test_a_row_that_the_code_hides_is_refused_each_time():
-    def power(block, count, parts):
-        for i in range(count):
-            p = lane(block, i)
-            replace_power(p, p.power)
+    def power(p):
+        replace_power(p, p.power)
 
     for _ in range(2):
         with pytest.raises(LookupError, match=r"step power .* \['power'\]"):

@@ -82,7 +82,7 @@ def test_hot_loops_are_vector_code_without_calls(path):
     code = compiled.inspect_llvm()
     assert not re.search(r"call .*@(llvm\.)?(log|exp|pow)[.(]|llvm\.x86", code)
     vector_loops = re.findall(r"^vector\.body\d*(?:\.i)?:", code, re.MULTILINE)
-    assert len(vector_loops) >= inspect.getsource(function).count("for i in range(count)") > 0
+    assert len(vector_loops) >= (inspect.getsource(function).count("for i in range(count)") or 1)
     if platform.machine() == "x86_64":
         assembly = compiled._library.get_asm_str()
         assert re.search(r"mulpd|fmadd\d+pd", assembly) and "vmaskmov" not in assembly

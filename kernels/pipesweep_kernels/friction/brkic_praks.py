@@ -6,7 +6,7 @@
 Brkić and Praks, Mathematics 7(1), 2019, 34.
 """
 
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.simd_math import at_least, fma, log
 from ..machine.steps import step
 from .law import TURBULENT_FROM, VISCOUS, bridged
@@ -34,19 +34,17 @@ def _value(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _slopes(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        # The bracket of the law is B + G(A + B); `first` and `second` are G' and G''.
-        p = lane(block, i)
-        a, c, x, inverse = p.brkic_a, p.brkic_c, p.brkic_inverse_sum, p.brkic_inverse_bracket
-        first = x * (-1.0 + x * (1.0119 * (1.0 - c) + x * (5.7698 - 2.0 * c)))
-        second = x * x * (1.0 + x * (1.0119 * (2.0 * c - 3.0) + x * (6.0 * c - 19.3094)))
-        s, t = -2.0 * inverse * fma(first, a + 1.0, 1.0), -2.0 * inverse * first * a
-        both = fma(a, 2.0, 1.0)
-        p.reynolds_slope = s
-        p.roughness_slope = t
-        p.cross_slope = -2.0 * inverse * a * fma(second, a + 1.0, first) + 0.5 * s * t
-        p.bend = 2.0 * inverse * (second * both * both + 4.0 * first * a) - 0.5 * (s + t) * (s + t)
+def _slopes(p: Lane) -> None:
+    # The bracket of the law is B + G(A + B); `first` and `second` are G' and G''.
+    a, c, x, inverse = p.brkic_a, p.brkic_c, p.brkic_inverse_sum, p.brkic_inverse_bracket
+    first = x * (-1.0 + x * (1.0119 * (1.0 - c) + x * (5.7698 - 2.0 * c)))
+    second = x * x * (1.0 + x * (1.0119 * (2.0 * c - 3.0) + x * (6.0 * c - 19.3094)))
+    s, t = -2.0 * inverse * fma(first, a + 1.0, 1.0), -2.0 * inverse * first * a
+    both = fma(a, 2.0, 1.0)
+    p.reynolds_slope = s
+    p.roughness_slope = t
+    p.cross_slope = -2.0 * inverse * a * fma(second, a + 1.0, first) + 0.5 * s * t
+    p.bend = 2.0 * inverse * (second * both * both + 4.0 * first * a) - 0.5 * (s + t) * (s + t)
 
 
 BRKIC_PRAKS = bridged(_value, _slopes, reynolds_range=(4e3, 1e8), roughness_range=(0.0, 0.05))

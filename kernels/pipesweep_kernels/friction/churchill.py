@@ -9,7 +9,7 @@ Churchill, Chemical Engineering 84(24), 1977, 91-92.
 import math
 
 from ..machine.jit import inline
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.simd_math import at_least, exp, fma, log, log_ratio, pick
 from ..machine.steps import sequence, step
 from .law import Law
@@ -60,25 +60,21 @@ def _value(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _slopes(block: Block, count: int, parts: Parts) -> None:
+def _slopes(p: Lane) -> None:
     """Gives s + t as `reynolds_slope`: with no bridge, nothing needs them apart."""
-    for i in range(count):
-        p = lane(block, i)
-        rough_share, inverse = 0.27 * p.law_roughness / p.churchill_sum, 1.0 / p.churchill_log
-        a_share = _fourth_power(_fourth_power(2.457 * p.churchill_log)) / p.churchill_both
-        turbulent_share = 1.0 / p.churchill_top
-        growth = fma(rough_share, 1.9, -0.9) * inverse
-        blend = fma(a_share, growth - 1.0, 1.0)
-        growth_change = -3.61 * rough_share * (1.0 - rough_share) * inverse - growth * growth
-        blend_change = a_share * fma(
-            16.0 * (1.0 - a_share), (growth - 1.0) * (growth - 1.0), growth_change
-        )
-        rise = fma(blend, 2.0, 1.0)
-        p.reynolds_slope = fma(turbulent_share, rise, -1.0)
-        p.roughness_slope = 0.0
-        p.bend = turbulent_share * (
-            2.0 * blend_change - 12.0 * (1.0 - turbulent_share) * rise * rise
-        )
+    rough_share, inverse = 0.27 * p.law_roughness / p.churchill_sum, 1.0 / p.churchill_log
+    a_share = _fourth_power(_fourth_power(2.457 * p.churchill_log)) / p.churchill_both
+    turbulent_share = 1.0 / p.churchill_top
+    growth = fma(rough_share, 1.9, -0.9) * inverse
+    blend = fma(a_share, growth - 1.0, 1.0)
+    growth_change = -3.61 * rough_share * (1.0 - rough_share) * inverse - growth * growth
+    blend_change = a_share * fma(
+        16.0 * (1.0 - a_share), (growth - 1.0) * (growth - 1.0), growth_change
+    )
+    rise = fma(blend, 2.0, 1.0)
+    p.reynolds_slope = fma(turbulent_share, rise, -1.0)
+    p.roughness_slope = 0.0
+    p.bend = turbulent_share * (2.0 * blend_change - 12.0 * (1.0 - turbulent_share) * rise * rise)
 
 
 CHURCHILL = Law(_value, sequence(_value, _slopes))

@@ -8,7 +8,7 @@ Darcy factor that gives the same loss. It depends on the flow and C, not on Re a
 
 import math
 
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.simd_math import INF, exp, fma, log, log_ratio, pick
 from ..machine.steps import sequence, step
 from .law import TURBULENT_FROM, Law
@@ -31,27 +31,21 @@ def _value(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _slopes(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.reynolds_slope, p.roughness_slope, p.bend = -0.129, 0.0, 0.0
+def _slopes(p: Lane) -> None:
+    p.reynolds_slope, p.roughness_slope, p.bend = -0.129, 0.0, 0.0
 
 
 @step
-def _at_unit_bore(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        scale = log_ratio(_FACTOR * p.gravity, p.wall_c * p.wall_c)
-        p.log_unit_friction = fma(log_ratio(p.wall_c, p.flow), 0.148, scale)
+def _at_unit_bore(p: Lane) -> None:
+    scale = log_ratio(_FACTOR * p.gravity, p.wall_c * p.wall_c)
+    p.log_unit_friction = fma(log_ratio(p.wall_c, p.flow), 0.148, scale)
 
 
 @step
-def _unlike_water(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        kinematic = (4 / math.pi) * p.flow / p.reynolds_scale
-        odd = (kinematic < _THINNEST) | (kinematic > _THICKEST)
-        p.unlike_water = pick(odd | (p.density < _LIGHTEST) | (p.density > _HEAVIEST), 1.0, 0.0)
+def _unlike_water(p: Lane) -> None:
+    kinematic = (4 / math.pi) * p.flow / p.reynolds_scale
+    odd = (kinematic < _THINNEST) | (kinematic > _THICKEST)
+    p.unlike_water = pick(odd | (p.density < _LIGHTEST) | (p.density > _HEAVIEST), 1.0, 0.0)
 
 
 HAZEN_WILLIAMS = Law(

@@ -15,7 +15,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..machine.lanes import Block, Parts, declare_rows, lane, run
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane, run
 from ..machine.simd_math import INF, LN2, exp, fma, log, pick
 from ..machine.steps import Step, sequence, step
 
@@ -70,7 +70,7 @@ def _unless_turbulent(block: Block, count: int, parts: Parts) -> None:
 
 
 def _if_slow(body: Step) -> Step:
-    return Step(_unless_turbulent, body.reads | {"law_reynolds"}, body.writes, (body,))
+    return step(_unless_turbulent, body).using(body.reads, body.writes)
 
 
 @dataclass(frozen=True)
@@ -102,10 +102,8 @@ def bridged(value: Step, slopes: Step, **traits: Any) -> Law:
 
 
 @step
-def _keep_gaps(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.law_friction = fma(0.0, p.law_roughness, p.law_friction)
+def _keep_gaps(p: Lane) -> None:
+    p.law_friction = fma(0.0, p.law_roughness, p.law_friction)
 
 
 def friction_with_gaps(law: Law) -> Step:

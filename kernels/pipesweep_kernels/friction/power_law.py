@@ -8,7 +8,7 @@ It is Genereaux's Fanning factor 0.04 Re^-0.16, as in Leonardo J. Sci. 14, 2009,
 import math
 
 from ..machine.jit import inline
-from ..machine.lanes import Block, Parts, lane
+from ..machine.lanes import Lane
 from ..machine.simd_math import at_least, exp, fma, log
 from ..machine.steps import step
 from .law import TURBULENT_FROM, bridged
@@ -22,27 +22,21 @@ def power_law(reynolds: float) -> float:
 
 
 @step
-def _value(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.law_friction = power_law(at_least(p.law_reynolds, TURBULENT_FROM))
+def _value(p: Lane) -> None:
+    p.law_friction = power_law(at_least(p.law_reynolds, TURBULENT_FROM))
 
 
 @step
-def _slopes(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.reynolds_slope = -0.16
-        p.roughness_slope = 0.0
-        p.cross_slope = 0.0
-        p.bend = 0.0
+def _slopes(p: Lane) -> None:
+    p.reynolds_slope = -0.16
+    p.roughness_slope = 0.0
+    p.cross_slope = 0.0
+    p.bend = 0.0
 
 
 @step
-def _at_unit_bore(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.log_unit_friction = fma(log(p.reynolds_scale), -0.16, _LOG_FACTOR)
+def _at_unit_bore(p: Lane) -> None:
+    p.log_unit_friction = fma(log(p.reynolds_scale), -0.16, _LOG_FACTOR)
 
 
 POWER_LAW = bridged(_value, _slopes, monomial=(_at_unit_bore, 0.16))

@@ -98,7 +98,8 @@ class KernelCache:
 
     def _file_name(self, signature: Any, codegen: Any) -> str | None:
         function = self._function
-        if not (sources := _digest_of_sources(Path(function.__code__.co_filename))):
+        sources = _digest_of_sources(Path(function.__code__.co_filename))
+        if not sources or "<" in function.__qualname__:  # two closures could share a linker's name
             return None
         rows = [row for _, row in accesses(function)] if signature == STEP_SIGNATURE else []
         code = (function.__qualname__, function.__code__.co_firstlineno, function.__code__.co_code)

@@ -53,11 +53,15 @@ def _announce_compiling() -> None:
         log.info("Compiling the kernels. Set NUMBA_CACHE_DIR to a writable folder to keep them.")
 
 
-def inline(function: Callable[..., Any]) -> Any:
-    """Compile a scalar helper that dissolves into the loop calling it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+def inline(function: Callable[..., Any], *, once: bool = False) -> Any:
+    """Compile a scalar helper that dissolves into the loop calling it.
+
+    One that is called only `once` is quicker to compile as a part of its caller.
+    """
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
+    merging = "always" if once else "never"
     with _jit_enabled():
-        return numba.njit(pipeline_class=HintedCompiler, **options, **OPTIONS)(function)
+        return numba.njit(pipeline_class=HintedCompiler, inline=merging, **options)(function)
 
 
 def callback(function: Callable[..., Any], signature: Any) -> int:

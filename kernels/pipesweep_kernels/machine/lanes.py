@@ -151,22 +151,10 @@ def _from_address(kind: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.inttoptr(args[0], context.get_value_type(kind))
 
-    return kind(types.int64), generate
+    return intrinsic(lambda _, address: (kind(types.int64), generate))
 
 
-@intrinsic
-def floats_at(_: Any, address: Any) -> Any:
-    return _from_address(BLOCK)
-
-
-@intrinsic
-def integers_at(_: Any, address: Any) -> Any:
-    return _from_address(PARTS)
-
-
-@intrinsic
-def bytes_at(_: Any, address: Any) -> Any:
-    return _from_address(types.CPointer(types.uint8))
+floats_at, integers_at, bytes_at = map(_from_address, (BLOCK, PARTS, types.CPointer(types.uint8)))
 
 
 @intrinsic

@@ -61,7 +61,7 @@ def _narrowed(value: Any) -> Any:
 
 @functools.cache
 def _twin_helper(helper: Any) -> Any:
-    return inline(twin_function(helper.py_func))
+    return inline(twin_function(helper.py_func), once=helper.targetoptions["inline"] == "always")
 
 
 @functools.cache

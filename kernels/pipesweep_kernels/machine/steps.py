@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 
 from .bytecode import Rows, accesses, rows_in
 from .jit import callback, inline
-from .lanes import STEP_SIGNATURE, Block, Parts, floats_at, offset, run
+from .lanes import STEP_SIGNATURE, Block, Parts, floats_at, lane, offset, run
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,10 @@ class Step:
     def members(self) -> "tuple[Step, ...]":
         return self.parts[1:] if self.function is _sequence else (self,)
 
+    def using(self, reads: Iterable[str] = (), writes: Iterable[str] = ()) -> "Step":
+        """With the rows that its code does not name, because it gets them or a step as parts."""
+        return replace(self, reads=self.reads.union(reads), writes=self.writes.union(writes))
+
     @property
     def address(self) -> int:
         """What `lanes.run` takes. Compiles on first use; valid while this step lives."""
@@ -50,13 +55,42 @@ def _as_integer(part: Any) -> int:
     return offset(part) if isinstance(part, str) else int(part)
 
 
-def step(function: Callable[..., None]) -> Step:
-    """Declare a step. Its rows are read off its code, and the compiler then confirms them."""
-    return Step(function, *rows_in(accesses(function)))
+_formula: Any = None  # in each copy of the two loops below, the function of one lane
+
+
+def _each_lane(block: Block, count: int, parts: Parts) -> None:
+    for i in range(count):
+        _formula(lane(block, i))
+
+
+def _each_lane_with_number(block: Block, count: int, parts: Parts) -> None:
+    number = number_at(parts)
+    for i in range(count):
+        _formula(lane(block, i), number)
+
+
+def _over_lanes(formula: Callable[..., None]) -> Callable[..., None]:
+    """A copy of the loop, which the cache and tracebacks know by the formula's name and place."""
+    own = formula.__code__
+    loop = (_each_lane if own.co_argcount == 1 else _each_lane_with_number).__code__
+    place = {key: getattr(own, key) for key in ("co_name", "co_filename", "co_firstlineno")}
+    names = {"_formula": inline(formula, once=True), "lane": lane, "number_at": number_at}
+    code = loop.replace(co_qualname=own.co_qualname, **place)
+    return FunctionType(code, {"__name__": formula.__module__, **names})
+
+
+def step(function: Callable[..., None], *parts: Any) -> Step:
+    """Declare a step, from a formula `(p)` or `(p, number)`, or from `(block, count, parts)`.
+
+    Its rows are read off its code, and the compiler then confirms them.
+    """
+    if function.__code__.co_argcount < 3:
+        function = _over_lanes(function)
+    return Step(function, *rows_in(accesses(function)), parts)
 
 
 def with_number(original: Step, number: float) -> Step:
-    """The step with a constant, which its function reads as `number_at(parts)`."""
+    """The step with a constant, which is its `number`, or `number_at(parts)`."""
     return replace(original, parts=(np.array([number], dtype=np.float64),))
 
 

@@ -57,7 +57,7 @@ def _merge(
 
 
 @inline
-def _join(stack: np.ndarray, i: int, middle: int, end: int, price: float, most: float) -> int:
+def join(stack: np.ndarray, i: int, middle: int, end: int, price: float, most: float) -> int:
     """Write the front of both branches, at i:middle and middle:end, from `end` on."""
     j, out = middle, end
     head = max(stack[i, HEAD], stack[j, HEAD])
@@ -172,7 +172,7 @@ def search(
                 stack[start + i, HEAD] = stack[middle + i, HEAD]
                 stack[start + i, COST] = stack[middle + i, COST]
             middle = start + end - middle
-            end = _join(stack, starts[depth - 1], start, middle, price, base + slack)
+            end = join(stack, starts[depth - 1], start, middle, price, base + slack)
             if end == middle:
                 end = 0
                 break

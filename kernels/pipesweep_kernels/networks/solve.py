@@ -140,18 +140,13 @@ def close_gaps(
                 parent, need[t], loss[t], cost[t], source, price, chosen, second[t, q], share[t, q]
             )
             least, bases, base, fed = _lower_bound(parent, need[t], loss[t], cost[t], own)
-            lagrange = (
-                base - fed * source - ((fed - price) * room if fed > price and room < INF else 0.0)
-            )
+            pumped = (fed - price) * room if fed > price and room < INF else 0.0
+            lagrange = base - fed * source - pumped
             noise = _CLOSED * best + 1e-14 * (abs(base) + abs(fed * source))
             bound, width = lagrange, np.int64(NARROWEST)
             while not split and (shared or (best - bound > noise and width <= WIDEST)):
-                lowest, highest, slack, limit = (
-                    source,
-                    source + room,
-                    best - lagrange + noise,
-                    budget,
-                )
+                lowest, highest = source, source + room
+                slack, limit = best - lagrange + noise, budget
                 if shared:
                     for other in range(count):
                         lowest = min(lowest, queries[t, other, 0])

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..machine.jit import inline
 from ..machine.simd_math import INF
+from .fronts import COST, HEAD, join
 from .heads import ROUNDING
 
-HEAD, SAVING = 0, 1
+SAVING = COST  # the column that a junction adds up
 
 
 @inline
@@ -48,25 +49,6 @@ def hulls(loss: np.ndarray, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
             kept += 1
         counts[k] = kept
     return hull, saving, counts
-
-
-@inline
-def _add(stack: np.ndarray, i: int, middle: int, end: int) -> int:
-    """Write the sum of the fronts at i:middle and middle:end from `end` on; return its end."""
-    j, out = middle, end
-    head = max(stack[i, HEAD], stack[j, HEAD])
-    while head < INF:
-        while i + 1 < middle and stack[i + 1, HEAD] <= head:
-            i += 1
-        while j + 1 < end and stack[j + 1, HEAD] <= head:
-            j += 1
-        stack[out, HEAD], stack[out, SAVING] = head, stack[i, SAVING] + stack[j, SAVING]
-        out += 1
-        head = min(
-            stack[i + 1, HEAD] if i + 1 < middle else INF,
-            stack[j + 1, HEAD] if j + 1 < end else INF,
-        )
-    return out
 
 
 @inline
@@ -134,7 +116,7 @@ def convex_front(
         end = _move(stack, end, out, starts[depth - 1], width)
         if depth > 1 and owners[depth - 2] == up:
             depth -= 1
-            out = _add(stack, starts[depth - 1], starts[depth], end)
+            out = join(stack, starts[depth - 1], starts[depth], end, 0.0, INF)
             end = _move(stack, end, out, starts[depth - 1], width)
         owners[depth - 1] = up
         work += end - starts[depth - 1]

@@ -1,26 +1,8 @@
 """The cost of a pipe, and the diameter or the catalogue size that makes it least."""
 
-# Every module that declares rows, so that they come in one order. See `lanes.declare_rows`.
-from . import (
-    band,
-    cautions,
-    coefficients,
-    duty,
-    every_size,
-    gas,
-    gas_limits,
-    genereaux,
-    known_bore,
-    line,
-    liquid,
-    loss_equation,
-    losses,
-    neighbours,
-    newton,
-    optimum,
-    pruning,
-    rising,
-    shortcuts,
-    sizes,
-    stations,
-)
+import importlib
+import pkgutil
+
+# All modules, so that their rows come in one order. See `lanes.declare_rows`.
+for _name in sorted(module.name for module in pkgutil.iter_modules(__path__)):
+    importlib.import_module(f".{_name}", __name__)

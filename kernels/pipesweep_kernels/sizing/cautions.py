@@ -5,7 +5,7 @@ for its velocity and head, so it raises nothing.
 """
 
 from ..machine.jit import inline
-from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import pick
 from ..machine.steps import step
 
@@ -30,31 +30,23 @@ def _by_speed(p: Lane) -> float:
 
 
 @step
-def by_speed(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.cautions = _by_speed(p)
+def by_speed(p: Lane) -> None:
+    p.cautions = _by_speed(p)
 
 
 @step
-def by_speed_and_head(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        expands = (p.density < p.gas_below) & (p.head - p.static_head > _TENTH_OF_AIR)
-        falls = (p.head <= 0.0) & (p.velocity > 0.0)
-        p.cautions = _by_speed(p) + pick(expands, GAS_EXPANDS, 0.0) + pick(falls, GRAVITY_FED, 0.0)
+def by_speed_and_head(p: Lane) -> None:
+    expands = (p.density < p.gas_below) & (p.head - p.static_head > _TENTH_OF_AIR)
+    falls = (p.head <= 0.0) & (p.velocity > 0.0)
+    p.cautions = _by_speed(p) + pick(expands, GAS_EXPANDS, 0.0) + pick(falls, GRAVITY_FED, 0.0)
 
 
 @step
-def of_a_gas(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        fast = pick(p.velocity > p.usual_speed * _PAST, FAST_GAS, 0.0)
-        p.cautions = fast + pick(p.velocity > CHOKING_SHARE * p.sound_speed, NEAR_CHOKING, 0.0)
+def of_a_gas(p: Lane) -> None:
+    fast = pick(p.velocity > p.usual_speed * _PAST, FAST_GAS, 0.0)
+    p.cautions = fast + pick(p.velocity > CHOKING_SHARE * p.sound_speed, NEAR_CHOKING, 0.0)
 
 
 @step
-def add_rating(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.cautions = p.cautions + RATING_DECIDED * p.rating_decided
+def add_rating(p: Lane) -> None:
+    p.cautions = p.cautions + RATING_DECIDED * p.rating_decided

@@ -5,7 +5,7 @@ Re = reynolds_scale / D. Rates are money a year.
 
 import math
 
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, at_least, at_most, exprel, log1p, pick
 from ..machine.steps import step
 
@@ -22,106 +22,80 @@ VELOCITY_HEAD = 8 / math.pi**2  # V² / 2 = this Q² / D⁴
 
 
 @step
-def reynolds_scale(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.reynolds_scale = (4 / math.pi) * p.flow * p.density / p.viscosity
+def reynolds_scale(p: Lane) -> None:
+    p.reynolds_scale = (4 / math.pi) * p.flow * p.density / p.viscosity
 
 
 @step
-def kinematic_reynolds_scale(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.reynolds_scale = (4 / math.pi) * p.flow / p.kinematic_viscosity
+def kinematic_reynolds_scale(p: Lane) -> None:
+    p.reynolds_scale = (4 / math.pi) * p.flow / p.kinematic_viscosity
 
 
 @step
-def line_constants(block: Block, count: int, parts: Parts) -> None:
+def line_constants(p: Lane) -> None:
     """Apart from `losses`, because flow is swept far more often than any of these."""
-    for i in range(count):
-        p = lane(block, i)
-        p.wall_share = VELOCITY_HEAD / p.gravity * (1.0 + p.minor_loss_fraction) * p.length
-        p.fitting_share = VELOCITY_HEAD / p.gravity * p.fittings_k
+    p.wall_share = VELOCITY_HEAD / p.gravity * (1.0 + p.minor_loss_fraction) * p.length
+    p.fitting_share = VELOCITY_HEAD / p.gravity * p.fittings_k
 
 
 @step
-def losses(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.friction_loss = p.flow * p.flow * p.wall_share
-        p.fitting_loss = p.flow * p.flow * p.fitting_share
+def losses(p: Lane) -> None:
+    p.friction_loss = p.flow * p.flow * p.wall_share
+    p.fitting_loss = p.flow * p.flow * p.fitting_share
 
 
 @step
-def power_per_head(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.power_per_head = p.density * p.flow * p.lift_rate
+def power_per_head(p: Lane) -> None:
+    p.power_per_head = p.density * p.flow * p.lift_rate
 
 
 @step
-def head_rate(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.head_rate = p.power_per_head * (p.energy_rate + p.pump_rate)
+def head_rate(p: Lane) -> None:
+    p.head_rate = p.power_per_head * (p.energy_rate + p.pump_rate)
 
 
 @step
-def unit_loss(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.unit_loss = VELOCITY_HEAD / p.gravity * p.flow * p.flow
+def unit_loss(p: Lane) -> None:
+    p.unit_loss = VELOCITY_HEAD / p.gravity * p.flow * p.flow
 
 
 @step
-def capital_recovery(block: Block, count: int, parts: Parts) -> None:
+def capital_recovery(p: Lane) -> None:
     """i / (1 - (1 + i)^-n), in a form that stays exact as i goes to 0."""
-    for i in range(count):
-        p = lane(block, i)
-        growth = log1p(p.interest_rate)
-        p.capital_charge = exprel(growth) / (p.lifetime * exprel(-p.lifetime * growth))
+    growth = log1p(p.interest_rate)
+    p.capital_charge = exprel(growth) / (p.lifetime * exprel(-p.lifetime * growth))
 
 
 @step
-def energy_level(block: Block, count: int, parts: Parts) -> None:
+def energy_level(p: Lane) -> None:
     """The geometric series of escalating, discounted bills, over that of level ones."""
-    for i in range(count):
-        p = lane(block, i)
-        discount = -log1p(p.interest_rate)
-        net = log1p(p.energy_escalation) + discount
-        escalating = exprel(p.lifetime * net) / exprel(net)
-        p.level = escalating / (exprel(p.lifetime * discount) / exprel(discount))
+    discount = -log1p(p.interest_rate)
+    net = log1p(p.energy_escalation) + discount
+    escalating = exprel(p.lifetime * net) / exprel(net)
+    p.level = escalating / (exprel(p.lifetime * discount) / exprel(discount))
 
 
 @step
-def energy_rate(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.energy_rate = p.billing_factor * p.hours * p.energy_price * p.level * 1e-3
+def energy_rate(p: Lane) -> None:
+    p.energy_rate = p.billing_factor * p.hours * p.energy_price * p.level * 1e-3
 
 
 @step
-def pipe_rate(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        installed = (1.0 + p.installation_factor) * p.price_factor * p.length
-        p.pipe_rate = (p.capital_charge + p.maintenance_rate) * installed
+def pipe_rate(p: Lane) -> None:
+    installed = (1.0 + p.installation_factor) * p.price_factor * p.length
+    p.pipe_rate = (p.capital_charge + p.maintenance_rate) * installed
 
 
 @step
-def pump_rate(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.pump_rate = (p.capital_charge + p.maintenance_rate) * p.pump_price * 1e-3
+def pump_rate(p: Lane) -> None:
+    p.pump_rate = (p.capital_charge + p.maintenance_rate) * p.pump_price * 1e-3
 
 
 @step
-def bore_limits(block: Block, count: int, parts: Parts) -> None:
+def bore_limits(p: Lane) -> None:
     """The bores that the limits on velocity and diameter leave."""
-    for i in range(count):
-        p = lane(block, i)
-        swept, least_swept = (4 / math.pi) * p.flow, (4 / math.pi) * p.slowest_flow
-        fastest = math.sqrt(swept / p.max_velocity)
-        slowest = pick(p.min_velocity > 0.0, math.sqrt(least_swept / p.min_velocity), INF)
-        p.narrowest = at_least(at_least(fastest, p.min_diameter), p.singular_diameter)
-        p.widest = at_most(slowest, p.max_diameter)
+    swept, least_swept = (4 / math.pi) * p.flow, (4 / math.pi) * p.slowest_flow
+    fastest = math.sqrt(swept / p.max_velocity)
+    slowest = pick(p.min_velocity > 0.0, math.sqrt(least_swept / p.min_velocity), INF)
+    p.narrowest = at_least(at_least(fastest, p.min_diameter), p.singular_diameter)
+    p.widest = at_most(slowest, p.max_diameter)

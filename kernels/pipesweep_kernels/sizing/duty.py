@@ -31,39 +31,31 @@ _COST_POWER = 2.85
 
 
 @step
-def growth(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.later_years = at_least(p.lifetime - 1.0, 0.0)
-        p.peak_growth = at_least(exp(p.later_years * log1p(p.flow_growth)), 1.0)
+def growth(p: Lane) -> None:
+    p.later_years = at_least(p.lifetime - 1.0, 0.0)
+    p.peak_growth = at_least(exp(p.later_years * log1p(p.flow_growth)), 1.0)
 
 
 @step
-def discounting(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.first_weight = p.capital_charge / (1.0 + p.interest_rate)
-        p.yearly_weight = (1.0 + p.energy_escalation) / (1.0 + p.interest_rate)
+def discounting(p: Lane) -> None:
+    p.first_weight = p.capital_charge / (1.0 + p.interest_rate)
+    p.yearly_weight = (1.0 + p.energy_escalation) / (1.0 + p.interest_rate)
 
 
 @step
-def pump_share(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.pump_share = pick(p.pump_rate == 0.0, 0.0, p.pump_rate / (p.pump_rate + p.energy_rate))
+def pump_share(p: Lane) -> None:
+    p.pump_share = pick(p.pump_rate == 0.0, 0.0, p.pump_rate / (p.pump_rate + p.energy_rate))
 
 
 @step
-def _start_weight(block: Block, count: int, parts: Parts) -> None:
+def _start_weight(p: Lane) -> None:
     """The burden over the hardest period's losses, if a period's cost were a power of its flow."""
-    for i in range(count):
-        p = lane(block, i)
-        rate = fma(_COST_POWER, log1p(p.flow_growth), log(p.yearly_weight))
-        years = (p.later_years + 1.0) * exprel((p.later_years + 1.0) * rate) / exprel(rate)
-        first = p.first_weight * p.period_sum * exp(-_COST_POWER * log(p.peak_growth))
-        p.start_weight = at_most(
-            1e3, at_least(fma(1.0 - p.pump_share, first * years, p.pump_share), 1e-6)
-        )
+    rate = fma(_COST_POWER, log1p(p.flow_growth), log(p.yearly_weight))
+    years = (p.later_years + 1.0) * exprel((p.later_years + 1.0) * rate) / exprel(rate)
+    first = p.first_weight * p.period_sum * exp(-_COST_POWER * log(p.peak_growth))
+    p.start_weight = at_most(
+        1e3, at_least(fma(1.0 - p.pump_share, first * years, p.pump_share), 1e-6)
+    )
 
 
 @step
@@ -84,31 +76,25 @@ def _first_year(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _age(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        wall = at_least(fma(-p.roughness_growth, at_least(p.years_left, 0.0), p.wall), 0.0)
-        p.law_roughness = at_most(wall * p.trial_inverse, 1.0)
+def _age(p: Lane) -> None:
+    wall = at_least(fma(-p.roughness_growth, at_least(p.years_left, 0.0), p.wall), 0.0)
+    p.law_roughness = at_most(wall * p.trial_inverse, 1.0)
 
 
 @step
-def _next_year(block: Block, count: int, parts: Parts) -> None:
+def _next_year(p: Lane) -> None:
     """A part of a year counts in part, so that the cost has a slope against the lifetime."""
-    for i in range(count):
-        p = lane(block, i)
-        p.years_open = pick(p.years_left > 0.0, 1.0, 0.0)
-        p.year_flow *= pick(p.years_left > 0.0, 1.0 + p.flow_growth, 1.0)
-        p.year_weight *= p.yearly_weight * at_least(at_most(p.years_left, 1.0), 0.0)
-        p.years_left -= 1.0
+    p.years_open = pick(p.years_left > 0.0, 1.0, 0.0)
+    p.year_flow *= pick(p.years_left > 0.0, 1.0 + p.flow_growth, 1.0)
+    p.year_weight *= p.yearly_weight * at_least(at_most(p.years_left, 1.0), 0.0)
+    p.years_left -= 1.0
 
 
 @step
-def _load_period(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.period_ratio = p.period_flow * p.year_flow
-        p.law_reynolds = p.reynolds_scale * p.trial_inverse * p.period_ratio
-        p.law_flow = p.flow * p.period_ratio
+def _load_period(p: Lane) -> None:
+    p.period_ratio = p.period_flow * p.year_flow
+    p.law_reynolds = p.reynolds_scale * p.trial_inverse * p.period_ratio
+    p.law_flow = p.flow * p.period_ratio
 
 
 @inline
@@ -124,59 +110,47 @@ def _add_head(p: Lane) -> tuple[float, float]:
 
 
 @step
-def _add_value(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        _add_head(p)
+def _add_value(p: Lane) -> None:
+    _add_head(p)
 
 
 @step
-def _add_with_slopes(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        weight, wall = _add_head(p)
-        ratio, exponent = p.period_ratio, wall_exponent(p)
-        saving = fma(fma(wall, exponent, p.unit_saving), ratio, 3.0 * p.unit_laminar)
-        fall = fma(wall, fma(exponent, exponent, -p.bend), p.unit_fall)
-        p.saving_sum = fma(weight, saving, p.saving_sum)
-        p.fall_sum = fma(weight, fma(fall, ratio, 9.0 * p.unit_laminar), p.fall_sum)
-        p.all_smooth = pick(law_is_smooth(p) | (p.years_open == 0.0), p.all_smooth, 0.0)
+def _add_with_slopes(p: Lane) -> None:
+    weight, wall = _add_head(p)
+    ratio, exponent = p.period_ratio, wall_exponent(p)
+    saving = fma(fma(wall, exponent, p.unit_saving), ratio, 3.0 * p.unit_laminar)
+    fall = fma(wall, fma(exponent, exponent, -p.bend), p.unit_fall)
+    p.saving_sum = fma(weight, saving, p.saving_sum)
+    p.fall_sum = fma(weight, fma(fall, ratio, 9.0 * p.unit_laminar), p.fall_sum)
+    p.all_smooth = pick(law_is_smooth(p) | (p.years_open == 0.0), p.all_smooth, 0.0)
 
 
 @step
-def _blend_saving(block: Block, count: int, parts: Parts) -> None:
+def _blend_saving(p: Lane) -> None:
     """Downhill, each period has a kink, which the search must bracket."""
-    for i in range(count):
-        p = lane(block, i)
-        pump, energy = pick(p.trial_burden > 0.0, p.pump_share * p.saving, 0.0), 1.0 - p.pump_share
-        saving = fma(energy, p.saving_sum, pump)
-        fall = fma(energy, p.fall_sum, pump * p.saving_fall)
-        p.saving, p.saving_fall = saving, pick(saving > 0.0, fall / saving, 5.0)
-        p.trial_burden = fma(energy, p.head_sum, p.pump_share * p.trial_burden)
-        p.smooth = pick(p.static_head >= 0.0, p.all_smooth * p.smooth, 0.0)
+    pump, energy = pick(p.trial_burden > 0.0, p.pump_share * p.saving, 0.0), 1.0 - p.pump_share
+    saving = fma(energy, p.saving_sum, pump)
+    fall = fma(energy, p.fall_sum, pump * p.saving_fall)
+    p.saving, p.saving_fall = saving, pick(saving > 0.0, fall / saving, 5.0)
+    p.trial_burden = fma(energy, p.head_sum, p.pump_share * p.trial_burden)
+    p.smooth = pick(p.static_head >= 0.0, p.all_smooth * p.smooth, 0.0)
 
 
 @step
-def _keep_mean(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.mean_head = pick(p.diameter >= p.wall, p.head_sum, NAN)
+def _keep_mean(p: Lane) -> None:
+    p.mean_head = pick(p.diameter >= p.wall, p.head_sum, NAN)
 
 
 @step
-def _burden(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.burden = fma(1.0 - p.pump_share, p.mean_head, p.pump_share * at_least(p.head, 0.0))
+def _burden(p: Lane) -> None:
+    p.burden = fma(1.0 - p.pump_share, p.mean_head, p.pump_share * at_least(p.head, 0.0))
 
 
 @step
-def _below_last_kink(block: Block, count: int, parts: Parts) -> None:
+def _below_last_kink(p: Lane) -> None:
     """Beyond it nothing is saved, and a search would have no slope to follow."""
-    for i in range(count):
-        p = lane(block, i)
-        p.above = pick(p.kink_bore < INF, log(p.kink_bore) - 3e-10, INF)
-        p.log_trial = pick(p.pending != 0.0, at_most(p.log_trial, p.above), p.log_trial)
+    p.above = pick(p.kink_bore < INF, log(p.kink_bore) - 3e-10, INF)
+    p.log_trial = pick(p.pending != 0.0, at_most(p.log_trial, p.above), p.log_trial)
 
 
 def with_duty(line: Line, losses: Losses, periods: Mapping[str, np.ndarray]) -> Line:

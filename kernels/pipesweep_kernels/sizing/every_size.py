@@ -53,21 +53,13 @@ def _head_and_cost(p: Lane, price: float) -> tuple[float, float]:
 
 
 @step
-def _before_law(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        _load_law(lane(block, i))
-
-
-@step
-def _after_law(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.bore_cost = _head_and_cost(p, p.pipe_price * p.price_shape)[1]
+def _after_law(p: Lane) -> None:
+    p.bore_cost = _head_and_cost(p, p.pipe_price * p.price_shape)[1]
 
 
 def plain_bore_cost(line: Line) -> Step:
     """Write `bore_cost`, which is `total_cost` under a price law."""
-    return sequence(_before_law, law_value(line.law), _after_law)
+    return sequence(step(_load_law.py_func), law_value(line.law), _after_law)
 
 
 @inline
@@ -121,11 +113,9 @@ def _plain_sizes(sizes: Sizes) -> Step:
 
 
 @step
-def _sign_cost(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        cost = size_cost(p)
-        p.signed_cost = pick(p.breach == 0.0, cost, -cost)
+def _sign_cost(p: Lane) -> None:
+    cost = size_cost(p)
+    p.signed_cost = pick(p.breach == 0.0, cost, -cost)
 
 
 def cheapest_size(sizes: Sizes, friction: Step) -> Step:

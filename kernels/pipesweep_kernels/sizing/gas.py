@@ -44,50 +44,38 @@ _MOST_ROUNDS = 60
 
 
 @step
-def sound_speed(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        square = p.compressibility_factor * GAS_CONSTANT * p.temperature / p.molar_mass
-        p.sound_speed = math.sqrt(square)
+def sound_speed(p: Lane) -> None:
+    square = p.compressibility_factor * GAS_CONSTANT * p.temperature / p.molar_mass
+    p.sound_speed = math.sqrt(square)
 
 
 @step
-def _reynolds_scale(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.reynolds_scale = (4 / math.pi) * p.mass_flow / p.viscosity
+def _reynolds_scale(p: Lane) -> None:
+    p.reynolds_scale = (4 / math.pi) * p.mass_flow / p.viscosity
 
 
 @step
-def _losses(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        speed = (4 / math.pi) * p.mass_flow * p.sound_speed / p.given_pressure
-        p.unit_loss = speed * speed
-        p.friction_loss = p.unit_loss * (1.0 + p.minor_loss_fraction) * p.length
-        p.fitting_loss = p.unit_loss * p.fittings_k
-        p.gradient_loss = 0.5 * p.unit_loss * p.given_pressure
+def _losses(p: Lane) -> None:
+    speed = (4 / math.pi) * p.mass_flow * p.sound_speed / p.given_pressure
+    p.unit_loss = speed * speed
+    p.friction_loss = p.unit_loss * (1.0 + p.minor_loss_fraction) * p.length
+    p.fitting_loss = p.unit_loss * p.fittings_k
+    p.gradient_loss = 0.5 * p.unit_loss * p.given_pressure
 
 
 @step
-def _work_exponent(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.work_exponent = 1.0 - 1.0 / p.heat_capacity_ratio
+def _work_exponent(p: Lane) -> None:
+    p.work_exponent = 1.0 - 1.0 / p.heat_capacity_ratio
 
 
 @step
-def power_per_head(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.power_per_head = p.mass_flow * p.sound_speed * p.sound_speed / p.efficiency
+def power_per_head(p: Lane) -> None:
+    p.power_per_head = p.mass_flow * p.sound_speed * p.sound_speed / p.efficiency
 
 
 @step
-def _base_lift(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.base_lift = log_ratio(p.given_pressure, p.suction_pressure)
+def _base_lift(p: Lane) -> None:
+    p.base_lift = log_ratio(p.given_pressure, p.suction_pressure)
 
 
 @inline
@@ -100,17 +88,13 @@ def _begin(p: Lane, loss: float, inverse: float) -> None:
 
 
 @step
-def _begin_at_trial(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        _begin(p, p.trial_loss, 1.0 / p.trial_diameter)
+def _begin_at_trial(p: Lane) -> None:
+    _begin(p, p.trial_loss, 1.0 / p.trial_diameter)
 
 
 @step
-def _begin_at_bore(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        _begin(p, loss_at_bore(p), p.inverse_diameter)
+def _begin_at_bore(p: Lane) -> None:
+    _begin(p, loss_at_bore(p), p.inverse_diameter)
 
 
 @step
@@ -133,12 +117,10 @@ def _improve(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _log_ratio(block: Block, count: int, parts: Parts) -> None:
+def _log_ratio(p: Lane) -> None:
     """ln(p_in / p_out)."""
-    for i in range(count):
-        p = lane(block, i)
-        flows = 1.0 + p.excess > p.speed_square
-        p.trial_log_ratio = pick(flows, 0.5 * p.direction * log1p(p.excess), NAN)
+    flows = 1.0 + p.excess > p.speed_square
+    p.trial_log_ratio = pick(flows, 0.5 * p.direction * log1p(p.excess), NAN)
 
 
 _PRESSURES = sequence(while_any("solving", _improve, most=_MOST_ROUNDS), _log_ratio)
@@ -197,37 +179,27 @@ def _allow_for_density(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _burden(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.burden = at_least(_work(p, p.log_pressure_ratio), 0.0)
+def _burden(p: Lane) -> None:
+    p.burden = at_least(_work(p, p.log_pressure_ratio), 0.0)
 
 
 @step
-def _other_end(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        change = p.direction * p.log_pressure_ratio
-        p.other_pressure = p.given_pressure * exp(change)
-        p.pressure_drop = p.given_pressure * p.log_pressure_ratio * exprel(change)
+def _other_end(p: Lane) -> None:
+    change = p.direction * p.log_pressure_ratio
+    p.other_pressure = p.given_pressure * exp(change)
+    p.pressure_drop = p.given_pressure * p.log_pressure_ratio * exprel(change)
 
 
 @step
-def _velocity(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        outlet = pick(
-            p.direction > 0.0, fma(0.0, p.other_pressure, p.given_pressure), p.other_pressure
-        )
-        flux = (4 / math.pi) * p.mass_flow * p.inverse_diameter * p.inverse_diameter
-        p.velocity = flux * p.sound_speed * p.sound_speed / outlet
+def _velocity(p: Lane) -> None:
+    outlet = pick(p.direction > 0.0, fma(0.0, p.other_pressure, p.given_pressure), p.other_pressure)
+    flux = (4 / math.pi) * p.mass_flow * p.inverse_diameter * p.inverse_diameter
+    p.velocity = flux * p.sound_speed * p.sound_speed / outlet
 
 
 @step
-def _mach(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.mach = p.velocity / (p.sound_speed * math.sqrt(p.heat_capacity_ratio))
+def _mach(p: Lane) -> None:
+    p.mach = p.velocity / (p.sound_speed * math.sqrt(p.heat_capacity_ratio))
 
 
 def gas_line(losses: Losses, given: Set[str]) -> Line:

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Set
 
-from ..machine.formulas import copy, largest
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.formulas import copy, fill, largest
+from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, at_least, at_most, exp, fma, log, log1p, pick
 from ..machine.steps import Step, sequence, step
 from .known_bore import exceeds, set_breach
@@ -20,71 +20,50 @@ ATMOSPHERE = 101325.0
 
 
 @step
-def _choking_speed(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.speed_cap = 1.0
+def _highest_speed(p: Lane) -> None:
+    by_mach = p.max_mach * math.sqrt(p.heat_capacity_ratio)
+    p.speed_cap = at_most(at_most(p.max_velocity / p.sound_speed, by_mach), 1.0)
 
 
 @step
-def _highest_speed(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        by_mach = p.max_mach * math.sqrt(p.heat_capacity_ratio)
-        p.speed_cap = at_most(at_most(p.max_velocity / p.sound_speed, by_mach), 1.0)
+def _lowest_speed(p: Lane) -> None:
+    p.speed_cap = at_most(p.min_velocity / p.sound_speed, 1.0)
 
 
 @step
-def _lowest_speed(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.speed_cap = at_most(p.min_velocity / p.sound_speed, 1.0)
-
-
-@step
-def _bore_at_given_end(block: Block, count: int, parts: Parts) -> None:
+def _bore_at_given_end(p: Lane) -> None:
     """Where the gas moves at `speed_cap` times the choking speed."""
-    for i in range(count):
-        p = lane(block, i)
-        p.speed_scale = p.unit_loss / (p.speed_cap * p.speed_cap)
-        p.speed_bore = math.sqrt(math.sqrt(p.speed_scale)) * SAFE_SIDE
+    p.speed_scale = p.unit_loss / (p.speed_cap * p.speed_cap)
+    p.speed_bore = math.sqrt(math.sqrt(p.speed_scale)) * SAFE_SIDE
 
 
 @step
-def _aim_outlet(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.below, p.above = 0.25 * log(p.speed_scale), INF
-        p.log_trial = at_least(0.2 * log(0.02 * p.friction_loss), p.below + 0.01)
-        p.pending = pick((p.speed_scale > 0.0) & (p.speed_scale < INF), 1.0, 0.0)
-        p.searching = p.pending
+def _aim_outlet(p: Lane) -> None:
+    p.below, p.above = 0.25 * log(p.speed_scale), INF
+    p.log_trial = at_least(0.2 * log(0.02 * p.friction_loss), p.below + 0.01)
+    p.pending = pick((p.speed_scale > 0.0) & (p.speed_scale < INF), 1.0, 0.0)
+    p.searching = p.pending
 
 
 @step
-def _outlet_misfit(block: Block, count: int, parts: Parts) -> None:
+def _outlet_misfit(p: Lane) -> None:
     """The flow's equation, with the y at which the outlet has that speed."""
-    for i in range(count):
-        p = lane(block, i)
-        square, cap = p.trial_diameter * p.trial_diameter, p.speed_cap * p.speed_cap
-        y = p.speed_scale / (square * square)
-        rest = fma(-cap, log(y), 1.0)
-        total = fma(y, rest, p.trial_loss)
-        p.steepness = fma(4.0 * y, rest - cap, p.saving) / total
-        p.residual, p.smooth = log(total), 0.0
+    square, cap = p.trial_diameter * p.trial_diameter, p.speed_cap * p.speed_cap
+    y = p.speed_scale / (square * square)
+    rest = fma(-cap, log(y), 1.0)
+    total = fma(y, rest, p.trial_loss)
+    p.steepness = fma(4.0 * y, rest - cap, p.saving) / total
+    p.residual, p.smooth = log(total), 0.0
 
 
 @step
-def _clear_of_floor(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.log_trial = at_least(p.log_trial, p.below)
+def _clear_of_floor(p: Lane) -> None:
+    p.log_trial = at_least(p.log_trial, p.below)
 
 
 @step
-def _take_outlet(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.speed_bore = pick(p.searching != 0.0, exp(p.log_trial) * SAFE_SIDE, p.speed_bore)
+def _take_outlet(p: Lane) -> None:
+    p.speed_bore = pick(p.searching != 0.0, exp(p.log_trial) * SAFE_SIDE, p.speed_bore)
 
 
 def _bore_at_speed(target: str, speed: Step, losses: Losses, from_outlet: bool) -> Step:
@@ -102,24 +81,20 @@ def _bore_at_speed(target: str, speed: Step, losses: Losses, from_outlet: bool) 
 
 
 @step
-def _aim_drop(block: Block, count: int, parts: Parts) -> None:
+def _aim_drop(p: Lane) -> None:
     """With both pressures known, the flow's equation is the loss equation."""
-    for i in range(count):
-        p = lane(block, i)
-        change = p.direction * p.aimed_drop / p.given_pressure
-        free = (p.aimed_drop == INF) | (change <= -1.0)
-        p.aimed_loss = pick(free, INF, pick(p.aimed_drop < 0.0, -1.0, abs(change * (2.0 + change))))
-        p.aimed_minor = fma(2.0 * p.unit_loss, abs(log1p(change)), p.fitting_loss)
+    change = p.direction * p.aimed_drop / p.given_pressure
+    free = (p.aimed_drop == INF) | (change <= -1.0)
+    p.aimed_loss = pick(free, INF, pick(p.aimed_drop < 0.0, -1.0, abs(change * (2.0 + change))))
+    p.aimed_minor = fma(2.0 * p.unit_loss, abs(log1p(change)), p.fitting_loss)
 
 
 @step
-def _unless_choked(block: Block, count: int, parts: Parts) -> None:
+def _unless_choked(p: Lane) -> None:
     """A line that chokes before it has lost so much is not held by that limit."""
-    for i in range(count):
-        p = lane(block, i)
-        outlet = at_most(1.0 + p.direction * p.aimed_drop / p.given_pressure, 1.0)
-        square = p.root * p.root * outlet
-        p.root = pick(square * square < p.unit_loss, 0.0, p.root)
+    outlet = at_most(1.0 + p.direction * p.aimed_drop / p.given_pressure, 1.0)
+    square = p.root * p.root * outlet
+    p.root = pick(square * square < p.unit_loss, 0.0, p.root)
 
 
 def _bore_at_drop(target: str, drop: Step, losses: Losses) -> Step:
@@ -128,53 +103,44 @@ def _bore_at_drop(target: str, drop: Step, losses: Losses) -> Step:
 
 
 @step
-def _drop_at_rating(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        room = p.wall_rating + ATMOSPHERE - p.given_pressure
-        holds = ~exceeds(p.given_pressure - ATMOSPHERE, p.wall_rating)
-        p.aimed_drop = pick((p.direction < 0.0) & holds, INF, room)
+def _drop_at_rating(p: Lane) -> None:
+    room = p.wall_rating + ATMOSPHERE - p.given_pressure
+    holds = ~exceeds(p.given_pressure - ATMOSPHERE, p.wall_rating)
+    p.aimed_drop = pick((p.direction < 0.0) & holds, INF, room)
 
 
 @step
-def _drop_at_suction(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.aimed_drop = p.suction_pressure - p.given_pressure
+def _drop_at_suction(p: Lane) -> None:
+    p.aimed_drop = p.suction_pressure - p.given_pressure
 
 
 @step
-def _widest(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.widest = at_most(p.max_diameter, p.slowest_bore * (1.0 - 2e-10))
+def _widest(p: Lane) -> None:
+    p.widest = at_most(p.max_diameter, p.slowest_bore * (1.0 - 2e-10))
 
 
 @step
-def check(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        inlet = at_least(p.given_pressure, p.other_pressure)
-        over = (p.diameter < p.wall) | (p.other_pressure != p.other_pressure)
-        over |= exceeds(p.min_diameter, p.diameter) | exceeds(p.diameter, p.max_diameter)
-        over |= exceeds(p.velocity, p.max_velocity) | exceeds(p.min_velocity, p.velocity)
-        over |= exceeds(p.mach, p.max_mach) | exceeds(p.pressure_drop, p.max_pressure_drop)
-        over |= exceeds(p.pressure_gradient, p.max_pressure_gradient)
-        set_breach(p, over, pick(exceeds(inlet - ATMOSPHERE, p.wall_rating), OVER_RATING, 0.0))
+def check(p: Lane) -> None:
+    inlet = at_least(p.given_pressure, p.other_pressure)
+    over = (p.diameter < p.wall) | (p.other_pressure != p.other_pressure)
+    over |= exceeds(p.min_diameter, p.diameter) | exceeds(p.diameter, p.max_diameter)
+    over |= exceeds(p.velocity, p.max_velocity) | exceeds(p.min_velocity, p.velocity)
+    over |= exceeds(p.mach, p.max_mach) | exceeds(p.pressure_drop, p.max_pressure_drop)
+    over |= exceeds(p.pressure_gradient, p.max_pressure_gradient)
+    set_breach(p, over, pick(exceeds(inlet - ATMOSPHERE, p.wall_rating), OVER_RATING, 0.0))
 
 
 @step
-def _just_above(block: Block, count: int, parts: Parts) -> None:
+def _just_above(p: Lane) -> None:
     """So that an optimum which the search ran down to choking is flagged as held there."""
-    for i in range(count):
-        p = lane(block, i)
-        p.narrowest = at_least(p.singular_diameter * SAFE_SIDE, p.min_diameter)
+    p.narrowest = at_least(p.singular_diameter * SAFE_SIDE, p.min_diameter)
 
 
 def bounds(losses: Losses, given: Set[str]) -> tuple[list[Step], dict[str, float]]:
     """`Line.bounds`, with `singular_diameter`, `narrowest` and `widest`; and the fixed rows."""
     from_outlet = "outlet_pressure" in given
-    steps = [_bore_at_speed("singular_diameter", _choking_speed, losses, from_outlet), _just_above]
+    choking = fill("speed_cap", 1.0)
+    steps = [_bore_at_speed("singular_diameter", choking, losses, from_outlet), _just_above]
     needed = {}
     if given & {"max_velocity", "max_mach"}:
         needed["fastest_bore"] = _bore_at_speed("fastest_bore", _highest_speed, losses, from_outlet)

@@ -4,7 +4,7 @@ import math
 
 from ..friction.law import TURBULENT_FROM, Law
 from ..friction.power_law import power_law
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, fma
 from ..machine.steps import sequence, step
 from .coefficients import VELOCITY_HEAD
@@ -24,23 +24,19 @@ _GENEREAUX_PER_WATT = (
 
 
 @step
-def charge(block: Block, count: int, parts: Parts) -> None:
+def charge(p: Lane) -> None:
     """Z + (a + b)(1 - Φ)."""
-    for i in range(count):
-        p = lane(block, i)
-        p.capital_charge = p.return_rate + p.pipe_charge * (1.0 - p.tax_rate)
+    p.capital_charge = p.return_rate + p.pipe_charge * (1.0 - p.tax_rate)
 
 
 @step
-def energy_rate(block: Block, count: int, parts: Parts) -> None:
+def energy_rate(p: Lane) -> None:
     """Y K [(1 + M)(1 - Φ) + Z M / (a' + b')], with M written out so that K may be 0."""
-    for i in range(count):
-        p = lane(block, i)
-        after_tax = 1.0 - p.tax_rate
-        pump = p.efficiency * p.pump_price * (_HORSEPOWER_KW / 17.9)
-        energy = p.hours * (1 / 24) * p.energy_price * after_tax
-        yearly = energy + pump * (p.pump_charge * after_tax + p.return_rate)
-        p.energy_rate = _GENEREAUX_PER_WATT * yearly
+    after_tax = 1.0 - p.tax_rate
+    pump = p.efficiency * p.pump_price * (_HORSEPOWER_KW / 17.9)
+    energy = p.hours * (1 / 24) * p.energy_price * after_tax
+    yearly = energy + pump * (p.pump_charge * after_tax + p.return_rate)
+    p.energy_rate = _GENEREAUX_PER_WATT * yearly
 
 
 # The Genereaux equation rounds 3.84 / 4.84 to 0.794; its cost must carry the same rounding.
@@ -48,23 +44,19 @@ _GENEREAUX_FITTINGS = 0.794 * 4.84 / 3.84
 
 
 @step
-def _friction(block: Block, count: int, parts: Parts) -> None:
+def _friction(p: Lane) -> None:
     """The power law at every Reynolds number, with fittings as extra length of pipe."""
-    for i in range(count):
-        p = lane(block, i)
-        stretch = fma(_GENEREAUX_FITTINGS * p.fittings_length, p.trial_diameter, 1.0)
-        p.fittings_stretch = stretch
-        p.law_friction = power_law(p.law_reynolds) * stretch
+    stretch = fma(_GENEREAUX_FITTINGS * p.fittings_length, p.trial_diameter, 1.0)
+    p.fittings_stretch = stretch
+    p.law_friction = power_law(p.law_reynolds) * stretch
 
 
 @step
-def _slopes(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        straight_share = 1.0 / p.fittings_stretch
-        p.reynolds_slope = -0.16
-        p.roughness_slope = straight_share - 1.0  # the fittings' term stands in for roughness
-        p.bend = straight_share * (straight_share - 1.0)
+def _slopes(p: Lane) -> None:
+    straight_share = 1.0 / p.fittings_stretch
+    p.reynolds_slope = -0.16
+    p.roughness_slope = straight_share - 1.0  # the fittings' term stands in for roughness
+    p.bend = straight_share * (straight_share - 1.0)
 
 
 LAW = Law(

@@ -3,8 +3,6 @@
 They are many and small so that each output varies only along the axes it depends on.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from .. import flags
@@ -22,27 +20,21 @@ declare_rows("motor_power inverse_diameter limit_flags status")
 
 
 @step
-def _inverse_diameter(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.inverse_diameter = 1.0 / p.diameter
+def _inverse_diameter(p: Lane) -> None:
+    p.inverse_diameter = 1.0 / p.diameter
 
 
 @step
-def _load_law(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.trial_diameter = p.diameter
-        p.law_reynolds = p.reynolds
-        p.law_roughness = at_most(p.relative_roughness, 1.0)
+def _load_law(p: Lane) -> None:
+    p.trial_diameter = p.diameter
+    p.law_reynolds = p.reynolds
+    p.law_roughness = at_most(p.relative_roughness, 1.0)
 
 
 @step
-def _keep_friction(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        defined = (p.reynolds > 0.0) & (p.relative_roughness <= 1.0)
-        p.friction_factor = pick(defined, p.law_friction, NAN)
+def _keep_friction(p: Lane) -> None:
+    defined = (p.reynolds > 0.0) & (p.relative_roughness <= 1.0)
+    p.friction_factor = pick(defined, p.law_friction, NAN)
 
 
 def friction(law: Law) -> list[Step]:
@@ -56,10 +48,8 @@ def friction(law: Law) -> list[Step]:
 
 
 @step
-def motor_power(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.motor_power = p.power * pick(p.power <= 6200.0, 1.3, pick(p.power < 34e3, 1.2, 1.1))
+def motor_power(p: Lane) -> None:
+    p.motor_power = p.power * pick(p.power <= 6200.0, 1.3, pick(p.power < 34e3, 1.2, 1.1))
 
 
 @inline
@@ -95,4 +85,4 @@ def _status(block: Block, count: int, parts: Parts) -> None:
 
 def status(law: Law) -> Step:
     ends = np.array([law.range_starts, *law.reynolds_range, *law.roughness_range], np.float64)
-    return replace(step(_status), parts=(ends,))
+    return step(_status, ends)

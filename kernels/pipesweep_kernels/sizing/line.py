@@ -12,7 +12,7 @@ from enum import Flag, auto
 from ..friction.law import Law
 from ..machine.formulas import copy, plus_product, product, quotient, weighted_sum
 from ..machine.jit import inline
-from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import pick
 from ..machine.steps import Step, rows_of, sequence, step
 from .rising import Rising
@@ -37,10 +37,8 @@ def trial_slope(p: Lane) -> float:
 
 
 @step
-def _trial_cost(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.trial_cost = cost_of(p, p.trial_price, p.trial_added, p.trial_burden)
+def _trial_cost(p: Lane) -> None:
+    p.trial_cost = cost_of(p, p.trial_price, p.trial_added, p.trial_burden)
 
 
 class Trait(Flag):

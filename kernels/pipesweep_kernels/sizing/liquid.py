@@ -4,7 +4,7 @@ import math
 from collections.abc import Set
 
 from ..machine.formulas import largest, product, smallest, weighted_sum
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, at_least, pick
 from ..machine.steps import Step, sequence, step
 from .coefficients import VELOCITY_HEAD
@@ -22,101 +22,75 @@ _LIFTS = frozenset(["static_head", "slope", "delivery_head", "delivery_pressure"
 
 
 @step
-def _trial_burden(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.trial_burden = at_least(p.static_head + p.trial_loss, 0.0)
+def _trial_burden(p: Lane) -> None:
+    p.trial_burden = at_least(p.static_head + p.trial_loss, 0.0)
 
 
 @step
-def velocity(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.velocity = (4 / math.pi) * p.flow * p.inverse_diameter * p.inverse_diameter
+def velocity(p: Lane) -> None:
+    p.velocity = (4 / math.pi) * p.flow * p.inverse_diameter * p.inverse_diameter
 
 
 @step
-def _head(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.head = p.static_head + loss_at_bore(p)
+def _head(p: Lane) -> None:
+    p.head = p.static_head + loss_at_bore(p)
 
 
 @step
-def _head_of_optimum(block: Block, count: int, parts: Parts) -> None:
+def _head_of_optimum(p: Lane) -> None:
     """The search stops a hair on the wide side of the kink, where the true head is 0."""
-    for i in range(count):
-        p = lane(block, i)
-        head = p.static_head + loss_at_bore(p)
-        p.head = pick((head < 0.0) & (head > 2e-9 * p.static_head), 0.0, head)
+    head = p.static_head + loss_at_bore(p)
+    p.head = pick((head < 0.0) & (head > 2e-9 * p.static_head), 0.0, head)
 
 
 @step
-def _head_loss(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.head_loss = loss_at_bore(p)
+def _head_loss(p: Lane) -> None:
+    p.head_loss = loss_at_bore(p)
 
 
 @step
-def burden(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.burden = at_least(p.head, 0.0)
+def burden(p: Lane) -> None:
+    p.burden = at_least(p.head, 0.0)
 
 
 @step
-def power(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.power = p.power_per_head * at_least(p.head, 0.0)
+def power(p: Lane) -> None:
+    p.power = p.power_per_head * at_least(p.head, 0.0)
 
 
 @step
-def _gradient_loss(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.gradient_loss = VELOCITY_HEAD * p.density * p.flow * p.flow
+def _gradient_loss(p: Lane) -> None:
+    p.gradient_loss = VELOCITY_HEAD * p.density * p.flow * p.flow
 
 
 @step
-def _peak_pressure(block: Block, count: int, parts: Parts) -> None:
+def _peak_pressure(p: Lane) -> None:
     """At the pump, at the far end or at standstill, with Joukowsky's surge."""
-    for i in range(count):
-        p = lane(block, i)
-        highest = at_least(at_least(p.head, p.delivery_head), -p.rise)
-        p.peak_pressure = p.weight * highest + p.density * p.wall_wave_speed * p.velocity
+    highest = at_least(at_least(p.head, p.delivery_head), -p.rise)
+    p.peak_pressure = p.weight * highest + p.density * p.wall_wave_speed * p.velocity
 
 
 @step
-def _check_head(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        set_breach(p, outside_bores(p) | (p.head > p.max_head), 0.0)
+def _check_head(p: Lane) -> None:
+    set_breach(p, outside_bores(p) | (p.head > p.max_head), 0.0)
 
 
 @step
-def _check_pressures(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        over = (p.breach != 0.0) | exceeds(p.head_loss, p.max_head_loss)
-        over |= exceeds(p.pressure_gradient, p.allowed_gradient)
-        set_breach(p, over, pick(exceeds(p.peak_pressure, p.wall_rating), OVER_RATING, 0.0))
+def _check_pressures(p: Lane) -> None:
+    over = (p.breach != 0.0) | exceeds(p.head_loss, p.max_head_loss)
+    over |= exceeds(p.pressure_gradient, p.allowed_gradient)
+    set_breach(p, over, pick(exceeds(p.peak_pressure, p.wall_rating), OVER_RATING, 0.0))
 
 
 @step
-def _aim_rating(block: Block, count: int, parts: Parts) -> None:
+def _aim_rating(p: Lane) -> None:
     """`rated_bore` is where the surge on the standing pressure alone reaches the rating."""
-    for i in range(count):
-        p = lane(block, i)
-        rated = p.wall_rating / p.weight
-        p.rated_loss = rated - p.static_head
-        p.surge_loss = (4 / math.pi) * p.flow * p.wall_wave_speed / p.gravity
-        standing = at_least(p.delivery_head, -p.rise)
-        bore = pick(
-            p.surge_loss > 0.0, math.sqrt(p.surge_loss / at_least(rated - standing, 0.0)), 0.0
-        )
-        p.rated_bore = pick(exceeds(standing, rated), INF, bore)
+    rated = p.wall_rating / p.weight
+    p.rated_loss = rated - p.static_head
+    p.surge_loss = (4 / math.pi) * p.flow * p.wall_wave_speed / p.gravity
+    standing = at_least(p.delivery_head, -p.rise)
+    bore = pick(p.surge_loss > 0.0, math.sqrt(p.surge_loss / at_least(rated - standing, 0.0)), 0.0)
+    p.rated_bore = pick(exceeds(standing, rated), INF, bore)
 
 
 def _bounds(losses: Losses, given: Set[str]) -> tuple[list[Step], dict[str, float]]:

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from ..friction.colebrook import COLEBROOK
 from ..friction.law import Law
 from ..machine.formulas import copy, fill, quotient
-from ..machine.lanes import Block, Parts, declare_rows, lane
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.loops import when_any
 from ..machine.simd_math import (
     INF,
@@ -47,22 +47,18 @@ SAFE_SIDE = 1.0 + 1e-10  # puts a bore found from a limit just on the wide side 
 
 
 @step
-def taper(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.taper = exp(-0.3 * p.log_trial)
+def taper(p: Lane) -> None:
+    p.taper = exp(-0.3 * p.log_trial)
 
 
 @step
-def _minor_term(block: Block, count: int, parts: Parts) -> None:
+def _minor_term(p: Lane) -> None:
     """`minor_rise` is the term's slope against ln D."""
-    for i in range(count):
-        p = lane(block, i)
-        bore = p.trial_diameter
-        laminar, sized = p.laminar_term * bore, p.sized_term * p.taper
-        surge = p.surge_term * bore * bore
-        p.minor_term = p.fixed_term + laminar + sized + surge
-        p.minor_rise = fma(sized, -0.3, fma(surge, 2.0, laminar))
+    bore = p.trial_diameter
+    laminar, sized = p.laminar_term * bore, p.sized_term * p.taper
+    surge = p.surge_term * bore * bore
+    p.minor_term = p.fixed_term + laminar + sized + surge
+    p.minor_rise = fma(sized, -0.3, fma(surge, 2.0, laminar))
 
 
 @step
@@ -108,10 +104,8 @@ def _guess(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _take_root(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.root = pick(p.searching != 0.0, exp(p.log_trial), p.root)
+def _take_root(p: Lane) -> None:
+    p.root = pick(p.searching != 0.0, exp(p.log_trial), p.root)
 
 
 def _searched(law: Law, for_slope: bool, rounds: Sequence[Step], *, exact_laminar: bool) -> Step:
@@ -143,19 +137,15 @@ def solve(law: Law, *, for_slope: bool, follows_bore: bool) -> Step:
 
 
 @step
-def _aim_slope(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.wall_term = p.saving_scale * p.friction_loss
-        p.minor_term = 4.0 * p.saving_scale * p.fitting_loss
+def _aim_slope(p: Lane) -> None:
+    p.wall_term = p.saving_scale * p.friction_loss
+    p.minor_term = 4.0 * p.saving_scale * p.fitting_loss
 
 
 @step
-def _aim_fittings(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.laminar_term = 3.0 * p.saving_scale * p.laminar_loss
-        p.sized_term, p.surge_term = 4.3 * p.saving_scale * p.sized_loss, 0.0
+def _aim_fittings(p: Lane) -> None:
+    p.laminar_term = 3.0 * p.saving_scale * p.laminar_loss
+    p.sized_term, p.surge_term = 4.3 * p.saving_scale * p.sized_loss, 0.0
 
 
 def steady_root(law: Law, named_fittings: bool) -> Step:
@@ -165,22 +155,18 @@ def steady_root(law: Law, named_fittings: bool) -> Step:
 
 
 @step
-def balance(block: Block, count: int, parts: Parts) -> None:
+def balance(p: Lane) -> None:
     """ln(saving / extra rising cost) of a slightly wider pipe."""
-    for i in range(count):
-        p = lane(block, i)
-        saving = at_least(p.saving_scale * p.saving, 1e-290)
-        p.residual = fma(-p.exponent, p.log_trial, log(saving))
-        p.steepness = p.exponent + p.saving_fall
+    saving = at_least(p.saving_scale * p.saving, 1e-290)
+    p.residual = fma(-p.exponent, p.log_trial, log(saving))
+    p.steepness = p.exponent + p.saving_fall
 
 
 @step
-def _aim_like_steady(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        scale = p.saving_scale * p.start_weight
-        p.wall_term, p.minor_term = scale * p.friction_loss, 4.0 * scale * p.fitting_loss
-        p.searching, p.start_log = pick(p.wall_term > 0.0, p.pending, 0.0), NAN
+def _aim_like_steady(p: Lane) -> None:
+    scale = p.saving_scale * p.start_weight
+    p.wall_term, p.minor_term = scale * p.friction_loss, 4.0 * scale * p.fitting_loss
+    p.searching, p.start_log = pick(p.wall_term > 0.0, p.pending, 0.0), NAN
 
 
 def any_root(
@@ -202,20 +188,16 @@ def any_root(
 
 
 @step
-def _aim_limit(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.pending = pick((p.allowed > 0.0) & (p.allowed < INF), 1.0, 0.0)
-        p.exponent = 0.0
+def _aim_limit(p: Lane) -> None:
+    p.pending = pick((p.allowed > 0.0) & (p.allowed < INF), 1.0, 0.0)
+    p.exponent = 0.0
 
 
 @step
-def _take_limit(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        hopeless = (p.allowed < 0.0) | ((p.allowed == 0.0) & (p.friction_loss > 0.0))
-        solved = (p.allowed > 0.0) & (p.allowed < INF)
-        p.root = pick(solved, p.root * SAFE_SIDE, pick(hopeless, INF, 0.0))
+def _take_limit(p: Lane) -> None:
+    hopeless = (p.allowed < 0.0) | ((p.allowed == 0.0) & (p.friction_loss > 0.0))
+    solved = (p.allowed > 0.0) & (p.allowed < INF)
+    p.root = pick(solved, p.root * SAFE_SIDE, pick(hopeless, INF, 0.0))
 
 
 def bore_for(target: str, law: Law, allowed: str, **losses: str) -> Step:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ..friction.law import Law
 from ..machine.jit import inline
-from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import fma, pick
 from ..machine.steps import Step, sequence, step
 from .loss_equation import bore_for, taper
@@ -35,49 +35,39 @@ def loss_at_bore(p: Lane) -> float:
 
 
 @step
-def _named_coefficients(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.laminar_loss = pick(p.unit_loss == 0.0, 0.0, p.unit_loss * p.laminar_k / p.reynolds_scale)
-        p.sized_loss = p.unit_loss * p.sized_k
+def _named_coefficients(p: Lane) -> None:
+    p.laminar_loss = pick(p.unit_loss == 0.0, 0.0, p.unit_loss * p.laminar_k / p.reynolds_scale)
+    p.sized_loss = p.unit_loss * p.sized_k
 
 
 @step
-def _named_at_trial(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.trial_laminar, p.trial_sized = p.laminar_loss * p.trial_diameter, p.sized_loss * p.taper
+def _named_at_trial(p: Lane) -> None:
+    p.trial_laminar, p.trial_sized = p.laminar_loss * p.trial_diameter, p.sized_loss * p.taper
 
 
 @step
-def _named_at_bore(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.named_loss = fma(p.laminar_loss, p.diameter, p.sized_loss * p.taper)
+def _named_at_bore(p: Lane) -> None:
+    p.named_loss = fma(p.laminar_loss, p.diameter, p.sized_loss * p.taper)
 
 
 @step
-def _at_trial(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        inverse, exponent = 1.0 / p.trial_diameter, wall_exponent(p)
-        wall = pick(p.friction_loss == 0.0, 0.0, p.friction_loss * p.law_friction * inverse)
-        fixed, laminar, sized = p.fitting_loss, p.trial_laminar, p.trial_sized
-        saving = fma(wall, exponent, fma(fixed, 4.0, fma(laminar, 3.0, 4.3 * sized)))
-        minor_fall = fma(fixed, 16.0, fma(laminar, 9.0, 4.3**2 * sized))
-        fourth = (inverse * inverse) * (inverse * inverse)
-        p.trial_loss, p.saving = (wall + fixed + laminar + sized) * fourth, saving * fourth
-        p.saving_fall = fma(wall, fma(exponent, exponent, -p.bend), minor_fall) / saving
-        p.smooth = pick(law_is_smooth(p), 1.0, 0.0)
+def _at_trial(p: Lane) -> None:
+    inverse, exponent = 1.0 / p.trial_diameter, wall_exponent(p)
+    wall = pick(p.friction_loss == 0.0, 0.0, p.friction_loss * p.law_friction * inverse)
+    fixed, laminar, sized = p.fitting_loss, p.trial_laminar, p.trial_sized
+    saving = fma(wall, exponent, fma(fixed, 4.0, fma(laminar, 3.0, 4.3 * sized)))
+    minor_fall = fma(fixed, 16.0, fma(laminar, 9.0, 4.3**2 * sized))
+    fourth = (inverse * inverse) * (inverse * inverse)
+    p.trial_loss, p.saving = (wall + fixed + laminar + sized) * fourth, saving * fourth
+    p.saving_fall = fma(wall, fma(exponent, exponent, -p.bend), minor_fall) / saving
+    p.smooth = pick(law_is_smooth(p), 1.0, 0.0)
 
 
 @step
-def pressure_gradient(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        wall = pick(p.gradient_loss == 0.0, 0.0, p.gradient_loss * p.friction_factor)
-        square = p.inverse_diameter * p.inverse_diameter
-        p.pressure_gradient = wall * square * square * p.inverse_diameter
+def pressure_gradient(p: Lane) -> None:
+    wall = pick(p.gradient_loss == 0.0, 0.0, p.gradient_loss * p.friction_factor)
+    square = p.inverse_diameter * p.inverse_diameter
+    p.pressure_gradient = wall * square * square * p.inverse_diameter
 
 
 @dataclass(frozen=True)

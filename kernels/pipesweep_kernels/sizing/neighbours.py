@@ -3,12 +3,10 @@
 The cost falls and then rises along the list, so the limits on the bore only clamp that choice.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from .. import flags
-from ..machine.lanes import Block, Parts, declare_rows, floats_at, lane
+from ..machine.lanes import Block, Lane, Parts, declare_rows, floats_at, lane
 from ..machine.simd_math import NAN, at_least, at_most, pick
 from ..machine.steps import Step, sequence, step
 from .line import SLACK, Trait
@@ -31,42 +29,32 @@ def _count_narrower(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _seek_optimum(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.sought_bore = at_least(at_most(p.root, p.kink_bore), p.wall)
-        p.breach = 0.0
+def _seek_optimum(p: Lane) -> None:
+    p.sought_bore = at_least(at_most(p.root, p.kink_bore), p.wall)
+    p.breach = 0.0
 
 
 @step
-def _step_down(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.position = at_least(p.position - 1.0, 0.0)
+def _step_down(p: Lane) -> None:
+    p.position = at_least(p.position - 1.0, 0.0)
 
 
 @step
-def _seek_narrowest(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.sought_bore = at_least(p.narrowest / (1.0 + SLACK), p.wall)
+def _seek_narrowest(p: Lane) -> None:
+    p.sought_bore = at_least(p.narrowest / (1.0 + SLACK), p.wall)
 
 
 @step
-def _seek_widest(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.band_first, p.sought_bore = p.position, p.widest / (1.0 - SLACK)
+def _seek_widest(p: Lane) -> None:
+    p.band_first, p.sought_bore = p.position, p.widest / (1.0 - SLACK)
 
 
 @step
-def _clamp(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        size = at_most(at_least(p.size, p.band_first), p.position - 1.0)
-        p.limit_flags = pick(size != p.size, flags.AT_LIMIT, 0.0)
-        p.size = pick((size >= p.band_first) & (p.missing_design == 0.0), size, NAN)
-        p.rating_decided = 0.0
+def _clamp(p: Lane) -> None:
+    size = at_most(at_least(p.size, p.band_first), p.position - 1.0)
+    p.limit_flags = pick(size != p.size, flags.AT_LIMIT, 0.0)
+    p.size = pick((size >= p.band_first) & (p.missing_design == 0.0), size, NAN)
+    p.rating_decided = 0.0
 
 
 def serves(sizes: Sizes) -> bool:
@@ -79,10 +67,8 @@ def serves(sizes: Sizes) -> bool:
 def cheapest_size(sizes: Sizes, limited: bool) -> Step:
     """Like `Sizes.cheapest`, but it needs no table."""
     bores = np.append(sizes.columns["diameter"], [np.inf] * 3)
-    narrower, but_last = (
-        replace(step(_count_narrower), parts=(listed, len(sizes)))
-        for listed in (bores, np.delete(np.append(bores, np.inf), len(sizes) - 1))
-    )
+    narrower = step(_count_narrower, bores, len(sizes))
+    but_last = step(_count_narrower, np.append(bores[:-4], [np.inf] * 4), len(sizes))
     body = sizes.body("burden", *sizes.rising)
     contest = sequence(*sizes.look_up("position", body.reads), body, compete)
     pair = sequence(_seek_optimum, but_last, no_winner, contest, _step_down, contest)

@@ -19,7 +19,6 @@ from ..machine.lanes import (
     check_movable,
     declare_rows,
     integers_at,
-    lane,
     offset,
     run,
     shift,
@@ -27,7 +26,7 @@ from ..machine.lanes import (
 from ..machine.loops import gather, row_list, while_any
 from ..machine.simd_math import INF, NAN, at_least, at_most, exp, fma, log, pick
 from ..machine.single import in_single
-from ..machine.steps import Step, number_at, rows_of, sequence, step, with_number
+from ..machine.steps import Step, rows_of, sequence, step, with_number
 
 declare_rows("log_trial residual steepness smooth pending below above origin")
 declare_rows("last_log last_residual last_steepness last_smooth")
@@ -42,12 +41,10 @@ _MOST_ROUGH_ROUNDS = 5
 
 
 @step
-def _load_trial(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        inverse = 1.0 / p.trial_diameter
-        p.law_reynolds = p.reynolds_scale * inverse
-        p.law_roughness = at_most(p.wall * inverse, 1.0)
+def _load_trial(p: Lane) -> None:
+    inverse = 1.0 / p.trial_diameter
+    p.law_reynolds = p.reynolds_scale * inverse
+    p.law_roughness = at_most(p.wall * inverse, 1.0)
 
 
 def _with_flow(law: Law) -> list[Step]:
@@ -75,17 +72,13 @@ def wall_exponent(p: Lane) -> float:
 
 
 @step
-def exp_of_trial(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.trial_diameter = exp(p.log_trial)
+def exp_of_trial(p: Lane) -> None:
+    p.trial_diameter = exp(p.log_trial)
 
 
 @step
-def log_of_trial(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.log_trial = log(p.trial_diameter)
+def log_of_trial(p: Lane) -> None:
+    p.log_trial = log(p.trial_diameter)
 
 
 def make_trial(row: str) -> Step:
@@ -94,14 +87,12 @@ def make_trial(row: str) -> Step:
 
 
 @step
-def above_singular(block: Block, count: int, parts: Parts) -> None:
+def above_singular(p: Lane) -> None:
     """Keep a search above the bore at which the line stops carrying the flow."""
-    for i in range(count):
-        p = lane(block, i)
-        floor = pick(p.singular_diameter > 0.0, log(p.singular_diameter), -INF)
-        p.below = at_least(p.below, floor)
-        inside = at_most(floor + 0.1, 0.5 * (floor + p.above))
-        p.log_trial = pick((p.pending != 0.0) & (p.log_trial <= floor + 1e-3), inside, p.log_trial)
+    floor = pick(p.singular_diameter > 0.0, log(p.singular_diameter), -INF)
+    p.below = at_least(p.below, floor)
+    inside = at_most(floor + 0.1, 0.5 * (floor + p.above))
+    p.log_trial = pick((p.pending != 0.0) & (p.log_trial <= floor + 1e-3), inside, p.log_trial)
 
 
 @inline
@@ -110,14 +101,11 @@ def _limited(move: float) -> float:
 
 
 @step
-def _rough_move(block: Block, count: int, parts: Parts) -> None:
-    near = number_at(parts)
-    for i in range(count):
-        p = lane(block, i)
-        x, move = p.log_trial, _limited(p.residual / at_least(p.steepness, 0.1))
-        moving = (p.pending != 0.0) & (move == move)
-        p.log_trial = pick(moving, at_least(x + move, 0.5 * (x + p.below)), x)
-        p.pending = pick(moving & (abs(move) > near), 1.0, 0.0)
+def _rough_move(p: Lane, near: float) -> None:
+    x, move = p.log_trial, _limited(p.residual / at_least(p.steepness, 0.1))
+    moving = (p.pending != 0.0) & (move == move)
+    p.log_trial = pick(moving, at_least(x + move, 0.5 * (x + p.below)), x)
+    p.pending = pick(moving & (abs(move) > near), 1.0, 0.0)
 
 
 def approach(residual: Step, near: float, start: Sequence[Step] = ()) -> Step:
@@ -128,50 +116,43 @@ def approach(residual: Step, near: float, start: Sequence[Step] = ()) -> Step:
 
 
 @step
-def _first_move(block: Block, count: int, parts: Parts) -> None:
-    close = 0.01 * number_at(parts)
-    for i in range(count):
-        p = lane(block, i)
-        x, residual = p.log_trial, p.residual
-        below, above = pick(residual > 0.0, x, p.below), pick(residual < 0.0, x, p.above)
-        move = residual / at_least(p.steepness, 1e-9)
-        proposal = x + _limited(move)
-        stray = (proposal < below) | (proposal > above)
-        p.below, p.above = below, above
-        p.last_log, p.last_residual = x, residual
-        p.last_steepness, p.last_smooth = p.steepness, p.smooth
-        p.log_trial = pick(p.pending != 0.0, pick(stray, 0.5 * (below + above), proposal), x)
-        p.pending = pick((p.smooth != 0.0) & (move * move < close) & ~stray, 0.0, p.pending)
+def _first_move(p: Lane, smooth_tolerance: float) -> None:
+    close = 0.01 * smooth_tolerance
+    x, residual = p.log_trial, p.residual
+    below, above = pick(residual > 0.0, x, p.below), pick(residual < 0.0, x, p.above)
+    move = residual / at_least(p.steepness, 1e-9)
+    proposal = x + _limited(move)
+    stray = (proposal < below) | (proposal > above)
+    p.below, p.above = below, above
+    p.last_log, p.last_residual = x, residual
+    p.last_steepness, p.last_smooth = p.steepness, p.smooth
+    p.log_trial = pick(p.pending != 0.0, pick(stray, 0.5 * (below + above), proposal), x)
+    p.pending = pick((p.smooth != 0.0) & (move * move < close) & ~stray, 0.0, p.pending)
 
 
 @step
-def _next_move(block: Block, count: int, parts: Parts) -> None:
+def _next_move(p: Lane, smooth_tolerance: float) -> None:
     """Newton's step, with the slope corrected by the secant through the last point."""
-    smooth_tolerance = number_at(parts)
-    for i in range(count):
-        p = lane(block, i)
-        x, residual, steepness = p.log_trial, p.residual, p.steepness
-        below, above = pick(residual > 0.0, x, p.below), pick(residual < 0.0, x, p.above)
-        travelled = x - p.last_log
-        fall = fma(0.5 * travelled, steepness - p.last_steepness, p.last_residual - residual)
-        secant = (abs(travelled) > 1e-11) & (fall * travelled > 0.0)
-        move = (
-            residual * pick(secant, travelled, 1.0) / pick(secant, fall, at_least(steepness, 1e-9))
-        )
-        # On a smooth residual the error left is below 1e-3 times the product of the last two moves.
-        smooth = (p.smooth != 0.0) & (p.last_smooth != 0.0)
-        span = at_least(abs(travelled), 30.0 * abs(move))
-        close = (abs(move) < _TOLERANCE) & (abs(residual) < 1e-6)
-        converged = close | (smooth & (abs(move) * span < smooth_tolerance))
-        proposal = x + _limited(move)
-        stray = ~((proposal > below) & (proposal < above)) & ~converged & (above - below < INF)
-        proposal = pick(stray, 0.5 * (below + above), proposal)
-        finished = converged | (above - below < 1e-13) | (proposal != proposal)
-        p.below, p.above = below, above
-        p.last_log, p.last_residual = x, residual
-        p.last_steepness, p.last_smooth = steepness, p.smooth
-        p.log_trial = pick(p.pending != 0.0, proposal, x)
-        p.pending = pick(finished, 0.0, p.pending)
+    x, residual, steepness = p.log_trial, p.residual, p.steepness
+    below, above = pick(residual > 0.0, x, p.below), pick(residual < 0.0, x, p.above)
+    travelled = x - p.last_log
+    fall = fma(0.5 * travelled, steepness - p.last_steepness, p.last_residual - residual)
+    secant = (abs(travelled) > 1e-11) & (fall * travelled > 0.0)
+    move = residual * pick(secant, travelled, 1.0) / pick(secant, fall, at_least(steepness, 1e-9))
+    # On a smooth residual the error left is below 1e-3 times the product of the last two moves.
+    smooth = (p.smooth != 0.0) & (p.last_smooth != 0.0)
+    span = at_least(abs(travelled), 30.0 * abs(move))
+    close = (abs(move) < _TOLERANCE) & (abs(residual) < 1e-6)
+    converged = close | (smooth & (abs(move) * span < smooth_tolerance))
+    proposal = x + _limited(move)
+    stray = ~((proposal > below) & (proposal < above)) & ~converged & (above - below < INF)
+    proposal = pick(stray, 0.5 * (below + above), proposal)
+    finished = converged | (above - below < 1e-13) | (proposal != proposal)
+    p.below, p.above = below, above
+    p.last_log, p.last_residual = x, residual
+    p.last_steepness, p.last_smooth = steepness, p.smooth
+    p.log_trial = pick(p.pending != 0.0, proposal, x)
+    p.pending = pick(finished, 0.0, p.pending)
 
 
 _PENDING, _TRIAL, _ORIGIN = offset("pending"), offset("log_trial"), offset("origin")

@@ -8,7 +8,7 @@ brought to the kink and within those bores.
 from .. import flags
 from ..machine.formulas import copy
 from ..machine.jit import inline
-from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.loops import when_any
 from ..machine.simd_math import INF, NAN, at_least, at_most, pick
 from ..machine.steps import Step, sequence, step
@@ -39,67 +39,53 @@ def least_bore(p: Lane) -> float:
 
 
 @step
-def least_diameter(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.least_diameter = least_bore(p)
+def least_diameter(p: Lane) -> None:
+    p.least_diameter = least_bore(p)
 
 
 @step
-def _settle(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        free = pick(p.root >= p.kink_bore * (1.0 - 2.0 * _HAIR), p.kink_bore, p.root)
-        least = least_bore(p)
-        bore = at_least(at_most(free, p.widest), least)
-        found = (least > 0.0) & (bore > _floor(p)) & (bore < INF) & (p.missing_design == 0.0)
-        p.diameter = pick(found, bore, NAN)
-        p.limit_flags = pick(found, pick(bore != free, flags.AT_LIMIT, 0.0), flags.INFEASIBLE)
+def _settle(p: Lane) -> None:
+    free = pick(p.root >= p.kink_bore * (1.0 - 2.0 * _HAIR), p.kink_bore, p.root)
+    least = least_bore(p)
+    bore = at_least(at_most(free, p.widest), least)
+    found = (least > 0.0) & (bore > _floor(p)) & (bore < INF) & (p.missing_design == 0.0)
+    p.diameter = pick(found, bore, NAN)
+    p.limit_flags = pick(found, pick(bore != free, flags.AT_LIMIT, 0.0), flags.INFEASIBLE)
 
 
 @step
-def _settle_freely(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        found = (p.root > _floor(p)) & (p.root < INF) & (p.missing_design == 0.0)
-        p.diameter, p.limit_flags = pick(found, p.root, NAN), pick(found, 0.0, flags.INFEASIBLE)
+def _settle_freely(p: Lane) -> None:
+    found = (p.root > _floor(p)) & (p.root < INF) & (p.missing_design == 0.0)
+    p.diameter, p.limit_flags = pick(found, p.root, NAN), pick(found, 0.0, flags.INFEASIBLE)
 
 
 @step
-def _above_break(block: Block, count: int, parts: Parts) -> None:
+def _above_break(p: Lane) -> None:
     """A price that steepens at the break keeps one minimum; one that flattens may give two."""
-    for i in range(count):
-        p = lane(block, i)
-        two_minima = p.small_price_exponent > p.price_exponent
-        p.compare = pick(two_minima, 1.0, 0.0)
-        p.use_small = pick(two_minima | (p.root < p.price_break_diameter), 1.0, 0.0)
-        p.root = at_least(p.root, p.price_break_diameter)
+    two_minima = p.small_price_exponent > p.price_exponent
+    p.compare = pick(two_minima, 1.0, 0.0)
+    p.use_small = pick(two_minima | (p.root < p.price_break_diameter), 1.0, 0.0)
+    p.root = at_least(p.root, p.price_break_diameter)
 
 
 @step
-def _below_break(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.root = at_most(p.root, p.price_break_diameter)
-        p.other_diameter, p.other_flags = p.diameter, p.limit_flags
-        p.other_cost, p.trial_cost = 0.0, 0.0
+def _below_break(p: Lane) -> None:
+    p.root = at_most(p.root, p.price_break_diameter)
+    p.other_diameter, p.other_flags = p.diameter, p.limit_flags
+    p.other_cost, p.trial_cost = 0.0, 0.0
 
 
 @step
-def _take_cheaper(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        back = (p.use_small == 0.0) | ((p.compare != 0.0) & (p.other_cost <= p.trial_cost))
-        p.diameter = pick(back, p.other_diameter, p.diameter)
-        p.limit_flags = pick(back, p.other_flags, p.limit_flags)
+def _take_cheaper(p: Lane) -> None:
+    back = (p.use_small == 0.0) | ((p.compare != 0.0) & (p.other_cost <= p.trial_cost))
+    p.diameter = pick(back, p.other_diameter, p.diameter)
+    p.limit_flags = pick(back, p.other_flags, p.limit_flags)
 
 
 @step
-def rating_decided(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        held = (p.limit_flags == flags.AT_LIMIT) & (p.diameter == p.rated_bore)
-        p.rating_decided = pick(held, 1.0, 0.0)
+def rating_decided(p: Lane) -> None:
+    held = (p.limit_flags == flags.AT_LIMIT) & (p.diameter == p.rated_bore)
+    p.rating_decided = pick(held, 1.0, 0.0)
 
 
 def optimum(line: Line, *, limited: bool) -> Step:

@@ -137,9 +137,8 @@ def cheapest_size(sizes: Sizes) -> Step:
     added = sizes.rows("added_cost") if sizes.line.rising.terms else ["added_cost"] * len(sizes)
     tables = (row_list(tabled or bounds), row_list(added))
     parts = (len(sizes), row_list(bounds), bores, walls, listed, *tables)
-    own, finder = step(_bound_all), step(_find_next)
-    bound_all = Step(_bound_all, own.reads.union(tabled, added), own.writes.union(bounds), parts)
-    find_next = Step(_find_next, finder.reads.union(bounds), finder.writes, parts[:2])
+    bound_all = step(_bound_all, *parts).using([*tabled, *added], bounds)
+    find_next = step(_find_next, *parts[:2]).using(bounds)
     body = sizes.body("burden", "breach")
     judge = sequence(*sizes.look_up("position", body.reads), body)
     costed = (

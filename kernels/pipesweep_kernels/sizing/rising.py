@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ..machine.formulas import copy, fill, product, weighted_sum
 from ..machine.jit import inline
-from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.loops import while_any
 from ..machine.simd_math import INF, NAN, at_least, at_most, exp, fma, log, log_ratio, pick
 from ..machine.steps import Step, sequence, step
@@ -42,49 +42,39 @@ class Term:
 
 
 @step
-def _log_reference(block: Block, count: int, parts: Parts) -> None:
+def _log_reference(p: Lane) -> None:
     """`main_scale` turns `pipe_price` into that of a bore of 1 m, times the exponent."""
-    for i in range(count):
-        p = lane(block, i)
-        p.log_reference = log(p.reference_diameter)
-        p.main_scale = p.price_exponent * exp(-p.price_exponent * p.log_reference)
+    p.log_reference = log(p.reference_diameter)
+    p.main_scale = p.price_exponent * exp(-p.price_exponent * p.log_reference)
 
 
 @step
-def _log_break(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.log_break = log(p.price_break_diameter)
-        change = (p.price_exponent - p.small_price_exponent) * p.log_break
-        p.small_scale = p.small_price_exponent * exp(change - p.price_exponent * p.log_reference)
+def _log_break(p: Lane) -> None:
+    p.log_break = log(p.price_break_diameter)
+    change = (p.price_exponent - p.small_price_exponent) * p.log_break
+    p.small_scale = p.small_price_exponent * exp(change - p.price_exponent * p.log_reference)
 
 
 @step
-def _plain(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.trial_exponent = p.price_exponent
-        p.trial_shape = exp(p.price_exponent * (p.log_trial - p.log_reference))
+def _plain(p: Lane) -> None:
+    p.trial_exponent = p.price_exponent
+    p.trial_shape = exp(p.price_exponent * (p.log_trial - p.log_reference))
 
 
 @step
-def _with_break(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        under = at_most(p.log_trial - p.log_break, 0.0)
-        change = (p.small_price_exponent - p.price_exponent) * under
-        p.trial_exponent = pick(under < 0.0, p.small_price_exponent, p.price_exponent)
-        power = fma(p.price_exponent, p.log_trial - p.log_reference, change)
-        p.trial_shape = exp(power)
+def _with_break(p: Lane) -> None:
+    under = at_most(p.log_trial - p.log_break, 0.0)
+    change = (p.small_price_exponent - p.price_exponent) * under
+    p.trial_exponent = pick(under < 0.0, p.small_price_exponent, p.price_exponent)
+    power = fma(p.price_exponent, p.log_trial - p.log_reference, change)
+    p.trial_shape = exp(power)
 
 
 @step
-def _add_term(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.trial_added += p.term_cost
-        p.added_slope += p.term_slope
-        p.added_bend += p.term_bend
+def _add_term(p: Lane) -> None:
+    p.trial_added += p.term_cost
+    p.added_slope += p.term_slope
+    p.added_bend += p.term_bend
 
 
 @inline
@@ -103,42 +93,34 @@ def _tangent(p: Lane, power: float, price_slope: float) -> None:
 
 
 @step
-def tangent_at_trial(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        at_one_metre = p.trial_price * exp(-p.trial_exponent * p.log_trial)
-        _tangent(p, p.trial_exponent, p.trial_exponent * p.pipe_rate * at_one_metre)
+def tangent_at_trial(p: Lane) -> None:
+    at_one_metre = p.trial_price * exp(-p.trial_exponent * p.log_trial)
+    _tangent(p, p.trial_exponent, p.trial_exponent * p.pipe_rate * at_one_metre)
 
 
 @step
-def _next_tangent(block: Block, count: int, parts: Parts) -> None:
+def _next_tangent(p: Lane) -> None:
     """A root stands if the tangent that it was found with is still true there."""
-    for i in range(count):
-        p = lane(block, i)
-        exponent, scale = p.exponent, p.saving_scale
-        _tangent(p, p.price_power, p.price_slope)
-        error = fma(exponent - p.exponent, p.log_trial, log_ratio(p.saving_scale, scale))
-        undefined = (p.refining != 0.0) & (p.added_slope != p.added_slope)
-        stands = (abs(error) < 1e-10) & (p.tangent_root > 0.0)
-        p.tangent_root = pick(undefined, NAN, p.tangent_root)
-        p.refining = pick(stands | undefined, 0.0, p.refining)
-        p.pending = p.refining
+    exponent, scale = p.exponent, p.saving_scale
+    _tangent(p, p.price_power, p.price_slope)
+    error = fma(exponent - p.exponent, p.log_trial, log_ratio(p.saving_scale, scale))
+    undefined = (p.refining != 0.0) & (p.added_slope != p.added_slope)
+    stands = (abs(error) < 1e-10) & (p.tangent_root > 0.0)
+    p.tangent_root = pick(undefined, NAN, p.tangent_root)
+    p.refining = pick(stands | undefined, 0.0, p.refining)
+    p.pending = p.refining
 
 
 @step
-def _go_to_root(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.tangent_root = pick(p.refining != 0.0, p.root, p.tangent_root)
-        p.refining = pick((p.root > 0.0) & (p.root < INF), p.refining, 0.0)
-        p.log_trial = log(p.root)
+def _go_to_root(p: Lane) -> None:
+    p.tangent_root = pick(p.refining != 0.0, p.root, p.tangent_root)
+    p.refining = pick((p.root > 0.0) & (p.root < INF), p.refining, 0.0)
+    p.log_trial = log(p.root)
 
 
 @step
-def _take_tangent_root(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.root = pick(p.refining != 0.0, NAN, p.tangent_root)
+def _take_tangent_root(p: Lane) -> None:
+    p.root = pick(p.refining != 0.0, NAN, p.tangent_root)
 
 
 @inline
@@ -149,17 +131,13 @@ def _pose(p: Lane, exponent: float, scale: float, wanted: float) -> None:
 
 
 @step
-def _pose_main(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        _pose(p, p.price_exponent, p.main_scale, 1.0)
+def _pose_main(p: Lane) -> None:
+    _pose(p, p.price_exponent, p.main_scale, 1.0)
 
 
 @step
-def _pose_small(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        _pose(p, p.small_price_exponent, p.small_scale, p.use_small)
+def _pose_small(p: Lane) -> None:
+    _pose(p, p.small_price_exponent, p.small_scale, p.use_small)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,6 @@ and dh/dx drops out where g is 1.
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -61,23 +60,19 @@ _EXP_SERIES = (1.0, 1.0, 1 / 2, 1 / 6)
 
 
 @step
-def viscous(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.viscous = (1 / VISCOUS) / p.reynolds_scale
+def viscous(p: Lane) -> None:
+    p.viscous = (1 / VISCOUS) / p.reynolds_scale
 
 
 @step
-def _first_bore(block: Block, count: int, parts: Parts) -> None:
+def _first_bore(p: Lane, for_slope: float) -> None:
     """The wider of the roots that the wall, with f = 0.019, and the fittings have alone."""
-    weight = fma(number_at(parts), 0.075, 0.019)
-    for i in range(count):
-        p = lane(block, i)
-        p.move_gain = 1.0 / (5.0 + p.exponent)
-        by_fittings = rough_log(p.minor_term) / (4.0 + p.exponent)
-        p.log_trial = at_least(rough_log(weight * p.wall_term) * p.move_gain, by_fittings)
-        p.trial_diameter = rough_exp(p.log_trial)
-        p.minor_rise = 0.0
+    weight = fma(for_slope, 0.075, 0.019)
+    p.move_gain = 1.0 / (5.0 + p.exponent)
+    by_fittings = rough_log(p.minor_term) / (4.0 + p.exponent)
+    p.log_trial = at_least(rough_log(weight * p.wall_term) * p.move_gain, by_fittings)
+    p.trial_diameter = rough_exp(p.log_trial)
+    p.minor_rise = 0.0
 
 
 @step
@@ -156,50 +151,40 @@ def _fresh_gain(block: Block, count: int, parts: Parts) -> None:
 
 
 @step
-def _exact_log(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.log_trial = short_log_ratio(p.trial_diameter, 1.0)
+def _exact_log(p: Lane) -> None:
+    p.log_trial = short_log_ratio(p.trial_diameter, 1.0)
 
 
 @step
-def _exact_w(block: Block, count: int, parts: Parts) -> None:
+def _exact_w(p: Lane) -> None:
     """`_newton` again, in three steps with exact residuals. The bore is exact, so needs no exp."""
-    for i in range(count):
-        p = lane(block, i)
-        w, bore = p.quick_w, p.trial_diameter
-        both = fma(w * p.viscous * bore, bore, p.wall * (1 / 3.7))
-        p.residual = w + short_log_ratio(both, bore)
+    w, bore = p.quick_w, p.trial_diameter
+    both = fma(w * p.viscous * bore, bore, p.wall * (1 / 3.7))
+    p.residual = w + short_log_ratio(both, bore)
 
 
 @step
-def _exact_saving(block: Block, count: int, parts: Parts) -> None:
+def _exact_saving(p: Lane, for_slope: float) -> None:
     """ln(terms / w²), with both times `below`: g below = 5 below + 2 (rough - smooth)."""
-    for_slope = number_at(parts)
-    for i in range(count):
-        p = lane(block, i)
-        w, bore = fma(-p.residual * p.both_share, p.quick_w, p.quick_w), p.trial_diameter
-        smooth, rough = w * p.viscous * bore * bore, p.wall * (1 / 3.7)
-        below = fma(w, rough + smooth, smooth)
-        wall = fma(for_slope, fma(4.0, below, 2.0 * (rough - smooth)), below)
-        below *= w * w
-        top = fma(LOG_TO_DARCY * p.wall_term, wall, p.minor_term * bore * below)
-        p.saving_terms = short_log_ratio(top, below)
+    w, bore = fma(-p.residual * p.both_share, p.quick_w, p.quick_w), p.trial_diameter
+    smooth, rough = w * p.viscous * bore * bore, p.wall * (1 / 3.7)
+    below = fma(w, rough + smooth, smooth)
+    wall = fma(for_slope, fma(4.0, below, 2.0 * (rough - smooth)), below)
+    below *= w * w
+    top = fma(LOG_TO_DARCY * p.wall_term, wall, p.minor_term * bore * below)
+    p.saving_terms = short_log_ratio(top, below)
 
 
 @step
-def _exact_bore(block: Block, count: int, parts: Parts) -> None:
-    tolerance = number_at(parts)
-    for i in range(count):
-        p = lane(block, i)
-        bore = p.trial_diameter
-        misfit = fma(-5.0 - p.exponent, p.log_trial, p.saving_terms)
-        move = misfit * p.move_gain
-        turbulent = (p.reynolds_scale > _CLEAR_OF_BRIDGE * bore) & (p.wall < _ROUGHEST * bore)
-        # A case outside float32's range fails here too, by its residuals or by NaN.
-        close = fma(abs(p.residual), 0.5, abs(misfit)) < tolerance
-        p.root = fma(bore, fma(0.5 * move, move, move), bore)
-        p.pending = pick(turbulent & close & (p.move_gain > 0.05), 0.0, p.pending)
+def _exact_bore(p: Lane, tolerance: float) -> None:
+    bore = p.trial_diameter
+    misfit = fma(-5.0 - p.exponent, p.log_trial, p.saving_terms)
+    move = misfit * p.move_gain
+    turbulent = (p.reynolds_scale > _CLEAR_OF_BRIDGE * bore) & (p.wall < _ROUGHEST * bore)
+    # A case outside float32's range fails here too, by its residuals or by NaN.
+    close = fma(abs(p.residual), 0.5, abs(misfit)) < tolerance
+    p.root = fma(bore, fma(0.5 * move, move, move), bore)
+    p.pending = pick(turbulent & close & (p.move_gain > 0.05), 0.0, p.pending)
 
 
 def colebrook_root(for_slope: bool, minor: Sequence[Step]) -> Step:
@@ -215,23 +200,18 @@ def colebrook_root(for_slope: bool, minor: Sequence[Step]) -> Step:
 
 
 @step
-def _last_stride(block: Block, count: int, parts: Parts) -> None:
-    close = 0.01 * number_at(parts)
-    for i in range(count):
-        p = lane(block, i)
-        move = p.residual / p.steepness
-        p.root = fma(p.trial_diameter, fma(0.5 * move, move, move), p.trial_diameter)
-        p.start_log = pick(abs(move) < 0.1, p.log_trial + move, NAN)
-        p.pending = pick((p.smooth != 0.0) & (move * move < close), 0.0, p.pending)
+def _last_stride(p: Lane, tolerance: float) -> None:
+    move = p.residual / p.steepness
+    p.root = fma(p.trial_diameter, fma(0.5 * move, move, move), p.trial_diameter)
+    p.start_log = pick(abs(move) < 0.1, p.log_trial + move, NAN)
+    p.pending = pick((p.smooth != 0.0) & (move * move < 0.01 * tolerance), 0.0, p.pending)
 
 
 @step
-def resume(block: Block, count: int, parts: Parts) -> None:
+def resume(p: Lane) -> None:
     """Start a search where `newton_root` stopped, if that seemed near."""
-    for i in range(count):
-        p = lane(block, i)
-        near = (p.pending != 0.0) & (p.start_log == p.start_log)
-        p.log_trial = pick(near, p.start_log, p.log_trial)
+    near = (p.pending != 0.0) & (p.start_log == p.start_log)
+    p.log_trial = pick(near, p.start_log, p.log_trial)
 
 
 def rough_bore(for_slope: bool, minor: Sequence[Step] = ()) -> list[Step]:
@@ -267,7 +247,7 @@ def monomial_root(law: Law, for_slope: bool) -> Step:
     assert law.monomial
     at_unit_bore, power = law.monomial
     numbers = np.array([5.0 - power if for_slope else 1.0, 5.0 - power, law.range_starts])
-    return sequence(at_unit_bore, replace(step(_monomial_root), parts=(numbers,)))
+    return sequence(at_unit_bore, step(_monomial_root, numbers))
 
 
 @inline
@@ -288,7 +268,7 @@ def _unless_laminar(block: Block, count: int, parts: Parts) -> None:
 
 def unless_laminar(body: Step) -> Step:
     """Skip a way to turbulent roots in a block that has none."""
-    return Step(_unless_laminar, body.reads | step(_unless_laminar).reads, body.writes, (body,))
+    return step(_unless_laminar, body).using(body.reads, body.writes)
 
 
 def _laminar_root(block: Block, count: int, parts: Parts) -> None:
@@ -310,4 +290,4 @@ def laminar_root(for_slope: bool, *, is_exact: bool) -> Step:
 
     With f = 64 / Re, g is 4, and D^(4 + exponent) = 64 g wall_term / reynolds_scale + minor_term.
     """
-    return replace(step(_laminar_root), parts=(np.array([256.0 if for_slope else 64.0]), is_exact))
+    return step(_laminar_root, np.array([256.0 if for_slope else 64.0]), is_exact)

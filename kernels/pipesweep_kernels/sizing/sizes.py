@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import flags
 from ..machine.jit import inline
-from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.loops import Column, for_each, look_up
 from ..machine.simd_math import INF, NAN, at_least, at_most, pick
 from ..machine.steps import Step, following, leading_to, sequence, step
@@ -28,63 +28,51 @@ def size_cost(p: Lane) -> float:
 
 
 @step
-def no_winner(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.best_cost, p.least_cost, p.unrated_cost, p.size = INF, INF, INF, NAN
+def no_winner(p: Lane) -> None:
+    p.best_cost, p.least_cost, p.unrated_cost, p.size = INF, INF, INF, NAN
 
 
 @step
-def compete(block: Block, count: int, parts: Parts) -> None:
+def compete(p: Lane) -> None:
     """Let the size at `position` compete. Of equals the narrower wins.
 
     `best_cost` is the least within all limits, `unrated_cost` within all but the rating.
     """
-    for i in range(count):
-        p = lane(block, i)
-        cost = size_cost(p)
-        cheaper = (cost < p.best_cost) | ((cost == p.best_cost) & (p.position < p.size))
-        better = (p.breach == 0.0) & cheaper
-        p.size = pick(better, p.position, p.size)
-        p.best_cost = pick(better, cost, p.best_cost)
-        p.least_cost = at_most(p.least_cost, cost)
-        p.unrated_cost = at_most(p.unrated_cost, pick(p.breach == OVER_RATING, cost, INF))
+    cost = size_cost(p)
+    cheaper = (cost < p.best_cost) | ((cost == p.best_cost) & (p.position < p.size))
+    better = (p.breach == 0.0) & cheaper
+    p.size = pick(better, p.position, p.size)
+    p.best_cost = pick(better, cost, p.best_cost)
+    p.least_cost = at_most(p.least_cost, cost)
+    p.unrated_cost = at_most(p.unrated_cost, pick(p.breach == OVER_RATING, cost, INF))
 
 
 @step
-def close(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.size = pick(p.missing_design == 0.0, p.size, NAN)
-        p.limit_flags = pick(p.least_cost < p.best_cost, flags.AT_LIMIT, 0.0)
-        p.rating_decided = pick((p.unrated_cost < p.best_cost) & (p.size >= 0.0), 1.0, 0.0)
+def close(p: Lane) -> None:
+    p.size = pick(p.missing_design == 0.0, p.size, NAN)
+    p.limit_flags = pick(p.least_cost < p.best_cost, flags.AT_LIMIT, 0.0)
+    p.rating_decided = pick((p.unrated_cost < p.best_cost) & (p.size >= 0.0), 1.0, 0.0)
 
 
 @step
-def _flag_edge(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        raised = p.limit_flags + p.at_edge * flags.CATALOGUE_EDGE
-        p.limit_flags = pick(p.size >= 0.0, raised, flags.INFEASIBLE)
+def _flag_edge(p: Lane) -> None:
+    raised = p.limit_flags + p.at_edge * flags.CATALOGUE_EDGE
+    p.limit_flags = pick(p.size >= 0.0, raised, flags.INFEASIBLE)
 
 
 @step
-def _open_band(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        p.target_cost = p.best_cost * (1.0 + p.cost_tolerance)
-        p.band_first, p.band_last = 0.0 * p.size * p.cost_tolerance, 1e9 + p.size * p.cost_tolerance
+def _open_band(p: Lane) -> None:
+    p.target_cost = p.best_cost * (1.0 + p.cost_tolerance)
+    p.band_first, p.band_last = 0.0 * p.size * p.cost_tolerance, 1e9 + p.size * p.cost_tolerance
 
 
 @step
-def _narrow_band(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        cost = size_cost(p)
-        outside = ~((p.breach == 0.0) & (cost <= p.target_cost))
-        first = pick(outside & (p.position < p.size), p.position + 1.0, NAN)
-        last = pick(outside & (p.position > p.size), p.position - 1.0, NAN)
-        p.band_first, p.band_last = at_least(p.band_first, first), at_most(p.band_last, last)
+def _narrow_band(p: Lane) -> None:
+    cost = size_cost(p)
+    outside = ~((p.breach == 0.0) & (cost <= p.target_cost))
+    first = pick(outside & (p.position < p.size), p.position + 1.0, NAN)
+    last = pick(outside & (p.position > p.size), p.position - 1.0, NAN)
+    p.band_first, p.band_last = at_least(p.band_first, first), at_most(p.band_last, last)
 
 
 @dataclass(frozen=True)

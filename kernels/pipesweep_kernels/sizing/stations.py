@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 
 from ..machine.jit import inline
-from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, NAN, fma, pick
 from ..machine.steps import sequence, step
 from . import liquid
@@ -20,13 +20,11 @@ declare_rows("pump_power station_k station_loss coupling pump_spacing")
 
 
 @step
-def station_loss(block: Block, count: int, parts: Parts) -> None:
-    for i in range(count):
-        p = lane(block, i)
-        velocity_head = VELOCITY_HEAD * p.flow * p.flow / p.gravity
-        loss = p.station_k * velocity_head * p.power_per_head / p.pump_power
-        p.station_loss = loss
-        p.singular_diameter = math.sqrt(math.sqrt(loss)) * SAFE_SIDE
+def station_loss(p: Lane) -> None:
+    velocity_head = VELOCITY_HEAD * p.flow * p.flow / p.gravity
+    loss = p.station_k * velocity_head * p.power_per_head / p.pump_power
+    p.station_loss = loss
+    p.singular_diameter = math.sqrt(math.sqrt(loss)) * SAFE_SIDE
 
 
 @inline
@@ -36,33 +34,29 @@ def _pumped_share(p: Lane, inverse_bore: float) -> float:
 
 
 @step
-def _saving(block: Block, count: int, parts: Parts) -> None:
+def _saving(p: Lane) -> None:
     """`coupling` is 1 for the true slope, and 0 to hold the spacing still while differentiating."""
-    for i in range(count):
-        p = lane(block, i)
-        head, own = p.trial_burden, p.saving
-        lost = 1.0 / _pumped_share(p, 1.0 / p.trial_diameter) - 1.0
-        saving = fma(4.0 * head, lost, own)
-        fall = own * p.saving_fall + 4.0 * lost * (
-            pick(head > 0.0, own, 0.0) + 4.0 * head * (1.0 + lost)
-        )
-        p.saving_fall = fall / saving + 4.0 * p.coupling * lost
-        p.saving = saving * fma(p.coupling, lost, 1.0)
-        p.trial_burden = fma(head, lost, head)
-        p.smooth = pick((lost >= 0.0) & (lost < 0.5) & (p.static_head >= 0.0), p.smooth, 0.0)
+    head, own = p.trial_burden, p.saving
+    lost = 1.0 / _pumped_share(p, 1.0 / p.trial_diameter) - 1.0
+    saving = fma(4.0 * head, lost, own)
+    fall = own * p.saving_fall + 4.0 * lost * (
+        pick(head > 0.0, own, 0.0) + 4.0 * head * (1.0 + lost)
+    )
+    p.saving_fall = fall / saving + 4.0 * p.coupling * lost
+    p.saving = saving * fma(p.coupling, lost, 1.0)
+    p.trial_burden = fma(head, lost, head)
+    p.smooth = pick((lost >= 0.0) & (lost < 0.5) & (p.static_head >= 0.0), p.smooth, 0.0)
 
 
 @step
-def _head(block: Block, count: int, parts: Parts) -> None:
+def _head(p: Lane) -> None:
     """The head of all the stations on `length`, and the distance between two of them."""
-    for i in range(count):
-        p = lane(block, i)
-        head, share = p.static_head + loss_at_bore(p), _pumped_share(p, p.inverse_diameter)
-        head = pick((head < 0.0) & (head > 2e-9 * p.static_head), 0.0, head)  # on the kink
-        total = pick(share > 0.0, pick(head > 0.0, head / share, head), NAN)
-        p.head = total
-        spacing = p.length * p.pump_power / (p.power_per_head * total)
-        p.pump_spacing = pick(total <= 0.0, INF, spacing)
+    head, share = p.static_head + loss_at_bore(p), _pumped_share(p, p.inverse_diameter)
+    head = pick((head < 0.0) & (head > 2e-9 * p.static_head), 0.0, head)  # on the kink
+    total = pick(share > 0.0, pick(head > 0.0, head / share, head), NAN)
+    p.head = total
+    spacing = p.length * p.pump_power / (p.power_per_head * total)
+    p.pump_spacing = pick(total <= 0.0, INF, spacing)
 
 
 def with_stations(line: Line) -> Line:
