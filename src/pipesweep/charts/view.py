@@ -132,10 +132,6 @@ class View(Result):
         return select(result, at)
 
     @property
-    def model(self) -> Any:  # FORWARD
-        return self.voice.model
-
-    @property
     def axes(self) -> list[str]:
         """The axes of the study that are still free, in its own order."""
         dims = {dim for name in self.study.varied for dim in self.data[name].dims}
@@ -332,12 +328,7 @@ class View(Result):
     def inputs(self, *dims: str) -> dict[str, Any]:
         """Every input on these axes; an uncertain one at its median."""
         varied = {name: self.read(name, *dims) for name in self.study.varied}
-        held = self.study.fixed | {  # FORWARD: study.medians
-            name: x["quartiles"][1]
-            if "quartiles" in x
-            else float(self.study.distributions[name].quantiles(0.5)[0])
-            for name, x in self.study.uncertain.items()
-        }
+        held = self.study.fixed | self.study.medians
         return held | {name: x if x.ndim else float(x) for name, x in varied.items()}
 
     def problem(self, *outputs: str) -> Problem:

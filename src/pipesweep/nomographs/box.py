@@ -124,8 +124,6 @@ def box_of(study: Study, system: str) -> Box:
     smooth = pose("optimize", [*fixed, *ranges], **settings)
     smooth.check_has_minimum(fixed | {name: extent.low for name, extent in ranges.items()})
     smooth = smooth.with_outputs("diameter", "velocity", "status")
-    if not isinstance(study, Study):  # FORWARD
-        study = Study.from_dict(study.describe())
     return Box(study, Voice.of(study, system), held, smooth, fixed, ranges)
 
 

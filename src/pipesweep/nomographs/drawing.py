@@ -76,7 +76,8 @@ def _draw_scale(axes: Axes, scale: Scale, side: int) -> None:
 
 
 def _label(axes: Axes, place: tuple[float, float], text: str, **style: Any) -> None:
-    usual = {"va": "center_baseline", "size": LABEL_SIZE, "bbox": BACKING | {"pad": 0.3}}
+    backing = BACKING | {"pad": 0.3}
+    usual: dict[str, Any] = {"va": "center_baseline", "size": LABEL_SIZE, "bbox": backing}
     axes.text(*place, text, **usual | style)
 
 

@@ -207,11 +207,11 @@ def _basis(box: Box, zones: Zones | None) -> str:
     study, catalogue = box.study, box.study.catalogue
     watching = box.problem.with_outputs(*watched(box.problem))
     solved = solve(watching, {**box.fixed, **box.cases(box.lattice())})
-    notes = [*map(in_words, study.doubts)]
-    notes += [
+    warnings = [
         f"In {share(n / solved['status'].size)} of the range {meaning(name, box.voice)}."
         for name, n in count_warnings(solved).items()
     ]
+    notes = [*map(in_words, [*study.doubts, *warnings])]
     if catalogue and zones:
         ends = [box.voice.size(k) for k in sorted({0, len(catalogue) - 1}) if k in zones.sizes]
         notes += listing("At an end of the list, where a size beyond it may be cheaper", ends)
