@@ -50,7 +50,7 @@ def constants(function: Any) -> list[Any]:
         if isinstance(value, int | float):
             found.append(value)
         elif isinstance(value, tuple):
-            found.append([x for x in value if isinstance(x, int | float)])
+            found += [x for x in value if isinstance(x, int | float)]
         elif hasattr(value, "py_func") and value.py_func is not function:
             found += constants(value.py_func)
     return found
