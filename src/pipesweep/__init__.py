@@ -13,50 +13,50 @@ _HOMES = {
     "Catalogue": "catalogue.sizes",
     "compare_rules": "lines.comparison",
     "describe_decision": "answers.decision",
-    "elasticities": "uncertainty.local",
-    "evaluate": "solving.calls",
+    "elasticities": "uncertainty.calls",
+    "evaluate": "studies.calls",
     "export": "store.exporting",
     "fit_prices": "catalogue.price_fit",
     "friction_factor": "solving.friction",
-    "grid": "solving.calls",
+    "grid": "studies.calls",
     "nomograph": "nomographs.sheet",
     "open_result": "store.reading",
-    "optimize": "solving.calls",
+    "optimize": "studies.calls",
     "read_catalogue": "catalogue.sources",
     "report": "reporting.page",
     "rule_diameter": "lines.rules",
     "run": "batch.running",
-    "simulate": "uncertainty.api",
+    "simulate": "batch.simulating",
     "size_lines": "lines.sizing",
-    "size_network": "networks.calls",
+    "size_network": "batch.networks",
     "status": "store.health",
-    "swings": "uncertainty.local",
+    "swings": "uncertainty.calls",
 }
 __all__ = ["InputError", "InputWarning", *_HOMES]
 
 if TYPE_CHECKING:
     from . import charts as charts
     from .answers.decision import describe_decision as describe_decision
+    from .batch.networks import size_network as size_network
     from .batch.running import run as run
+    from .batch.simulating import simulate as simulate
     from .catalogue.price_fit import fit_prices as fit_prices
     from .catalogue.sizes import Catalogue as Catalogue
     from .catalogue.sources import read_catalogue as read_catalogue
     from .lines.comparison import compare_rules as compare_rules
     from .lines.rules import rule_diameter as rule_diameter
     from .lines.sizing import size_lines as size_lines
-    from .networks.calls import size_network as size_network
     from .nomographs.sheet import nomograph as nomograph
     from .reporting.page import report as report
-    from .solving.calls import evaluate as evaluate
-    from .solving.calls import grid as grid
-    from .solving.calls import optimize as optimize
     from .solving.friction import friction_factor as friction_factor
     from .store.exporting import export as export
     from .store.health import status as status
     from .store.reading import open_result as open_result
-    from .uncertainty.api import simulate as simulate
-    from .uncertainty.local import elasticities as elasticities
-    from .uncertainty.local import swings as swings
+    from .studies.calls import evaluate as evaluate
+    from .studies.calls import grid as grid
+    from .studies.calls import optimize as optimize
+    from .uncertainty.calls import elasticities as elasticities
+    from .uncertainty.calls import swings as swings
 
 
 def __getattr__(name: str) -> Any:

@@ -1,1 +1,0 @@
-from ..batch.networks import size_network as size_network  # FORWARD

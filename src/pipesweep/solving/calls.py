@@ -1,1 +1,0 @@
-from ..studies.calls import evaluate, grid, optimize  # noqa: F401  # FORWARD

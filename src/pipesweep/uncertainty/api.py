@@ -1,1 +1,0 @@
-from ..batch.simulating import simulate as simulate  # FORWARD

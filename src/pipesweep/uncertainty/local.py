@@ -1,1 +1,0 @@
-from .calls import elasticities, swings  # noqa: F401  # FORWARD
