@@ -74,8 +74,6 @@ def amount(value: float, variable: Variable, system: str, digits: int = 4) -> st
 
 def span(low: float, high: float, variable: Variable, system: str, digits: int = 4) -> str:
     """A range with its unit, such as '1 to 500 L/s'."""
-    first, last = (
-        figure(in_units(low, variable, system), digits),
-        amount(high, variable, system, digits),
-    )
+    first = figure(in_units(low, variable, system), digits)
+    last = amount(high, variable, system, digits)
     return last if last.split(" ")[0] == first else f"{first} to {last}"

@@ -20,8 +20,8 @@ def what_bound(case: Case, voice: Voice) -> dict[str, str]:
 
 
 def _bound_size(case: Case, voice: Voice) -> dict[str, str]:
-    problem, values, answer = case.problem, case.values, case.answer
-    solved, broken = solve_sizes(problem, values, ["total_cost"])
+    problem, answer = case.problem, case.answer
+    solved, broken = solve_sizes(problem, case.values, ["total_cost"])
     costs = solved["total_cost"]
     cheaper = (costs < answer["total_cost"]) & ~broken.pop(CANNOT_CARRY)
     savings = 1 - costs / answer["total_cost"]

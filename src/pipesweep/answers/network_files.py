@@ -54,13 +54,10 @@ def _column(name: str, values: Any, system: str, title: str = "") -> tuple[str, 
 
 def _sized_table(case: OneCase, read: LinkTable, system: str) -> pd.DataFrame:
     """The table's own columns, then ours. It can be sized again as it is."""
-    in_rows, names = (
-        case.links.tree.in_rows,
-        np.array([*case.network.catalogue.names, None], object),
-    )
+    names = np.array([*case.network.catalogue.names, None], object)
     added = {}
     for name in BY_LINK:
-        values = in_rows(case.found[name])
+        values = case.links.tree.in_rows(case.found[name])
         if name == "shortfall" or (name in SPLIT_OUTPUTS and not case.network.split):
             continue
         if name == "link_status":

@@ -13,12 +13,11 @@ from .warnings import counted_warnings, extent
 def setbacks(result: Result) -> list[str]:
     """Sentences on the cases that have no design, or none that is proved."""
     counts, points = result.summary["flags"], result.points
-    cases, noun = (
-        points * (result.sampling.samples if result.is_sampled else 1),
-        "samples" if result.is_sampled else "cases",
+    solved = (
+        (points * result.sampling.samples, "samples") if result.is_sampled else (points, "cases")
     )
     wordings = {
-        "infeasible": (cases, noun, "no design was found that meets the limits"),
+        "infeasible": (*solved, "no design was found that meets the limits"),
         "unproved": (points, "cases", "a design is not proved optimal; gap bounds its excess cost"),
         "unreliable": (points, "cases", "none of the designs tried is as reliable as asked"),
     }

@@ -183,7 +183,8 @@ def sobol_warnings(result: Result) -> list[str]:
         return f" at {count:,} of {result.points:,} grid points" if result.points > 1 else ""
 
     warnings = [
-        f"{name} never varies{where(count)}, so its Sobol indices are stored as zeros."
+        f"The {result.voice.label(name).lower()} never varies{where(count)}, so its Sobol indices "
+        "are stored as zeros."
         for name, count in result.summary["constant"].items()
     ]
     if refused := result.summary["refused"]:

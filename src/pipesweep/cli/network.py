@@ -51,7 +51,7 @@ def execute(options: argparse.Namespace) -> None:
             "and use `pipesweep run`."
         )
     result, summary = run_in_memory(job_for(study))
-    print(as_text(answer_of(Result(result, options.units, summary))))
+    print(as_text(answer_of(Result(result, options.units, summary, study))))
     if target and target.suffix.lower() == ".html":
         from ..reporting.page import report
 

@@ -96,11 +96,8 @@ def execute(options: argparse.Namespace) -> None:
     if outcome.cases:
         speed = outcome.cases / outcome.seconds
         rate = f"{number(speed / 1e6, 3)} million" if speed >= 1e6 else number(speed, 2)
-        share = (
-            ""
-            if outcome.computed == job.layout.blocks
-            else f" ({outcome.computed:,} of {job.layout.blocks:,} blocks)"
-        )
+        some = f" ({outcome.computed:,} of {job.layout.blocks:,} blocks)"
+        share = some if outcome.computed < job.layout.blocks else ""
         took = duration(outcome.seconds)
         print(f"{outcome.cases:,.0f} {noun}{share} in {took}: {rate} a second.")
     elif not outcome.computed:
@@ -112,6 +109,6 @@ def execute(options: argparse.Namespace) -> None:
         )
         return
     print(f"{location} is complete: {', '.join(_size_of(job)[:-1])}.")
-    result = Result(open_ledger(ledger), summary=ledger.summary)
+    result = Result(open_ledger(ledger), summary=ledger.summary, study=job.study)
     result.voice = replace(result.voice, names_warnings=True)
     print(as_text(Answer(warnings=list(job.study.doubts)) + answer_of(result), "No warnings."))
