@@ -71,8 +71,8 @@ class _Case:
 
     def at(self, diameters: Any = None) -> dict[str, np.ndarray]:
         """The costs at these diameters, or at every size of the catalogue."""
-        twin = self.problem.at_diameters(*_CURVES, "diameter", "status")
-        return solve(twin, self.values | (twin.by_size or {"diameter": diameters}))
+        costing = self.problem.at_diameters(*_CURVES, "diameter", "status")
+        return solve(costing, self.values | (costing.by_size or {"diameter": diameters}))
 
 
 @chart

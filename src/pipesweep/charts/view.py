@@ -347,12 +347,12 @@ class View(Result):
 
     def solve_bought(self, outputs: Iterable[str], dims: Sequence[str]) -> dict[str, np.ndarray]:
         """Solve for the pipe that a sampled study chose, with uncertain inputs at their median."""
-        twin = self.problem().at_diameters(*outputs)
+        costing = self.problem().at_diameters(*outputs)
         pipe = {"diameter": self.read("robust_diameter", *dims).astype(float)}
-        if twin.by_size:
+        if costing.by_size:
             sizes = np.nan_to_num(self.read("robust_size", *dims)).astype(int)
-            pipe = of_sizes(twin, sizes) | pipe
-        return solve(twin, self.inputs(*dims) | pipe)
+            pipe = of_sizes(costing, sizes) | pipe
+        return solve(costing, self.inputs(*dims) | pipe)
 
     @property
     def choices(self) -> str:

@@ -145,16 +145,16 @@ def _next_size_up(catalogue: Catalogue, diameters: np.ndarray) -> np.ndarray:
 
 
 def _cost(lines: LineList, diameters: np.ndarray) -> dict[str, np.ndarray]:
-    def twin(problem: Problem) -> Problem:
+    def costing(problem: Problem) -> Problem:
         return problem.at_diameters("head", "total_cost", "status")
 
     if lines.catalogue is None:
         pipe = {"diameter": np.maximum(diameters, OUTPUTS["diameter"].least)}
     else:
         positions = _next_size_up(lines.catalogue, np.nan_to_num(diameters))
-        by_size = twin(lines.groups[0].problem).by_size
+        by_size = costing(lines.groups[0].problem).by_size
         pipe = {name: column[positions] for name, column in by_size.items()}
-    solved = lines.solve(twin, **pipe)
+    solved = lines.solve(costing, **pipe)
     solved["status"][diameters * (1 - 1e-12) > pipe["diameter"]] |= FLAGS["catalogue_edge"].mask
     return {
         "diameter": diameters,

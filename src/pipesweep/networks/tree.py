@@ -76,8 +76,8 @@ def tree_of(
         pieces[starts[k]] = pieces.get(starts[k], 0) + weight[k]
     if len(pieces) > 1:
         main, stray = sorted(pieces, key=lambda node: -pieces[node])[:2]
-        twin = next((end for end in ends if _folded(end) in map(_folded, (main, stray))), None)
-        hint = f" Did you mean {twin!r}?" if twin else ""
+        lookalike = next((end for end in ends if _folded(end) in map(_folded, (main, stray))), None)
+        hint = f" Did you mean {lookalike!r}?" if lookalike else ""
         raise refusal(
             (k for k in below[-1] if starts[k] == stray),
             f"no link feeds {stray!r}, so it is a second source, or not connected to {main!r}. "

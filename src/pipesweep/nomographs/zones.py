@@ -25,7 +25,7 @@ class Zones:
 def size_zones(box: Box, chart: Alignment) -> Zones:
     """Borders come from the list's own prices, so a dear size gets a short zone, or none."""
     problem = box.study.problem.with_outputs("size", "total_cost")
-    twin = problem.at_diameters("total_cost", "status")
+    costing = problem.at_diameters("total_cost", "status")
     points = box.survey()
     cases = box.cases(points)
     cheapest = solve(problem, box.held | cases)["size"]
@@ -39,7 +39,7 @@ def size_zones(box: Box, chart: Alignment) -> Zones:
         return sizes[np.searchsorted(borders, chart.last_height(case, chart.diameter))]
 
     def as_read(case: dict[str, Any]) -> dict[str, np.ndarray]:
-        return solve(twin, box.held | case | of_sizes(twin, read(case)))
+        return solve(costing, box.held | case | of_sizes(costing, read(case)))
 
     def excess(case: dict[str, Any]) -> np.ndarray:
         return as_read(case)["total_cost"] / solve(problem, box.held | case)["total_cost"] - 1

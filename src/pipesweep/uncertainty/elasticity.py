@@ -96,11 +96,11 @@ def _from_balance(
 ) -> np.ndarray:
     """Fill `found` as if every optimum were free, and return which ones are."""
     held = Points(points.count, {**points.values, "diameter": bores}, points.gaps)
-    twin = problem.at_diameters("balance", "total_cost")
-    by_bore = _either_side(held, twin, "diameter")
+    costing = problem.at_diameters("balance", "total_cost")
+    by_bore = _either_side(held, costing, "diameter")
     steepness, cost_slope = _slope(by_bore["balance"]), _log_slope(by_bore["total_cost"])
     for k, name in enumerate(names):
-        by_input = _either_side(held, twin, name)
+        by_input = _either_side(held, costing, name)
         found[0, :, k] = -_slope(by_input["balance"]) / steepness
         # The cost's slope is 0 at a true minimum, but not under the frozen spacing rule.
         found[1, :, k] = _log_slope(by_input["total_cost"]) + cost_slope * found[0, :, k]
