@@ -1,6 +1,8 @@
 """The economic pipe diameter: where pipe cost plus pumping cost is least."""
 
+import re
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .common.errors import InputError as InputError
@@ -9,31 +11,6 @@ from .common.errors import InputWarning as InputWarning
 __version__ = "0.3.0"
 
 # Names load on first use, so that `pipesweep --help` imports neither numba nor xarray.
-_HOMES = {
-    "Catalogue": "catalogue.sizes",
-    "compare_rules": "lines.comparison",
-    "describe_decision": "answers.decision",
-    "elasticities": "uncertainty.calls",
-    "evaluate": "studies.calls",
-    "export": "store.exporting",
-    "fit_prices": "catalogue.price_fit",
-    "friction_factor": "solving.friction",
-    "grid": "studies.calls",
-    "nomograph": "nomographs.sheet",
-    "open_result": "store.reading",
-    "optimize": "studies.calls",
-    "read_catalogue": "catalogue.sources",
-    "report": "reporting.page",
-    "rule_diameter": "lines.rules",
-    "run": "batch.running",
-    "simulate": "batch.simulating",
-    "size_lines": "lines.sizing",
-    "size_network": "batch.networks",
-    "status": "store.health",
-    "swings": "uncertainty.calls",
-}
-__all__ = ["InputError", "InputWarning", *_HOMES]
-
 if TYPE_CHECKING:
     from . import charts as charts
     from .answers.decision import describe_decision as describe_decision
@@ -58,13 +35,18 @@ if TYPE_CHECKING:
     from .uncertainty.calls import elasticities as elasticities
     from .uncertainty.calls import swings as swings
 
+# The imports above are the one list of public names, for type checkers and for `__getattr__`.
+_IMPORTS = re.findall(r"from (\.[\w.]+) import (\w+) as", Path(__file__).read_text("utf-8"))
+_HOMES = {name: module for module, name in _IMPORTS}
+__all__ = sorted(_HOMES)
+
 
 def __getattr__(name: str) -> Any:
     if name == "charts":
         return import_module(".charts", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'pipesweep' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
     return globals()[name]
 
 

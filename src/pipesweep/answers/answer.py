@@ -64,5 +64,5 @@ class Answer:
 
 
 def gather(sections: Iterable[Callable[..., Answer]], *subject: Any) -> Answer:
-    """Each kind of result lists its `SECTIONS`. One with nothing to say returns `Answer()`."""
+    """Each kind of result lists its sections. One with nothing to say returns `Answer()`."""
     return sum((section(*subject) for section in sections), Answer())

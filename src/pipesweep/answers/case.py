@@ -5,22 +5,23 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..common.text import percent
-from ..inputs.variables import FLAGS, LIMITS
+from ..common.text import percent, share
+from ..inputs.variables import ATMOSPHERE, LIMITS, OUTPUTS
 from ..models.problem import Problem
-from ..solving.limits import CANNOT_CARRY, limits_broken
+from ..solving.cautions import raised
+from ..solving.limits import CANNOT_CARRY, RATING, limits_broken, loosened
 from ..solving.one_case import Case, close_sizes, solve_sizes
 from .answer import Answer, Table, gather
-from .binding import what_bound
-from .tables import COST_PARTS, size_table, value_table
+from .tables import COST_PARTS, NEIGHBOURS, size_table, value_table
 from .voice import Voice, excess_cell
-from .warnings import warnings_for
+from .warnings import meaning
+from .wording import capitalised
 
-_NEIGHBOURS = 2
+_EITHER_SIDE = np.array([1 - 1e-5, 1 + 1e-5])
 
 
 def case_answer(case: Case, voice: Voice) -> Answer:
-    return gather(SECTIONS, case, voice)
+    return gather((_headline, _outputs, _sizes, _warnings), case, voice)
 
 
 def _headline(case: Case, voice: Voice) -> Answer:
@@ -85,7 +86,7 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
     names = ["diameter", "velocity", *(problem.shown or usual), "total_cost"]
     solved, broken = solve_sizes(problem, values, names)
     costs = solved["total_cost"]
-    is_shown = ~(np.abs(np.arange(costs.size) - winner) > _NEIGHBOURS)
+    is_shown = ~(np.abs(np.arange(costs.size) - winner) > NEIGHBOURS)
     is_shown[np.nan_to_num(costs, nan=math.inf).argmin()] = True
     least = 0.0
     if not math.isnan(winner):
@@ -110,9 +111,70 @@ def _breach(broken: Mapping[str, np.ndarray], pipe: int, voice: Voice) -> str:
 
 
 def _warnings(case: Case, voice: Voice) -> Answer:
-    is_bound = int(case.answer["status"]) & FLAGS["at_limit"].mask
-    exact = what_bound(case, voice) if is_bound else {}
-    return Answer(warnings=warnings_for({**case.answer, "cautions": case.cautions}, voice, exact))
+    """Where a limit decided, exact sentences replace the general ones; an empty one drops it."""
+    found = {**case.answer, "cautions": case.cautions}
+    said = {n: f"{capitalised(meaning(n, voice, found['velocity']))}." for n in raised(found)}
+    if "at_limit" in said:
+        said |= (_bound_size if case.problem.catalogue else _bound_bore)(case, voice)
+    return Answer(warnings=list(filter(None, said.values())))
 
 
-SECTIONS = (_headline, _outputs, _sizes, _warnings)
+def _bound_size(case: Case, voice: Voice) -> dict[str, str]:
+    problem, answer = case.problem, case.answer
+    solved, broken = solve_sizes(problem, case.values, ["total_cost"])
+    costs = solved["total_cost"]
+    cheaper = (costs < answer["total_cost"]) & ~broken.pop(CANNOT_CARRY)
+    savings = 1 - costs / answer["total_cost"]
+
+    def rival(among: np.ndarray) -> tuple[int, str]:
+        """The cheapest; but where narrower is always cheaper, the one that came nearest."""
+        ranks = np.where(among, savings, np.nan)
+        k = int(np.nanargmax(ranks) if problem.is_driven else np.nanargmin(ranks))
+        return k, f"decided the size: {voice.size(k)} would cost {share(savings[k])} less"
+
+    weak = cheaper & broken.get(RATING, False)
+    others = np.any([np.zeros_like(cheaper), *(x for n, x in broken.items() if n != RATING)], 0)
+    said = {"at_limit": ""}
+    if (weak & ~others).any():
+        k, saving = rival(weak & ~others)
+        borne = voice.amount("peak_pressure", _peak_pressures(case)[k])
+        said["rating_decided"] = (
+            f"{_subject([RATING], voice)} {saving}, but would have to bear {borne}."
+        )
+    strong = cheaper & ~weak
+    if strong.any() or (cheaper.any() and "rating_decided" not in said):
+        k, saving = rival(strong if strong.any() else cheaper)
+        names = [name for name, where in broken.items() if where[k]]
+        said["at_limit"] = f"{_subject(names, voice)} {saving}, but breaks {_them(names)}."
+    return said if cheaper.any() else {}
+
+
+def _peak_pressures(case: Case) -> np.ndarray:
+    name = case.problem.model.peak
+    zero = ATMOSPHERE if OUTPUTS[name].kind == "absolute" else 0
+    return solve_sizes(case.problem, case.values, [name])[0][name] - zero
+
+
+def _bound_bore(case: Case, voice: Voice) -> dict[str, str]:
+    problem, values, answer = case.problem, case.values, case.answer
+    broken = limits_broken(problem, {**values, "diameter": answer["diameter"] * _EITHER_SIDE})
+    if broken.pop(CANNOT_CARRY).any():
+        return {"at_limit": "A narrower pipe would be cheaper, but could not carry the flow."}
+    names = [name for name, where in broken.items() if where.any()]
+    if not names:
+        return {}
+    free = problem.with_outputs("diameter", "total_cost").solve(loosened(values, names))
+    said = f"{_subject(names, voice)} decided the diameter"
+    if free["total_cost"] < answer["total_cost"] and problem.is_driven:
+        bore = voice.amount("diameter", float(free["diameter"]))
+        saving = share(1 - float(free["total_cost"]) / answer["total_cost"])
+        said += f": without {_them(names)}, {bore} would cost {saving} less"
+    return {"at_limit": f"{said}.", **({"rating_decided": ""} if RATING in names else {})}
+
+
+def _subject(names: list[str], voice: Voice) -> str:
+    return "The " + " and the ".join(map(voice.name, names))
+
+
+def _them(names: list[str]) -> str:
+    return "them" if names[1:] else "it"

@@ -262,9 +262,9 @@ def _what_matters(result: Result) -> list[str]:
 
 def _weights(result: Result, name: str) -> tuple[np.ndarray, bool]:
     """Each input's weight at each point, and whether that is a Sobol index, or else a swing."""
-    count, totals = result.data.sizes["input"], result.data.get(f"{name}_sobol_total")
-    if totals is not None:
-        weights = totals.transpose(..., "input").values.reshape(-1, count)
+    count = result.data.sizes["input"]
+    if f"{name}_sobol_total" in result.data:
+        weights = result.array(f"{name}_sobol_total", "input").reshape(-1, count)
         if np.isfinite(weights).any():
             return weights, True
     swings = result.array(f"{name}_swing", "input", "bound").reshape(-1, count, 2)

@@ -1,5 +1,7 @@
 """The answer for a line list: its first lines, the pipe to buy, the totals and the flags."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..common.text import count_of
@@ -23,17 +25,13 @@ _MARKS = {
 
 def voice_of(lines: LineList, system: str) -> Voice:
     """A list may mix models, so it speaks in the words of none."""
-    sizes = lines.catalogue.names if lines.catalogue else ()
-    return Voice(
-        system,
-        lines.currency,
-        friction=lines.groups[0].problem.friction,
-        sizes=sizes,
-    )
+    voice = Voice.of_problem(lines.groups[0].problem, system, lines.currency)
+    return replace(voice, model=Voice.model)
 
 
 def lines_answer(lines: LineList, solved: Solved, voice: Voice) -> Answer:
-    return gather(SECTIONS, lines, solved, voice)
+    sections = (_columns_read, _first_lines, _pipe_to_buy, _totals, _warnings)
+    return gather(sections, lines, solved, voice)
 
 
 def _columns_read(lines: LineList, solved: Solved, voice: Voice) -> Answer:
@@ -86,6 +84,3 @@ def _warnings(lines: LineList, solved: Solved, voice: Voice) -> Answer:
         words = _MARKS.get(name) or meaning(name, voice)
         warnings.append(f"{name} on {count_of(flagged.size, 'line')} ({which}): {words}.")
     return Answer(warnings=warnings)
-
-
-SECTIONS = (_columns_read, _first_lines, _pipe_to_buy, _totals, _warnings)

@@ -4,18 +4,16 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..common.errors import choose
 from ..common.files import check_target, new_file
-from ..inputs.units import in_file_units
-from ..lines.sizing import flags_in_words, joined, own_columns, with_index
+from ..lines.sizing import file_column, flag_words, joined, own_columns, size_names, with_index
 from ..networks.epanet import epanet_input
 from ..networks.one_case import OneCase
 from ..networks.reading import LinkTable
 from ..networks.variables import BY_LINK, CARRIED, NETWORK_OUTPUTS, OF_THE_WHOLE, SPLIT_OUTPUTS
-from ..tables.titles import titled
+from ..solving.cautions import raised
 from ..tables.writing import is_workbook, write_tables
 from .network import require_design
 from .voice import Voice
@@ -42,29 +40,24 @@ def write_network(
         return
     tables = {"Links": with_index(_sized_table(case, read, system))}
     if is_workbook(path):
-        totals = dict(_column(n, case.found[n], system) for n in OF_THE_WHOLE if n != "status")
-        tables["Totals"] = pd.DataFrame({"quantity": list(totals), "value": list(totals.values())})
+        names = (name for name in OF_THE_WHOLE if name != "status")
+        totals = [file_column(n, case.found[n], NETWORK_OUTPUTS[n], system) for n in names]
+        tables["Totals"] = pd.DataFrame(totals, columns=["quantity", "value"])
     write_tables(tables, path, overwrite)
-
-
-def _column(name: str, values: Any, system: str, title: str = "") -> tuple[str, Any]:
-    converted, unit = in_file_units(values, NETWORK_OUTPUTS[name], system)
-    return titled(title or name, unit), converted
 
 
 def _sized_table(case: OneCase, read: LinkTable, system: str) -> pd.DataFrame:
     """The table's own columns, then ours. It can be sized again as it is."""
-    names = np.array([*case.network.catalogue.names, None], object)
     added = {}
     for name in BY_LINK:
         values = case.links.tree.in_rows(case.found[name])
         if name == "shortfall" or (name in SPLIT_OUTPUTS and not case.network.split):
             continue
         if name == "link_status":
-            added["flags"] = flags_in_words(values)
+            added["flags"] = flag_words(len(values), raised({"status": values}))
         elif name.endswith("size"):
-            added[name] = names[np.nan_to_num(values, nan=-1).astype(int)]
+            added[name] = size_names(case.network.catalogue, values)
         else:
-            added.update([_column(name, values, system, CARRIED if name == "flow" else "")])
-    own = own_columns(read.table, read.columns)
-    return joined(own, pd.DataFrame(added, index=own.index))
+            title = CARRIED if name == "flow" else name
+            added.update([file_column(title, values, NETWORK_OUTPUTS[name], system)])
+    return joined(own_columns(read.table, read.columns), added)

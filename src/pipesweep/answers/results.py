@@ -6,14 +6,14 @@ from typing import Any
 import xarray as xr
 
 from ..studies.study import Study
-from . import grid, network_study, sampled
+from . import grid, network, sampled
 from .answer import Answer, gather
 from .result import Result
 
 
 def answer_of(result: Result) -> Answer:
     """All that a result says, but for the doubts about its inputs."""
-    kind = network_study if result.voice.of_network else sampled if result.is_sampled else grid
+    kind = network if result.voice.of_network else sampled if result.is_sampled else grid
     return gather(kind.SECTIONS, result)
 
 
@@ -21,5 +21,5 @@ def alerts(data: xr.Dataset, summary: Mapping[str, Any], study: Study | None = N
     """What a Python call warns of, since its numbers alone would mislead."""
     result = Result(data, summary=summary, study=study)
     if result.voice.of_network:
-        return network_study.network_alerts(result)
+        return network.network_alerts(result)
     return sampled.sobol_warnings(result) if result.is_sampled else []

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..inputs.units import in_file_units
 from ..inputs.variables import FLAGS, VARIABLES
+from ..lines.sizing import file_column
 from ..tables.titles import titled
 from .answer import Answer, Column, Figure, Table
 from .voice import Voice, count_column, excess_cell
@@ -60,7 +60,7 @@ def rules_answer(comparison: xr.Dataset, voice: Voice) -> Answer:
 def _for_a_file(title: str, values: np.ndarray, unit: str, system: str) -> tuple[str, np.ndarray]:
     if unit == "m":
         like = VARIABLES["head" if "head" in title else "diameter"]
-        values, unit = in_file_units(values, like, system)
+        return file_column(title, values, like, system)
     return titled(title, unit), values
 
 
@@ -74,11 +74,11 @@ def rule_scores(comparison: xr.Dataset, system: str) -> pd.DataFrame:
     return pd.DataFrame({"rule": rules["rule"].values, **dict(columns)})
 
 
-def rules_by_line(comparison: xr.Dataset, system: str) -> pd.DataFrame:
-    """A row for each line, with the diameter, head loss and costs of every rule."""
+def rules_by_line(comparison: xr.Dataset, system: str) -> dict[str, np.ndarray]:
+    """A value for each line, of the diameter, head loss and costs of every rule."""
     columns = (
         _for_a_file(f"{rule}_{name}", x.values[k], x.attrs["units"], system)
         for k, rule in enumerate(comparison["rule"].values)
         for name, x in comparison[["diameter", "head_loss", "total_cost", "excess_cost"]].items()
     )
-    return pd.DataFrame(dict(columns))
+    return dict(columns)

@@ -12,12 +12,11 @@ from .case import period_note
 from .decision import verdict
 from .grid import range_headline
 from .result import Result
-from .tables import range_tables, size_table
+from .tables import NEIGHBOURS, range_tables, size_table
 from .voice import share_cell
 from .warnings import counted_warnings
 
 _OF_ANY_PIPE = ("infeasible", "missing_input")
-_NEIGHBOURS = 2
 _BOUGHT, _OWN = "robust_", ""  # what leads the names of a pipe's statistics
 
 
@@ -111,16 +110,13 @@ def unreliable(result: Result) -> np.ndarray:
 
 
 def _sizes_compared(result: Result) -> Answer:
-    if (
-        not (catalogue := result.study.catalogue)
-        or "cost_p95" not in result.data
-        or result.points > 1
-    ):
+    catalogue = result.study.catalogue
+    if not catalogue or "cost_p95" not in result.data or result.points > 1:
         return Answer()
     voice, sizes, chosen = result.voice, result.row(SIZE_AXIS), result.value("robust_size")
     costs, wins = result.row("expected_cost"), result.row("best_probability")
     risky = unreliable(result)
-    near = ~(np.abs(sizes - chosen) > _NEIGHBOURS) | (wins >= 0.01)
+    near = ~(np.abs(sizes - chosen) > NEIGHBOURS) | (wins >= 0.01)
     rivals = np.flatnonzero(~risky & (sizes != chosen) & np.isfinite(costs))
     near[rivals[np.argsort(costs[rivals])[:1]]] = True  # in another class, it may be far away
     figures = [
@@ -146,10 +142,8 @@ def sampled_warnings(result: Result) -> list[str]:
     data, voice = result.data, result.voice
     samples, subset = result.sampling.samples, result.sampling.decision_samples
     flags, points = _counts(data["flag_count"], "flag")
-    checked: dict[str, int] = {}
-    checked_points = 0
-    if "warning" in data.dims:
-        checked, checked_points = _counts(data["warning_count"], "warning")
+    is_checked = "warning" in data.dims
+    checked, checked_points = _counts(data["warning_count"], "warning") if is_checked else ({}, 0)
     noun = "samples in hindsight" if "robust_diameter" in data else "samples"
     checked_noun = "samples" if subset == samples else "samples checked"
     if checked and "robust_diameter" in data:

@@ -8,6 +8,7 @@ from .answer import Cell, Column, Table
 from .voice import Voice, count_column, share_cell
 
 COST_PARTS = ("capital_cost", "energy_cost")
+NEIGHBOURS = 2  # sizes shown on each side of the chosen one
 
 
 def value_table(caption: str, values: Mapping[str, float], voice: Voice, note: str = "") -> Table:

@@ -7,9 +7,7 @@ from pipesweep_kernels.sizing import cautions as bits
 from ..common.text import share
 from ..inputs.flags import FLAGS
 from ..models.base import HAZEN_WILLIAMS
-from ..solving.cautions import raised
 from .voice import Voice
-from .wording import capitalised
 
 # {speed} is one case's own velocity, and the other fields are the thresholds.
 _MEANINGS = {name: flag.meaning for name, flag in FLAGS.items()} | {
@@ -60,15 +58,6 @@ def meaning(name: str, voice: Voice, velocity: float | None = None) -> str:
     usual = {key: voice.amount("velocity", x, 2) for key, x in _THRESHOLDS.items()}
     speed = "" if velocity is None else f" of {voice.amount('velocity', velocity, 3)}"
     return _MEANINGS[name].format(speed=speed, **usual)
-
-
-def warnings_for(found: Mapping[str, float], voice: Voice, exact: Mapping[str, str]) -> list[str]:
-    """The sentences for one case, solved with the `watched` outputs.
-
-    `exact` holds sentences in place of the general ones, and empty ones for those to leave out.
-    """
-    general = {n: f"{capitalised(meaning(n, voice, found['velocity']))}." for n in raised(found)}
-    return list(filter(None, {**general, **exact}.values()))
 
 
 def extent(count: int, total: int, noun: str) -> str:

@@ -40,8 +40,8 @@ def execute(options: argparse.Namespace) -> None:
     ]
     where = f" at {', '.join(fixed)}" if fixed else ""
     # A sampled result has axes beyond the grid's, such as its quantiles.
-    points = written["status"].size if "status" in written else math.prod(written.sizes.values())
     rows = math.prod(written.sizes.values())
+    points = written["status"].size if "status" in written else rows
     if rows != points and options.out.lower().endswith(".csv"):
         where += f", in {count_of(rows, 'row')},"
     print(f"Wrote {count_of(points, 'point')}{where} to {options.out}.")

@@ -53,8 +53,8 @@ def execute(options: argparse.Namespace) -> None:
         tables["Lines"] = joined(tables["Lines"], rules_by_line(comparison, system))
         if options.out is not None and is_workbook(options.out):
             tables["Rules"] = rule_scores(comparison, system)
+    text = as_text(answer)
     if options.out is not None:
         write_tables(tables, options.out, options.overwrite)
-    print(as_text(answer))
-    if options.out is not None:
-        print(f"\nWrote {count_of(len(lines), 'line')} to {options.out}.")
+        text += f"\n\nWrote {count_of(len(lines), 'line')} to {options.out}."
+    print(text)

@@ -43,11 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     from ..batch.slurm import Request, sbatch_script
-    from ..common.files import new_file, writing_to
+    from ..common.files import new_file
 
     request = Request(**{name: getattr(options, name) for name in Request.__dataclass_fields__})
-    with writing_to(options.out):
-        script = sbatch_script(options.study, options.store, request)
+    script = sbatch_script(options.study, options.store, request)
     if options.out is None:
         print(script, end="")
         return

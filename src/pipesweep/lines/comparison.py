@@ -18,7 +18,7 @@ from ..studies.document import StudySource
 from .agreement import GRADED, STATISTICS, agreement, grade
 from .line_list import Group, LineList
 from .reading import load_lines
-from .rules import ARGUMENTS, RULES, rule_diameter
+from .rules import ARGUMENTS, RULES, hours_a_day, rule_diameter
 
 log = logging.getLogger("pipesweep")
 RuleChoice = Iterable[str] | Mapping[str, Mapping[str, Any]] | None
@@ -125,11 +125,7 @@ def _rule_inputs(lines: LineList) -> dict[str, np.ndarray]:
 
     def pumping_hours(group: Group) -> Value:
         is_yearly = "hours" in group.problem.given
-        return (
-            np.minimum(group.input("hours") / 365, 24)
-            if is_yearly
-            else group.input("pumping_hours")
-        )
+        return hours_a_day(group.input("hours")) if is_yearly else group.input("pumping_hours")
 
     inputs = {"flow": lines.by_line(flow), "density": lines.by_line(density)}
     if all("hours" in group.problem.given for group in lines.groups):

@@ -21,11 +21,10 @@ from ..tables.quantities import Quantities
 from ..tables.reading import read_table
 from ..tables.table import Table
 from ..tables.titles import titled
-from .groups import Joiner, alike
+from .groups import Joiner, SharedInputs, alike
 from .line_list import Group, LineList
 from .phases import STATE, Phases, models_beside
 from .rules import RULES
-from .shared_inputs import SharedInputs
 
 _LARGEST_FILE = 50_000_000
 _SET_FOR_ALL = tuple(name for name in SETTINGS if name not in ("fluid", "duty"))

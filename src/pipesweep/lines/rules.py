@@ -17,7 +17,6 @@ from ..inputs.variables import INPUTS, OUTPUTS, Variable
 
 _INCH, _FOOT = 0.0254, 0.3048
 _GALLON_A_MINUTE = 231 * _INCH**3 / 60
-DAYS_A_YEAR = 365.0  # the rules count 8760 hours
 
 
 @dataclass(frozen=True)
@@ -126,7 +125,7 @@ def rule_diameter(
     given = {name: value for name, value in (given | constants).items() if value is not None}
     values = _in_si(given)
     if "hours" in values:
-        values["pumping_hours"] = np.minimum(values["hours"] / DAYS_A_YEAR, 24.0)
+        values["pumping_hours"] = hours_a_day(values["hours"])
     for name in chosen.needs:
         if name not in values:
             wanted = "hours (a year) or pumping_hours (a day)" if "hours" in name else name
@@ -136,6 +135,10 @@ def rule_diameter(
     if not hasattr(diameter, "dask") and np.any(diameter < 0):
         raise InputError(f"These constants make {rule} give a negative diameter. Check them.")
     return _like(given, diameter)
+
+
+def hours_a_day(hours_a_year: Any) -> Any:
+    return np.minimum(hours_a_year / 365, 24.0)  # the rules count 8760 hours
 
 
 def _is(value: Any, library: str, kind: str) -> bool:

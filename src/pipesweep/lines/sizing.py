@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..catalogue.sizes import Catalogue
 from ..common.files import writing_to
 from ..inputs.units import in_file_units, unit_system
-from ..inputs.variables import OUTPUTS
+from ..inputs.variables import OUTPUTS, Variable
 from ..models.problem import Problem
 from ..solving.cautions import CAUTIONS, raised, watched
 from ..studies.document import StudySource
@@ -77,23 +78,24 @@ def with_index(table: pd.DataFrame) -> pd.DataFrame:
 
 def sized_table(lines: LineList, solved: Solved, system: str = "si") -> pd.DataFrame:
     """The list's own columns, then the outputs that the study asks for."""
-    outputs: dict[str, Any] = {}
-    for name in lines.outputs:
-        values, unit = in_file_units(solved[name], OUTPUTS[name], system)
-        outputs[titled(name, unit)] = values
-    if "size" in outputs:
-        outputs["size"] = size_names(lines, solved["size"])
+    outputs = dict(file_column(n, solved[n], OUTPUTS[n], system) for n in lines.outputs)
+    if lines.catalogue and "size" in outputs:
+        outputs["size"] = size_names(lines.catalogue, solved["size"])
     flags = flags_of(lines, solved)
-    outputs["flags"] = _in_words(len(lines), {n: x for n, x in flags.items() if n not in CAUTIONS})
+    outputs["flags"] = flag_words(len(lines), {n: x for n, x in flags.items() if n not in CAUTIONS})
     if cautions := {name: rows for name, rows in flags.items() if name in CAUTIONS}:
-        outputs["cautions"] = _in_words(len(lines), cautions)
-    own = own_columns(lines.table, lines.columns)
-    return joined(own, pd.DataFrame(outputs, index=own.index))
+        outputs["cautions"] = flag_words(len(lines), cautions)
+    return joined(own_columns(lines.table, lines.columns), outputs)
 
 
-def joined(own: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+def file_column(title: str, values: Any, variable: Variable, system: str) -> tuple[str, Any]:
+    converted, unit = in_file_units(values, variable, system)
+    return titled(title, unit), converted
+
+
+def joined(own: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
     """Both side by side. A column of the user's that has the title of ours becomes given_..."""
-    ours = set(added.columns)
+    ours, added = set(columns), pd.DataFrame(columns, index=own.index)
     taken = ours | {str(title).lower() for title in own.columns}
 
     def freed(title: Any) -> Any:
@@ -105,18 +107,13 @@ def joined(own: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([own.set_axis([freed(t) for t in own.columns], axis=1), added], axis=1)
 
 
-def size_names(lines: LineList, positions: np.ndarray) -> np.ndarray:
+def size_names(catalogue: Catalogue, positions: np.ndarray) -> np.ndarray:
     """The names of catalogue sizes, with None where there is no size."""
-    assert lines.catalogue is not None
-    names = np.array([*lines.catalogue.names, None], dtype=object)
+    names = np.array([*catalogue.names, None], dtype=object)
     return names[np.nan_to_num(positions, nan=-1).astype(int)]
 
 
-def flags_in_words(status: np.ndarray) -> np.ndarray:
-    return _in_words(len(status), raised({"status": status}))
-
-
-def _in_words(count: int, flags: Mapping[str, np.ndarray]) -> np.ndarray:
+def flag_words(count: int, flags: Mapping[str, np.ndarray]) -> np.ndarray:
     bits = np.zeros(count, dtype=np.int64)
     for bit, rows in enumerate(flags.values()):
         bits[rows] |= 1 << bit
