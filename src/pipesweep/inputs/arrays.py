@@ -144,10 +144,7 @@ def _add_plain(result: Labelled, plain: dict[str, np.ndarray]) -> None:
         padded = (1,) * (len(shape) - array.ndim) + array.shape
         kept = [axis for axis, size in enumerate(shape) if padded[axis] == size]
         data = array.reshape([shape[axis] for axis in kept])
-        if kept:
-            result.add_array(name, xr.Variable([dims[axis] for axis in kept], data))
-        else:
-            result.arrays[name] = xr.Variable((), data)
+        result.add_array(name, xr.Variable([dims[axis] for axis in kept], data))
 
 
 def _add_series_index(result: Labelled, series: dict[str, pd.Series]) -> None:

@@ -28,6 +28,8 @@ _MATERIALS: tuple[tuple[float | str, int, str], ...] = (
     ("Riveted steel", 110, "riveted steel"),
     ("Wood stave", 120, "wood stave"),
 )  # fmt: skip
+_COEFFICIENTS = {name: c for _, c, names in _MATERIALS for name in names.split(", ")}
+BY_MATERIAL = ("roughness", "hazen_williams_c")
 # A grade says how strong a pipe is, and not how rough.
 _GRADE = re.compile(r"(?<=pe) ?(?:63|80|100|3608|4710)\b| ?(?:304|316|321)l?\b| pipes?$")
 
@@ -50,18 +52,9 @@ def _roughnesses() -> dict[str, float]:
     }
 
 
-@functools.cache
-def _coefficients() -> dict[str, float]:
-    return {name: c for _, c, names in _MATERIALS for name in names.split(", ")}
-
-
-_TABLES = {"roughness": _roughnesses, "hazen_williams_c": _coefficients}
-BY_MATERIAL = frozenset(_TABLES)
-
-
 def of_material(name: str, material: str) -> float:
     """The value in SI of one of the inputs `BY_MATERIAL`, for new pipe."""
-    table, key = _TABLES[name](), _key(material)
+    table, key = _roughnesses() if name == "roughness" else _COEFFICIENTS, _key(material)
     for spelling in (key, _key(_GRADE.sub(" ", key))):
         if spelling in table:
             return float(table[spelling])

@@ -79,9 +79,9 @@ def _cure(unit: str, variable: Variable) -> str:
         others = others[:1] if "flow" in variable.name else others
     else:
         others = inputs_taking(unit)
-    if not 0 < len(others) <= 3:
-        return _example(variable)
     example = _example(variable)
+    if not 0 < len(others) <= 3:
+        return example
     return f"Give it as {' or '.join(others)}, or {example[0].lower()}{example[1:]}"
 
 

@@ -1,8 +1,10 @@
 """What is declared about one input or output, and about a subject that several belong to."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Flag, auto
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from .flags import FLAGS
@@ -180,32 +182,30 @@ class Subject:
         self.choices, self.optional_choices, self.outputs = choices, optional_choices, outputs
 
 
-LENGTH, SPEED, POWER, PERCENT = ("m", "ft"), ("m/s", "ft/s"), ("kW", "hp"), ("%", "%")
-PRESSURE, GRADIENT = ("bar", "psi"), ("Pa/m", "psi/100 ft")
-RATE = Usual(1e-3, 0.49, "%")
-
-
 def positive(*args: Any, **facts: Any) -> Variable:
     return replace(Variable(*args, **facts), above_low=True)
 
 
-def yearly(name: str, meaning: str, **facts: Any) -> Variable:
-    return Variable(name, "1", meaning, PERCENT, also=(("1/year", 1.0),), **facts)
+def quantity(unit: str, shown: Any = None, **common: Any) -> Callable[..., Variable]:
+    """What declares variables of one kind, from a name, a meaning and the facts that differ."""
+    return lambda name, meaning, **facts: Variable(name, unit, meaning, shown, **common | facts)
 
 
-def bore(name: str, meaning: str, low: float = 1e-6, **facts: Any) -> Variable:
-    usual = Usual(0.005, 3.9, "mm, in")
-    return Variable(name, "m", meaning, ("mm", "in"), low, 1e3, usual=usual, **facts)
+RATE = Usual(1e-3, 0.49, "%")
+_ABSOLUTE = Usual(1e4, 5e7, "bara, psia, kPa")
 
-
-def head(name: str, meaning: str, low: float = -HUGE, **facts: Any) -> Variable:
-    return Variable(name, "m", meaning, LENGTH, low, kind="head", **facts)
-
-
-def absolute(name: str, meaning: str, **facts: Any) -> Variable:
-    usual = Usual(1e4, 5e7, "bara, psia, kPa")
-    return positive(name, "Pa", meaning, ("bara", "psia"), kind="absolute", usual=usual, **facts)
-
-
-def gauge(name: str, meaning: str, **facts: Any) -> Variable:
-    return Variable(name, "Pa", meaning, ("barg", "psig"), kind="gauge", **facts)
+number = quantity("1")
+ratio = quantity("1", above_low=True)
+fraction = quantity("1", ("%", "%"))
+yearly = quantity("1", ("%", "%"), high=1, also=(("1/year", 1.0),))
+rate = partial(yearly, low=-0.5, usual=RATE)
+cost = quantity("1/year")
+distance = quantity("m", ("m", "ft"))
+head = partial(distance, low=-HUGE, kind="head")
+bore = quantity("m", ("mm", "in"), low=1e-6, high=1e3, usual=Usual(0.005, 3.9, "mm, in"))
+speed = quantity("m/s", ("m/s", "ft/s"))
+power = quantity("W", ("kW", "hp"))
+absolute = quantity("Pa", ("bara", "psia"), above_low=True, kind="absolute", usual=_ABSOLUTE)
+gauge = quantity("Pa", ("barg", "psig"), low=-ATMOSPHERE, kind="gauge")
+drop = quantity("Pa", ("bar", "psi"))
+gradient = quantity("Pa/m", ("Pa/m", "psi/100 ft"))

@@ -19,9 +19,7 @@ INPUTS = by_name(*(variable for subject in SUBJECTS for variable in subject.inpu
 OUTPUTS = by_name(
     *RESULTS,
     *(variable for subject in SUBJECTS for variable in subject.outputs),
-    *(
-        variable for variable in INPUTS.values() if variable.row
-    ),  # given in some cases, found in others
+    *(x for x in INPUTS.values() if x.row),  # given in some cases, found in others
     Variable("status", "1", "status flags"),
 )
 VARIABLES = INPUTS | OUTPUTS

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ...common.errors import InputError
+from ..variable import ATMOSPHERE
 from . import refusals
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 Phase = Literal["liquid", "gas"]
 
-_ROOM_TEMPERATURE, _ATMOSPHERE = 293.15, 101325.0
+_ROOM_TEMPERATURE = 293.15
 _ROUNDING = 0.05  # K: so little below saturation is saturation, rounded
 _WHOLE_DEGREE = 0.5  # K: the same, either way, for steam that is said to be saturated
 _SLACK = 1e-9  # K: 0 °C is within data that start at 273.15 K, however it was converted
@@ -53,7 +54,7 @@ class Fluid:
         if temperature is None or math.isnan(temperature):
             temperature = _ROOM_TEMPERATURE
         if pressure is None or math.isnan(pressure):
-            pressure = _ATMOSPHERE
+            pressure = ATMOSPHERE
         dew = _limits_at(self._substance(), float(pressure))[2]
         return "liquid" if temperature < dew - _ROUNDING else "gas"
 

@@ -3,6 +3,8 @@
 import functools
 import math
 import threading
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import CoolProp.CoolProp as coolprop
@@ -11,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .tables import Table
 
+Values = tuple[float, ...]
 _FAILURES = (ValueError, RuntimeError)
 # Pure ice melts at 273.1525 K and 1 atm. Dissolved air lowers that to the ice point, 0 °C.
 _DISSOLVED_AIR = 0.003
@@ -31,9 +34,17 @@ _SOLUTES = {
 }
 
 
-def _checked(*values: float) -> tuple[float, ...]:
-    sound = all(0 < value < math.inf for value in values)
-    return values if sound else (math.nan,) * len(values)
+def _table(lock: Any, function: Callable[..., Values], count: int, **layout: int) -> Table:
+    """A table of `function`, which uses a state that `lock` guards, with NaN where it fails."""
+
+    def guarded(*state: float) -> Values:
+        with lock, suppress(*_FAILURES):
+            values = function(*state)
+            if all(0 < value < math.inf for value in values):
+                return values
+        return (math.nan,) * count
+
+    return Table(guarded, count=count, **layout)
 
 
 class Pure:
@@ -54,10 +65,11 @@ class Pure:
         self.triple_temperature = state.Tmin()
         self.triple_pressure = state.keyed_output(coolprop.iP_triple)
         self.critical_temperature, self.critical_pressure = state.T_critical(), state.p_critical()
-        self.limits = Table(self._limits, arguments=1, count=3, x_bits=3, splits=16)
-        self.liquid = Table(self._liquid, arguments=2, count=2, x_bits=5, splits=6)
-        self.gas = Table(self._gas, arguments=2, count=3, x_bits=5, splits=6)
-        self.saturated = Table(self._saturated, arguments=1, count=4, x_bits=3, splits=16)
+        table = functools.partial(_table, self._lock)
+        self.limits = table(self._limits, arguments=1, count=3, x_bits=3, splits=16)
+        self.liquid = table(self._liquid, arguments=2, count=2, x_bits=5, splits=6)
+        self.gas = table(self._gas, arguments=2, count=3, x_bits=5, splits=6)
+        self.saturated = table(self._saturated, arguments=1, count=4, x_bits=3, splits=16)
 
     def has_viscosity(self) -> bool:
         with self._lock:
@@ -68,27 +80,22 @@ class Pure:
                 return "not available" not in str(error)
         return True
 
-    def _limits(self, pressure: float) -> tuple[float, ...]:
+    def _limits(self, pressure: float) -> Values:
         state, freezing = self._state, self.triple_temperature
         if pressure <= self.triple_pressure:
             return freezing, freezing, freezing
-        with self._lock:
-            try:
-                if state.has_melting_line():
-                    freezing = state.melting_line(coolprop.iT, coolprop.iP, pressure)
-            except _FAILURES:  # a melting line may start a little above the triple point
-                pass
-            freezing -= _DISSOLVED_AIR if self._name == "Water" else 0
-            return _checked(freezing, self._saturation(pressure, 0), self._saturation(pressure, 1))
+        with suppress(*_FAILURES):  # a melting line may start a little above the triple point
+            if state.has_melting_line():
+                freezing = state.melting_line(coolprop.iT, coolprop.iP, pressure)
+        freezing -= _DISSOLVED_AIR if self._name == "Water" else 0
+        if pressure >= self.critical_pressure:
+            return freezing, self.critical_temperature, self.critical_temperature
+        return freezing, self._saturation(pressure, 0), self._saturation(pressure, 1)
 
     def _saturation(self, pressure: float, quality: int) -> float:
-        if pressure >= self.critical_pressure:
-            return self.critical_temperature
-        try:
-            self._state.unspecify_phase()
-            self._state.update(coolprop.PQ_INPUTS, pressure, quality)
-        except _FAILURES:
-            return math.nan
+        """Go to the boiling point (quality 0) or the dew point (1), and return its temperature."""
+        self._state.unspecify_phase()
+        self._state.update(coolprop.PQ_INPUTS, pressure, quality)
         return self._state.T()
 
     def _flash(self, temperature: float, pressure: float, phase: Any) -> None:
@@ -105,33 +112,19 @@ class Pure:
         if not found:
             state.update(coolprop.PT_INPUTS, pressure, temperature)
 
-    def _liquid(self, temperature: float, pressure: float) -> tuple[float, ...]:
-        with self._lock:
-            try:
-                self._flash(temperature, pressure, coolprop.iphase_liquid)
-                return _checked(self._state.rhomass(), self._state.viscosity())
-            except _FAILURES:
-                return (math.nan,) * 2
+    def _liquid(self, temperature: float, pressure: float) -> Values:
+        self._flash(temperature, pressure, coolprop.iphase_liquid)
+        return self._state.rhomass(), self._state.viscosity()
 
-    def _gas(self, temperature: float, pressure: float) -> tuple[float, ...]:
-        with self._lock:
-            try:
-                self._flash(temperature, pressure, coolprop.iphase_gas)
-                return _checked(*self._as_gas(temperature, pressure))
-            except _FAILURES:
-                return (math.nan,) * 3
+    def _gas(self, temperature: float, pressure: float) -> Values:
+        self._flash(temperature, pressure, coolprop.iphase_gas)
+        return self._as_gas(temperature, pressure)
 
-    def _saturated(self, pressure: float) -> tuple[float, ...]:
-        with self._lock:
-            try:
-                self._state.unspecify_phase()
-                self._state.update(coolprop.PQ_INPUTS, pressure, 1)
-                temperature = self._state.T()
-                return _checked(*self._as_gas(temperature, pressure), temperature)
-            except _FAILURES:
-                return (math.nan,) * 4
+    def _saturated(self, pressure: float) -> Values:
+        temperature = self._saturation(pressure, 1)
+        return (*self._as_gas(temperature, pressure), temperature)
 
-    def _as_gas(self, temperature: float, pressure: float) -> tuple[float, ...]:
+    def _as_gas(self, temperature: float, pressure: float) -> Values:
         state = self._state
         heat_capacity, constant = state.cp0molar(), state.gas_constant()
         factor = pressure / (state.rhomolar() * constant * temperature)
@@ -146,12 +139,12 @@ class Solution:
 
     def __init__(self, name: str, share: float) -> None:
         self._state = state = coolprop.AbstractState("INCOMP", name)
-        self._lock = threading.Lock()
         solute = _SOLUTES[name]
         (state.set_volu_fractions if solute.gravity else state.set_mass_fractions)([share])
         self.coldest, self.hottest = state.Tmin(), state.Tmax()
         self._freezing = state.keyed_output(coolprop.iT_freeze)
-        self._table = Table(self._liquid, arguments=1, count=2, x_bits=5, splits=20)
+        lock = threading.Lock()
+        self._table = _table(lock, self._liquid, arguments=1, count=2, x_bits=5, splits=20)
         moles = share * (solute.gravity or 1) / solute.molar_mass
         self._water_share = 1 / (1 + moles * substance("Water").molar_mass / (1 - share))
 
@@ -167,13 +160,9 @@ class Solution:
             return values
         return np.stack([np.where(np.isnan(pressure), np.nan, row) for row in values])
 
-    def _liquid(self, temperature: float) -> tuple[float, ...]:
-        with self._lock:
-            try:
-                self._state.update(coolprop.PT_INPUTS, 1e6, temperature)  # too high for boiling
-                return _checked(self._state.rhomass(), self._state.viscosity())
-            except _FAILURES:
-                return (math.nan,) * 2
+    def _liquid(self, temperature: float) -> Values:
+        self._state.update(coolprop.PT_INPUTS, 1e6, temperature)  # too high for boiling
+        return self._state.rhomass(), self._state.viscosity()
 
 
 @functools.cache

@@ -1,15 +1,14 @@
 """The pump or the compressor, and the energy that it draws."""
 
-from ..variable import PERCENT, RATE, Is, Subject, Usual, Variable, positive, required, yearly
+from ..variable import Is, Subject, Usual, Variable, fraction, rate, ratio, required
 
 RUNNING = ("efficiency", "hours", "energy_price")  # with these a line has one
 
 ENERGY = Subject(
-    positive(
+    fraction(
         "efficiency",
-        "1",
         "efficiency of pump and motor",
-        PERCENT,
+        above_low=True,
         high=1,
         short="efficiency",
         titles="pump efficiency, overall efficiency, wire to water efficiency, "
@@ -39,16 +38,10 @@ ENERGY = Subject(
         guesses="tariff, electricity cost, electricity tariff, power cost",
         hints="price, energy cost",
     ),
-    yearly(
-        "energy_escalation",
-        "yearly rise of the energy price",
-        low=-0.5,
-        high=1,
-        usual=RATE,
-        default=0.0,
-        needs="interest_rate",
+    rate(
+        "energy_escalation", "yearly rise of the energy price", default=0.0, needs="interest_rate"
     ),
-    positive("billing_factor", "1", "energy billed over energy drawn", high=10, default=1.0),
+    ratio("billing_factor", "energy billed over energy drawn", high=10, default=1.0),
     Variable("pump_price", "1/kW", "pump price per power drawn", ("1/kW", "1/hp"), default=0.0),
     choices=required(*RUNNING),
     traits=Is.DRIVE | Is.SHARED,

@@ -1,17 +1,9 @@
 """What turns a price that is paid once into a cost a year."""
 
-from ..variable import RATE, Is, Subject, positive, yearly
+from ..variable import RATE, Is, Subject, positive, rate, yearly
 
 FINANCE = Subject(
-    yearly(
-        "interest_rate",
-        "interest rate",
-        low=-0.5,
-        high=1,
-        usual=RATE,
-        guesses="discount rate",
-        hints="interest",
-    ),
+    rate("interest_rate", "interest rate", guesses="discount rate", hints="interest"),
     positive(
         "lifetime",
         "year",
@@ -21,7 +13,7 @@ FINANCE = Subject(
         hints="life",
     ),
     yearly("capital_charge", "capital recovery factor", above_low=True, high=2),
-    yearly("maintenance_rate", "yearly maintenance over capital", high=1, usual=RATE, default=0.0),
+    yearly("maintenance_rate", "yearly maintenance over capital", usual=RATE, default=0.0),
     choices=((("interest_rate", "lifetime"), ("capital_charge",)),),
     traits=Is.SHARED | Is.SCALING,
 )

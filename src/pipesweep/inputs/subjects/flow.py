@@ -1,6 +1,6 @@
 """The flow of a liquid: by volume, by mass, or from the people that it serves."""
 
-from ..variable import Is, Subject, Usual, Variable, positive
+from ..variable import Is, Subject, Usual, Variable, number, positive
 
 BY_LINK = "Give each link a demand or a flow in the table; demand_factor scales them all."
 
@@ -33,7 +33,7 @@ FLOW = Subject(
         titles="mass flow rate, mass rate, massenstrom",
         guesses="w, mdot, design mass flow, normal mass flow",
     ),
-    Variable("people", "1", "people served", traits=Is.FLOW_FACTOR, hints="population"),
+    number("people", "people served", traits=Is.FLOW_FACTOR, hints="population"),
     Variable(
         "use_per_head",
         "m^3/s",

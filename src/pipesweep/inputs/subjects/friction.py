@@ -1,6 +1,6 @@
 """What turns a liquid's speed into a loss of head at the wall."""
 
-from ..variable import Is, Subject, Usual, Variable, positive
+from ..variable import Is, Subject, Usual, Variable, number, positive
 
 FRICTION = Subject(
     Variable(
@@ -16,9 +16,8 @@ FRICTION = Subject(
         "surface roughness, roughness height, roughness k, roughness ks",
         guesses="k, ks, kb, epsilon, eps, ε, ϵ",
     ),
-    Variable(
+    number(
         "hazen_williams_c",
-        "1",
         "Hazen-Williams coefficient C",
         low=10,
         high=200,

@@ -2,7 +2,18 @@
 
 from math import inf
 
-from ..variable import HUGE, Is, Subject, Usual, Variable, absolute, one_of, positive, required
+from ..variable import (
+    HUGE,
+    Is,
+    Subject,
+    Usual,
+    Variable,
+    absolute,
+    one_of,
+    positive,
+    ratio,
+    required,
+)
 from .flow import BY_LINK
 
 MOLAR_MASSES = ("molar_mass", "gas_gravity")
@@ -33,18 +44,16 @@ GAS_FLOW = Subject(
         traits=_OF_THE_GAS,
         titles="mw [g/mol], molecular weight [g/mol], mol weight [g/mol], molecular mass [g/mol]",
     ),
-    positive(
+    ratio(
         "gas_gravity",
-        "1",
         "molar mass over that of air",
         high=10,
         short="gas gravity",
         traits=_OF_THE_GAS,
         relatives=("molar_mass",),
     ),
-    positive(
+    ratio(
         "heat_capacity_ratio",
-        "1",
         "ratio of heat capacities, cp/cv",
         low=1,
         high=3,
@@ -53,9 +62,8 @@ GAS_FLOW = Subject(
         titles="cp cv, specific heat ratio, ratio of specific heats",
         row=(14, "Heat capacity ratio"),
     ),
-    positive(
+    ratio(
         "compressibility_factor",
-        "1",
         "compressibility factor Z",
         high=5,
         default=1.0,
@@ -87,9 +95,8 @@ GAS_FLOW = Subject(
         short="suction pressure",
         traits=Is.STATE | Is.DRIVE,
     ),
-    positive(
+    ratio(
         "max_mach",
-        "1",
         "highest Mach number allowed",
         high=1,
         default=inf,

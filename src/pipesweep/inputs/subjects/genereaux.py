@@ -1,13 +1,13 @@
 """The terms of the Genereaux equation."""
 
-from ..variable import PERCENT, Subject, Variable, required, yearly
+from ..variable import Subject, Variable, fraction, required, yearly
 
 GENEREAUX_TERMS = Subject(
     Variable("fittings_length", "1/m", "fittings, in diameters per length", ("1/m", "1/ft")),
-    Variable("tax_rate", "1", "factor for taxes and other expenses", PERCENT, high=0.99),
-    yearly("return_rate", "rate of return on extra investment", high=1),
-    yearly("pipe_charge", "depreciation and maintenance of the pipe", above_low=True, high=1),
-    yearly("pump_charge", "depreciation and maintenance of the pump", high=1),
+    fraction("tax_rate", "factor for taxes and other expenses", high=0.99),
+    yearly("return_rate", "rate of return on extra investment"),
+    yearly("pipe_charge", "depreciation and maintenance of the pipe", above_low=True),
+    yearly("pump_charge", "depreciation and maintenance of the pump"),
     choices=required(
         "installation_factor",
         "energy_price",

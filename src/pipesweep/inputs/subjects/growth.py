@@ -1,17 +1,14 @@
 """What changes from year to year."""
 
-from typing import Any
-
-from ..variable import RATE, Is, Subject, Usual, Variable, yearly
+from ..variable import Is, Subject, Usual, Variable, rate
 
 ONE_FLOW = (
     "It is sized for one steady flow. Give the design year's, with the hours that use as much "
     "energy."
 )
-_FROM_NONE: dict[str, Any] = {"default": 0.0, "needs": "interest_rate"}
 
 AGEING = Subject(
-    yearly("flow_growth", "yearly growth of the flow", low=-0.5, high=1, usual=RATE, **_FROM_NONE),
+    rate("flow_growth", "yearly growth of the flow", default=0.0, needs="interest_rate"),
     Variable(
         "roughness_growth",
         "m/year",
@@ -19,7 +16,8 @@ AGEING = Subject(
         ("mm/year", "in/year"),
         high=0.1,
         usual=Usual(1e-6, 2.5e-3, "mm/year"),
-        **_FROM_NONE,
+        default=0.0,
+        needs="interest_rate",
     ),
     traits=Is.GROWTH | Is.SPARSE,
     network_cure=ONE_FLOW,

@@ -1,11 +1,11 @@
 """A liquid's properties, or the state at which to look up those of a named one."""
 
-from ..variable import Is, Subject, Usual, Variable, absolute, one_of, positive
+from ..variable import Is, Subject, Usual, absolute, one_of, positive, quantity
 
 VOLUMES = ("specific_volume", "compressibility")  # each is 1/density
 DENSITIES = ("density", *VOLUMES)
 VISCOSITIES = ("viscosity", "kinematic_viscosity")
-_VOLUME = ("m^3/kg", "ft^3/lb")
+_volume = quantity("m^3/kg", ("m^3/kg", "ft^3/lb"), low=1e-5, traits=Is.PROPERTY)
 
 LIQUID = Subject(
     positive(
@@ -24,15 +24,11 @@ LIQUID = Subject(
         hints="api [API]",
         row=(11, "Density"),
     ),
-    Variable("specific_volume", "m^3/kg", "specific volume", _VOLUME, low=1e-5, traits=Is.PROPERTY),
-    Variable(
+    _volume("specific_volume", "specific volume"),
+    _volume(
         "compressibility",
-        "m^3/kg",
         "compressibility (1/density)",
-        _VOLUME,
-        low=1e-5,
         short="compressibility",
-        traits=Is.PROPERTY,
         instead=("compressibility_factor",),
     ),
     positive(

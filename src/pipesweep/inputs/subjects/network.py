@@ -1,6 +1,6 @@
 """What only a branched network takes."""
 
-from ..variable import Is, Subject, head, positive
+from ..variable import Is, Subject, head, ratio
 
 NETWORK = Subject(
     head("source_head", "level of the water at the source", default=0.0),
@@ -10,9 +10,8 @@ NETWORK = Subject(
         default=0.0,
         traits=Is.OF_A_LINK,
     ),
-    positive(
+    ratio(
         "demand_factor",
-        "1",
         "factor on every demand and flow",
         high=1e3,
         short="demand factor",

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from ..variable import PERCENT, SPEED, Is, Subject, Usual, Variable, bore, positive
+from ..variable import Is, Subject, Usual, bore, fraction, speed
 
 _OF_SPEED = Is.LIMIT | Is.FRICTIONLESS | Is.OF_A_LINK | Is.ONE_PHASE
 _OF_BORE = Is.LIMIT | Is.FRICTIONLESS | Is.OF_A_LINK | Is.OF_NEW_PIPES
@@ -16,20 +16,17 @@ DIAMETER = bore(
 )
 PIPE = Subject(
     DIAMETER,
-    Variable(
+    speed(
         "min_velocity",
-        "m/s",
         "lowest velocity allowed",
-        SPEED,
         default=0.0,
         traits=_OF_SPEED | Is.CAP,
         titles="vmin, v min, min speed",
     ),
-    positive(
+    speed(
         "max_velocity",
-        "m/s",
         "highest velocity allowed",
-        SPEED,
+        above_low=True,
         default=inf,
         traits=_OF_SPEED,
         titles="vmax, v max, max speed",
@@ -37,13 +34,11 @@ PIPE = Subject(
     ),
     bore("min_diameter", "smallest diameter allowed", low=0, default=0.0, traits=_OF_BORE),
     bore("max_diameter", "largest diameter allowed", default=inf, traits=_OF_BORE | Is.CAP),
-    Variable(
+    fraction(
         "cost_tolerance",
-        "1",
         "excess cost that bounds the band",
-        PERCENT,
-        1e-6,
-        1,
+        low=1e-6,
+        high=1,
         short="cost tolerance",
         usual=Usual(1e-3, 0.9, "%"),
         default=0.01,

@@ -3,18 +3,7 @@
 from math import inf
 from typing import Any
 
-from ..variable import (
-    GRADIENT,
-    PRESSURE,
-    SPEED,
-    Is,
-    Subject,
-    Usual,
-    Variable,
-    gauge,
-    head,
-    positive,
-)
+from ..variable import Is, Subject, Usual, drop, gauge, gradient, head, positive, speed
 
 _LOSS: dict[str, Any] = {"default": inf, "family": "loss limit"}
 _DROP = _LOSS | {"traits": Is.LIMIT | Is.OF_A_LINK | Is.WHOLE_LINE, "shows": ("pressure_drop",)}
@@ -29,11 +18,10 @@ PRESSURES = Subject(
         relatives=("max_pressure_drop", "pressure_rating"),
         instead=("max_pressure_drop",),
     ),
-    positive(
+    drop(
         "max_pressure_drop",
-        "Pa",
         "highest pressure loss allowed",
-        PRESSURE,
+        above_low=True,
         usual=Usual(200, 1e7, "bar, psi, kPa"),
         as_head="max_head_loss",
         relatives=("max_head_loss", "max_pressure_gradient", "max_head_gradient"),
@@ -50,11 +38,10 @@ PRESSURES = Subject(
         titles="max headloss, max friction loss",
         **_DROP,
     ),
-    positive(
+    gradient(
         "max_pressure_gradient",
-        "Pa/m",
         "highest wall loss a length allowed, as pressure",
-        GRADIENT,
+        above_low=True,
         usual=Usual(5, 5e3, "bar/km, psi/100 ft, bar/100 m"),
         short="highest pressure gradient allowed",
         as_head="max_head_gradient",
@@ -76,6 +63,7 @@ PRESSURES = Subject(
     gauge(
         "pressure_rating",
         "highest gauge pressure that the pipe may bear",
+        low=0.0,
         above_low=True,
         usual=Usual(1e4, 5e7, "bar, psi, kPa"),
         short="pressure rating",
@@ -88,11 +76,9 @@ PRESSURES = Subject(
         "nominal pressure, working pressure rating, max working pressure, max pressure, "
         "max operating pressure, max wp, mawp, maop, mop, pfa",
     ),
-    Variable(
+    speed(
         "wave_speed",
-        "m/s",
         "speed of a surge's pressure wave",
-        SPEED,
         high=1e4,
         short="wave speed",
         default=0.0,

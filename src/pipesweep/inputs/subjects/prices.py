@@ -1,6 +1,6 @@
 """What a metre of pipe costs to buy and to lay."""
 
-from ..variable import Is, Subject, Variable, bore, positive
+from ..variable import Is, Subject, Variable, bore, number, ratio
 
 PRICE_LAW = ("pipe_price", "price_exponent")
 PRICE_LAW_OPTIONS = ("reference_diameter", "small_price_exponent", "price_break_diameter")
@@ -15,9 +15,8 @@ PRICES = Subject(
         short="pipe price",
         traits=Is.OF_A_LINK,
     ),
-    Variable(
+    number(
         "price_exponent",
-        "1",
         "exponent of price against diameter",
         low=0.01,
         high=10,
@@ -29,24 +28,22 @@ PRICES = Subject(
         short="reference diameter",
         default=1.0,
     ),
-    Variable("small_price_exponent", "1", "price exponent below the break", low=0.01, high=10),
+    number("small_price_exponent", "price exponent below the break", low=0.01, high=10),
     bore(
         "price_break_diameter",
         "diameter where the price exponent changes",
         default=0.025,  # the 1 inch of the classic price correlation
         needs="small_price_exponent",
     ),
-    positive(
+    ratio(
         "price_factor",
-        "1",
         "factor on every pipe price",
         short="price factor",
         default=1.0,
         traits=_SCALES,
     ),
-    Variable(
+    number(
         "installation_factor",
-        "1",
         "installation and fittings over pipe price",
         high=1e3,
         short="installation factor",

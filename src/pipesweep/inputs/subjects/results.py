@@ -1,72 +1,46 @@
 """The outputs that are no inputs, and that belong to no one subject."""
 
-from ..variable import (
-    ATMOSPHERE,
-    GRADIENT,
-    LENGTH,
-    POWER,
-    PRESSURE,
-    SPEED,
-    Is,
-    Variable,
-    bore,
-    gauge,
-    head,
-)
+from ..variable import Is, bore, cost, distance, drop, gauge, gradient, head, number, power, speed
 from .pipe import DIAMETER
 
 RESULTS = (
-    Variable("size", "1", "position in the catalogue, by bore", short="size"),
+    number("size", "position in the catalogue, by bore", short="size"),
     DIAMETER,
-    Variable("total_cost", "1/year", "total cost a year", row=(90, "Total cost")),
-    Variable(
-        "capital_cost", "1/year", "capital cost a year", traits=Is.DRIVE, row=(80, "Capital cost")
-    ),
-    Variable(
-        "energy_cost", "1/year", "energy cost a year", traits=Is.DRIVE, row=(81, "Energy cost")
-    ),
-    Variable("velocity", "m/s", "mean velocity", SPEED, short="velocity", row=(20, "Velocity")),
-    Variable("reynolds", "1", "Reynolds number", row=(30, "Reynolds number")),
-    Variable("friction_factor", "1", "Darcy friction factor", row=(31, "Friction factor")),
+    cost("total_cost", "total cost a year", row=(90, "Total cost")),
+    cost("capital_cost", "capital cost a year", traits=Is.DRIVE, row=(80, "Capital cost")),
+    cost("energy_cost", "energy cost a year", traits=Is.DRIVE, row=(81, "Energy cost")),
+    speed("velocity", "mean velocity", short="velocity", row=(20, "Velocity")),
+    number("reynolds", "Reynolds number", row=(30, "Reynolds number")),
+    number("friction_factor", "Darcy friction factor", row=(31, "Friction factor")),
     head("head", "pump head", low=0.0, row=(50, "Pump head")),
-    Variable("power", "W", "power drawn", POWER, traits=Is.DRIVE, row=(60, "Power drawn")),
-    Variable(
-        "pump_spacing", "m", "distance between pumping stations", LENGTH, row=(70, "Pump spacing")
-    ),
-    Variable(
+    power("power", "power drawn", traits=Is.DRIVE, row=(60, "Power drawn")),
+    distance("pump_spacing", "distance between pumping stations", row=(70, "Pump spacing")),
+    number(
         "present_value",
-        "1",
         "present value of all costs",
         short="present value",
         row=(91, "Present value"),
     ),
-    Variable("motor_power", "W", "motor rating", POWER, traits=Is.DRIVE, row=(61, "Motor rating")),
+    power("motor_power", "motor rating", traits=Is.DRIVE, row=(61, "Motor rating")),
     bore("diameter_low", "smallest diameter within the cost tolerance"),
     bore("diameter_high", "largest diameter within the cost tolerance"),
-    Variable(
+    gradient(
         "pressure_gradient",
-        "Pa/m",
         "pressure lost to the wall, a length",
-        GRADIENT,
         short="pressure gradient",
         row=(40, "Pressure gradient"),
     ),
-    Variable(
+    drop(
         "pressure_drop",
-        "Pa",
         "pressure lost to the wall and fittings",
-        PRESSURE,
         short="pressure drop",
         row=(41, "Pressure drop"),
     ),
     gauge(
         "peak_pressure",
         "highest gauge pressure, with surge",
-        low=-ATMOSPHERE,
         short="peak pressure",
         row=(44, "Peak pressure"),
     ),
-    Variable(
-        "mach", "1", "Mach number at the outlet", short="Mach number", row=(21, "Mach number")
-    ),
+    number("mach", "Mach number at the outlet", short="Mach number", row=(21, "Mach number")),
 )

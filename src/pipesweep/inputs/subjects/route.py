@@ -1,28 +1,15 @@
 """How far and how high a line runs, what lies in it, and what its far end needs."""
 
-from ..variable import (
-    ATMOSPHERE,
-    LENGTH,
-    PERCENT,
-    Is,
-    Subject,
-    Usual,
-    Variable,
-    gauge,
-    head,
-    one_of,
-    positive,
-)
+from ..variable import Is, Subject, Usual, distance, fraction, gauge, head, number, one_of
 
 LEVELS_BY_LINK = "Give each link an elevation or a static_head in the table."
 _AT_NODES = "Give the pressure that nodes need as min_pressure_head."
 
 ROUTE = Subject(
-    positive(
+    distance(
         "length",
-        "m",
         "length of the line",
-        LENGTH,
+        above_low=True,
         usual=Usual(0.1, 1e6, ""),
         default=1.0,
         traits=Is.OF_A_LINK,
@@ -43,9 +30,8 @@ ROUTE = Subject(
         "level difference, elevation gain, rise, dz, δz, delta z",
         hints="head, elevation, height, tdh, dh, δh",
     ),
-    Variable(
+    number(
         "fittings_k",
-        "1",
         "sum of the fittings' loss coefficients",
         short="loss coefficient of fittings",
         default=0.0,
@@ -53,11 +39,9 @@ ROUTE = Subject(
         titles="sum k, total k, σk, k fittings, k total, minor loss coefficient, loss coefficient",
         hints="k, k factor, minor loss, minor losses",
     ),
-    Variable(
+    fraction(
         "minor_loss_fraction",
-        "1",
         "minor losses over wall friction",
-        PERCENT,
         high=5,
         usual=Usual(0.01, 2, "%"),
         default=0.0,
@@ -66,7 +50,6 @@ ROUTE = Subject(
     gauge(
         "delivery_pressure",
         "gauge pressure at the far end",
-        low=-ATMOSPHERE,
         usual=Usual(2e3, 3e7, "bar, psi, kPa"),
         short="delivery pressure",
         traits=Is.WHOLE_LINE | Is.HEAD | Is.PEAK,

@@ -1,12 +1,11 @@
 """A long line with equal pumping stations, whose pipe is priced by its weight."""
 
-from ..variable import POWER, Is, Subject, Usual, Variable, positive, required
+from ..variable import Is, Subject, Usual, Variable, number, positive, power, ratio, required
 from .route import LEVELS_BY_LINK
 
 STATIONS = Subject(
-    Variable(
+    number(
         "slope",
-        "1",
         "rise over length (negative downhill)",
         low=-1,
         high=1,
@@ -15,8 +14,8 @@ STATIONS = Subject(
         traits=Is.HEAD | Is.RISE,
         network_cure=LEVELS_BY_LINK,
     ),
-    positive(
-        "pump_power", "W", "power drawn by one station", POWER, usual=Usual(500, 5e7, "kW, hp")
+    power(
+        "pump_power", "power drawn by one station", above_low=True, usual=Usual(500, 5e7, "kW, hp")
     ),
     Variable(
         "power_cost",
@@ -25,7 +24,7 @@ STATIONS = Subject(
         also=(("1/W/year", 1.0),),
         traits=Is.ENERGY_FACTOR,
     ),
-    positive("wall_ratio", "1", "wall thickness over diameter", high=1),
+    ratio("wall_ratio", "wall thickness over diameter", high=1),
     positive("pipe_specific_weight", "N/m^3", "specific weight of the wall", ("N/m^3", "lbf/ft^3")),
     positive(
         "pipe_cost_per_weight", "1/N", "yearly cost of pipe weight", also=(("1/N/year", 1.0),)
