@@ -13,8 +13,7 @@ from .numerals import is_numeral, own_unit
 from .problems import Problems, say
 from .sheets import Row, Sheet, find_header, holds_a_number
 from .table import Column, Table
-from .titles import Vocabulary, split_title, titled
-from .words import folded, words_of
+from .titles import Vocabulary, folded, split_title, titled, words_of
 
 _UNIT_WORDS = {"unit", "units", "uom", "per", "einheit"}
 

@@ -69,7 +69,7 @@ def read_inputs(
     with Problems() as problems:
         with problems.gathering():
             table.check_titles(set(table.vocabulary.variables) - set(takes), spared)
-        columns = [c for c in table.columns if c.name in takes and table.find(str(c.name)) is c]
+        columns = table.named(takes)
         with problems.gathering():
             columns += _fittings(table)
         read = read_columns(table, columns, FLOWS if signed else ())

@@ -1,5 +1,6 @@
 """A column of cells as checked SI numbers."""
 
+import functools
 import math
 import numbers
 import re
@@ -77,7 +78,7 @@ def _read(table: Table, column: Column, signed: bool) -> dict[str, Quantities]:
     unit, currency = without_currency(column.unit.strip("-–"), variable)
     decimal = _decimal_mark(table, column)
     found: dict[str, np.ndarray] = {}
-    with Problems() as problems:
+    with Problems() as problems, np.errstate(all="ignore"):  # what overflows is out of range
         typed = _all_plain(column, decimal)
         own: dict[str, list[int]] = {}  # the cells that state their unit
         if typed is None:
@@ -88,13 +89,13 @@ def _read(table: Table, column: Column, signed: bool) -> dict[str, Quantities]:
             name = table.vocabulary.taker(variable.name, text) or variable.name
             values = found.setdefault(name, np.full(len(table), np.nan))
             with problems.gathering(f"{table.where(column, rows[0])}: "):
-                values[rows] = _in_si(typed[rows], text, table.variable(name))
+                values[rows] = units.convert(typed[rows], text, table.variable(name))
         under_title = ~np.isnan(titled)
         if under_title.any() or not found:
             values = found.setdefault(variable.name, np.full(len(table), np.nan))
             cure = f" To state the unit, {table.to_paste(variable.name, column, '...')}"
             with problems.gathering(f"{table.where(column)}: ", cure):
-                values[under_title] = _in_si(titled[under_title], unit, variable)
+                values[under_title] = units.convert(titled[under_title], unit, variable)
             if titled[under_title].any():  # 0 is the same in any unit
                 _check_unit(table, column, variable, unit, titled)
         for name, values in found.items():
@@ -106,11 +107,6 @@ def _read(table: Table, column: Column, signed: bool) -> dict[str, Quantities]:
         cells = [number if plain else _as_typed(cell) for cell, plain, number in pairs]
     is_bare = not unit and bool(under_title.any())
     return {name: Quantities(x, cells, currency, is_bare, column) for name, x in found.items()}
-
-
-def _in_si(numbers: np.ndarray, unit: str, variable: Variable) -> np.ndarray:
-    with np.errstate(all="ignore"):
-        return units.convert(numbers, unit, variable)
 
 
 def _check_range(
@@ -189,16 +185,12 @@ def _cell_by_cell(
     """The numbers as typed. `own` gains the rows of each unit that cells state."""
     variable = table.variable(column.name)
     typed = np.full(len(table), np.nan)
-    seen: dict[str, Numeral] = {}
+    read = functools.partial(_read_cell, variable=variable, decimal=decimal)
+    read_text = functools.cache(read)
     bad: list[int] = []
     for index, cell in enumerate(column.cells):
         try:
-            if not isinstance(cell, str):
-                value, unit, money = _read_cell(cell, variable, decimal)
-            elif numeral := seen.get(cell):
-                value, unit, money = numeral
-            else:
-                value, unit, money = seen[cell] = _read_cell(cell, variable, decimal)
+            value, unit, money = (read_text if isinstance(cell, str) else read)(cell)
             if column.units is not None and not unit and not math.isnan(value):
                 unit, stated = without_currency(column.units[index], variable)
                 money = money or stated

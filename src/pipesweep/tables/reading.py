@@ -16,10 +16,8 @@ from .problems import say
 from .rows import drop_other_rows, pick_rows
 from .sheets import MOST_CELLS, MOST_ROWS, Sheet, read_text, too_large
 from .statements import with_columns
-from .table import Column, Table
+from .table import Table
 from .titles import Vocabulary, titled
-
-__all__ = ["Column", "Table", "is_frame", "read_table"]
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 

@@ -12,8 +12,7 @@ from ..common.errors import InputError
 from .numerals import is_blank, is_numeral, rough_number
 from .problems import say
 from .table import Column, Table
-from .titles import split_title
-from .words import folded
+from .titles import folded, split_title
 
 _SUM = r"(?:grand |sub[- ]?)?(?:totals?|totale|sum|summe|zwischensumme|gesamt|suma|σ|∑|итого|合计)"
 _HAS_SUM = re.compile(rf"(?<![^\W_]){_SUM}(?![^\W_])")

@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..common.errors import InputError, choose, choose_folded
-from .titles import Title, Vocabulary, split_title
-from .words import folded
+from .titles import Title, Vocabulary, folded, split_title
 
 IGNORE = "ignore"
 _EXAMPLE = 'density = { title = "Sp. Gr.", unit = "SG" }'

@@ -13,8 +13,7 @@ from ..inputs.variables import Variable
 from .numerals import decimal_marks, is_blank, is_numeral
 from .problems import Problems, say
 from .statements import IGNORE, mapping
-from .titles import ASIDE, Title, Vocabulary, split_title
-from .words import words_of
+from .titles import ASIDE, Title, Vocabulary, split_title, words_of
 
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b\x7f-\x9f]")  # would steer a terminal
 

@@ -1,6 +1,7 @@
-"""What the title of a column names, and what it nearly names."""
+"""What a column's title names or nearly names, whatever its order, case and abbreviations."""
 
 import difflib
+import functools
 import itertools
 import re
 import unicodedata
@@ -11,7 +12,6 @@ from typing import NamedTuple
 from ..inputs import units
 from ..inputs.fittings import fitting_named
 from ..inputs.variables import INPUTS, Variable
-from .words import WORD, Words, folded, without_accents, words_of
 
 ASIDE = "#"  # a title that starts with this is never an input
 LONGEST = 120
@@ -24,6 +24,45 @@ _HOURS_PER = re.compile(
 _IDLE = {"pipe", "of", "the", "fluid", "liquid", "value"}
 _BOUNDS = {"max", "min"}
 _MOST_WORDS = 10
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+|\d+")
+Words = tuple[str, ...]
+
+_SHORT = {
+    "diameter": "dia diam diameters durchmesser diametre diametro ø φ",
+    "inner": "inside internal interior int innen interieur interno",
+    "outer": "outside external exterior ext aussen exterieur externo esterno",
+    "nominal": "nom",
+    "thickness": "thk thick thickn",
+    "length": "len lgth lange longueur longitud comprimento lunghezza",
+    "price": "prices preis prix precio preco prezzo prijs pris cena",
+    "cost": "costs kosten cout costo coste custo",
+    "roughness": "rough rauheit rauigkeit rauhigkeit rugosite rugosidad rugosidade",
+    "max": "maximum allowable allowed allow permissible limit highest",
+    "min": "minimum lowest",
+    "velocity": "vel veloc",
+    "viscosity": "visc viskositat viscosite viscosidad",
+    "density": "dens dichte densidad",
+    "kinematic": "kin",
+    "dynamic": "dyn",
+    "absolute": "abs",
+    "efficiency": "eff effy effic",
+    "temperature": "temp temperatur temperatura",
+    "pressure": "press pres",
+    "elevation": "elev",
+    "electricity": "elec electric",
+    "difference": "diff",
+    "specific": "sp",
+    "gravity": "gr grav",
+    "volume": "vol volumetric",
+    "weight": "wt",
+    "coefficient": "coeff coef",
+    "hours": "hrs",
+    "no": "number nr num",
+    "operating": "oper op",
+    "dp": "δp",
+    "flow": "flowrate durchfluss caudal vazao portata",
+}
+_FULL = {short: word for word, shorts in _SHORT.items() for short in shorts.split()}
 
 
 class Title(NamedTuple):
@@ -33,6 +72,26 @@ class Title(NamedTuple):
 
 
 _UNKNOWN = Title(None)
+
+
+def _without_accents(text: str) -> str:
+    if text.isascii():
+        return text
+    letters = unicodedata.normalize("NFKD", text.replace("ß", "ss").replace("⌀", "ø"))
+    return "".join(c for c in letters if not unicodedata.combining(c)).replace("∆", "Δ")
+
+
+@functools.lru_cache(maxsize=8192)
+def words_of(text: str) -> Words:
+    """In their order and in full. Letters that stand alone make one word, as in I.D. or dP."""
+    spaced = " ".join(_WORD.findall(_without_accents(text))).lower()
+    joined = re.sub(r"(?<=\b[^\W\d]) (?=[^\W\d]\b)", "", spaced)
+    return tuple(_FULL.get(word, word) for word in joined.split())
+
+
+def folded(text: str) -> str:
+    """Text as it is compared with what a user says that a title or a cell is."""
+    return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def titled(name: str, unit: str) -> str:
@@ -212,7 +271,7 @@ def _look_up(index: Mapping[Words | str, Title], words: Words) -> Title | None:
 
 def _readings(title: str) -> Iterator[tuple[str, str, bool]]:
     """Each way to take a title as words and a unit, and whether the unit stands in brackets."""
-    title = without_accents(unicodedata.normalize("NFKC", title[:LONGEST])).strip(" *:")
+    title = _without_accents(unicodedata.normalize("NFKC", title[:LONGEST])).strip(" *:")
     if (per := _HOURS_PER.search(title)) and not re.search(r"[\[(] ?$", title[: per.start()]):
         yield title, "", False
         yield f"{title[: per.start()]}hours", f"h/{per[1].lower()}", True
@@ -231,7 +290,7 @@ def _readings(title: str) -> Iterator[tuple[str, str, bool]]:
 
 def _cuts(text: str) -> Iterator[tuple[str, str]]:
     """Words and a unit with no brackets, as in length_m, 'flow in L/s' or '$/ft price'."""
-    words = list(WORD.finditer(text))[:_MOST_WORDS]
+    words = list(_WORD.finditer(text))[:_MOST_WORDS]
     ends = [(text[: word.end()], text[word.end() :]) for word in reversed(words)]
     starts = [(text[w.start() :], text[: w.start()]) for w in words if text[w.start() - 1] == " "]
     for named, rest in ends + starts:
