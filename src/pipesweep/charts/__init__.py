@@ -12,17 +12,17 @@ if TYPE_CHECKING:  # for editors, which do not run __getattr__
     from .choices import regret as regret
     from .cost_curve import cost as cost
     from .design_curves import design as design
-    from .histograms import distribution as distribution
     from .maps import map as map
     from .moody_diagram import moody as moody
-    from .network_costs import head as head
-    from .network_costs import sweep as sweep
-    from .network_grade import grade as grade
-    from .network_tree import tree as tree
+    from .network import grade as grade
+    from .network import head as head
+    from .network import sweep as sweep
+    from .network import tree as tree
     from .page import Page
     from .rule_bars import rules as rules
-    from .sensitivity import sobol as sobol
-    from .sensitivity import tornado as tornado
+    from .spread import distribution as distribution
+    from .spread import sobol as sobol
+    from .spread import tornado as tornado
 
 
 class Kind(NamedTuple):
@@ -35,18 +35,18 @@ class Kind(NamedTuple):
 
 KINDS = {  # in the order of the report
     "cost": Kind("cost_curve", "case"),
-    "distribution": Kind("histograms", "case", "histogram"),
-    "sobol": Kind("sensitivity", "case", "sobol_total"),
-    "tornado": Kind("sensitivity", "case", "swing"),
+    "distribution": Kind("spread", "case", "histogram"),
+    "sobol": Kind("spread", "case", "sobol_total"),
+    "tornado": Kind("spread", "case", "swing"),
     "regret": Kind("choices", ""),
     "design": Kind("design_curves", "sweeps"),
     "map": Kind("maps", "sweeps"),
     "moody": Kind("moody_diagram", "all"),
     "rules": Kind("rule_bars", ""),
-    "tree": Kind("network_tree", "case", of_network=True),
-    "grade": Kind("network_grade", "case", of_network=True),
-    "head": Kind("network_costs", "case", of_network=True),
-    "sweep": Kind("network_costs", "sweeps", of_network=True),
+    "tree": Kind("network", "case", of_network=True),
+    "grade": Kind("network", "case", of_network=True),
+    "head": Kind("network", "case", of_network=True),
+    "sweep": Kind("network", "sweeps", of_network=True),
 }
 __all__ = list(KINDS)
 

@@ -21,14 +21,14 @@ from .page import (
     DASHES,
     HATCHED,
     OPTIMUM,
-    PALE_BLUE,
     Page,
     add_legend,
     hatch_key,
     mark_optimum,
+    size_bars,
 )
-from .sampled_view import one_point, say_why_empty
 from .scales import set_scale
+from .spread import one_point, say_why_empty
 from .view import Shared, Source, View, chart
 
 _COST_NEIGHBOURS, _REGRET_NEIGHBOURS = 3, 2  # sizes drawn on each side of the best
@@ -114,9 +114,8 @@ def _hatch_unreliable(axes: Axes, view: View) -> list[Any]:
     """Up to the first reliable diameter on each side, since the border lies before it."""
     unreliable, why = _unreliable(view)
     axes.margins(x=0)
-    return hatch_across(
-        axes, _candidates(view), np.convolve(unreliable, np.ones(3), "same") > 0, why
-    )
+    widened = np.convolve(unreliable, np.ones(3), "same") > 0
+    return hatch_across(axes, _candidates(view), widened, why)
 
 
 def _draw_size_costs(axes: Axes, view: View, costs: np.ndarray) -> list[Any]:
@@ -146,28 +145,18 @@ def _draw_size_regrets(axes: Axes, view: View, regrets: np.ndarray) -> list[Any]
     centre = np.argmax(chosen if chosen.any() else wins)
     beside = np.abs(np.arange(sizes.size) - centre) <= _REGRET_NEIGHBOURS
     near = np.flatnonzero(beside | (wins >= 0.001))
-    bars = axes.bar(
-        np.arange(near.size),
-        np.nan_to_num(regrets[near], posinf=0),
-        0.6,
-        fc=PALE_BLUE,
-        ec=BLUE,
-        gid="regret",
-    )
-    for bar, k in zip(bars, near, strict=True):
-        if chosen[k]:
-            bar.set(facecolor=BLUE)
-        elif unreliable[k]:
-            bar.set(**HATCHED | {"lw": 0.6})
-    figures = [figure(x, 3) if np.isfinite(x) else "cannot carry the flow" for x in regrets[near]]
-    for label, k in zip(axes.bar_label(bars, figures, padding=3), near, strict=True):
-        if chosen[k]:
-            label.set(text=f"buy: {label.get_text()}", weight="bold")
-        elif unreliable[k] and np.isfinite(regrets[k]):  # its bar may be too low to show a hatch
-            label.set(text=f"too risky\n{label.get_text()}")
     upright = near.size * max(13, *(len(view.size_name(size)) for size in sizes[near])) > 105
     names = [f"{view.size_name(sizes[k])}\nbest in {share(wins[k])}" for k in near]
-    axes.set_xticks(np.arange(near.size), names, rotation=90 * upright)
+    bars = size_bars(axes, np.nan_to_num(regrets[near], posinf=0), names, upright, gid="regret")
+    figures = [figure(x, 3) if np.isfinite(x) else "cannot carry the flow" for x in regrets[near]]
+    for bar, label, k in zip(bars, axes.bar_label(bars, figures, padding=3), near, strict=True):
+        if chosen[k]:
+            bar.set(facecolor=BLUE)
+            label.set(text=f"buy: {label.get_text()}", weight="bold")
+        elif unreliable[k]:
+            bar.set(**HATCHED | {"lw": 0.6})
+            if np.isfinite(regrets[k]):  # its bar may be too low to show a hatch
+                label.set(text=f"too risky\n{label.get_text()}")
     axes.margins(y=0.14)
     return [hatch_key(why)] if unreliable[near].any() else []
 

@@ -1,8 +1,7 @@
 """The cost chart: capital, energy and total cost against diameter, for one case."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,6 +23,7 @@ from .choices import expected_cost
 from .gaps import hatch_across
 from .labels import label_where_free, name_sizes
 from .page import (
+    BAND,
     BLACK,
     BLUE,
     BREACH,
@@ -56,8 +56,7 @@ _NARROW, _WIDE = 0.5, 2.0  # the diameters drawn, over the optimum
 _NEIGHBOURS = 3
 
 
-@dataclass(frozen=True)
-class _Case:
+class _Case(NamedTuple):
     view: View
     values: dict[str, float]
     problem: Problem
@@ -65,9 +64,8 @@ class _Case:
     def optimum(self, without: tuple[str, ...] = ()) -> dict[str, float]:
         wanted = ("diameter", "total_cost", "velocity", "diameter_low", "diameter_high")
         problem = self.problem.with_outputs(*wanted, *["size"] * bool(self.view.catalogue))
-        return {
-            name: float(x) for name, x in solve(problem, loosened(self.values, without)).items()
-        }
+        solved = solve(problem, loosened(self.values, without))
+        return {name: float(x) for name, x in solved.items()}
 
     def at(self, diameters: Any = None) -> dict[str, np.ndarray]:
         """The costs at these diameters, or at every size of the catalogue."""
@@ -100,16 +98,13 @@ def cost(result: Source, **shared: Unpack[Shared]) -> Page:
     given = given[np.isfinite(given)]
     curves = _curves(case, centre, given)
 
-    title = "Yearly cost against diameter" + (
-        ", at the median inputs" if view.study.uncertain else ""
-    )
+    title = "Yearly cost against diameter" + ", at the median inputs" * bool(view.study.uncertain)
     warned = found and view.footer and view.optimizes and not view.study.uncertain
     said = case_answer(solve_case(case.problem, values), view.voice).warnings if warned else []
     notes = [*map(in_words, said)]
     if case.problem.spacing_rule == "frozen":
         notes.append("The frozen spacing rule does not find the lowest point of the total.")
     page, (axes,) = view.new_chart(title, _verdict(view, best), notes)
-    page.choices = view.choices
     bores = view.shown("diameter", curves["diameter"])
     length = view.amount("length", values.get("length", case.problem.defaults.get("length", 1.0)))
     set_scale(axes, "x", view.title("diameter"), log=bores[-1] > 12 * bores[0])
@@ -155,11 +150,9 @@ def _curves(case: _Case, centre: dict[str, float], given: np.ndarray) -> dict[st
         ratio = curves["diameter"] / centre["diameter"]
         near |= (ratio > 1 / 1.3) & (ratio < 1.3)
         if not math.isnan(centre["size"]):  # in another class, a close rival may be far away
-            ends = [
-                *np.flatnonzero(near),
-                *close_sizes(case.problem, case.values, int(centre["size"])),
-            ]
-            near[min(ends) : max(ends) + 1] = True
+            near[close_sizes(case.problem, case.values, int(centre["size"]))] = True
+            first, last = np.flatnonzero(near)[[0, -1]]
+            near[first:last] = True
         return {name: np.atleast_1d(x)[near] for name, x in curves.items()}
     ends = [_NARROW * centre["diameter"], _WIDE * centre["diameter"], *given]
     ends += [0.9 * centre["diameter_low"], 1.1 * centre["diameter_high"]]
@@ -199,9 +192,8 @@ def _mark_optimum(axes: Axes, case: _Case, best: dict[str, float]) -> list[Any]:
     view = case.view
     tolerance = percent((case.problem.defaults | case.values)["cost_tolerance"])
     low, high = best["diameter_low"], best["diameter_high"]
-    marks = mark_optimum(
-        axes, view.shown("diameter", best["diameter"]), best["total_cost"], "optimum"
-    )
+    bore = view.shown("diameter", best["diameter"])
+    marks = mark_optimum(axes, bore, best["total_cost"], "optimum")
     if view.catalogue:
         near = close_sizes(case.problem, case.values, int(best["size"]))
         if not near.size:
@@ -213,9 +205,7 @@ def _mark_optimum(axes: Axes, case: _Case, best: dict[str, float]) -> list[Any]:
         extent = view.span("diameter", low, high, 3)
         band = view.shown("diameter", np.array([low, high]))
         label = f"within {tolerance}: {extent}"
-        marks.append(
-            axes.axvspan(*band, color=PALE_BLUE, lw=0, zorder=0.4, label=label, gid="band")
-        )
+        marks += [axes.axvspan(*band, color=PALE_BLUE, label=label, gid="band", **BAND)]
     return marks
 
 

@@ -14,14 +14,14 @@ from ..common.errors import InputError
 from ..inputs.variables import FLOWS
 from ..store.selection import position_of
 from .gaps import gaps_in, mark_along
-from .labels import label_ends, say_in_middle, title_beyond_ends
-from .page import COLOURS, DASHES, Page, add_legend, page_of, wrap
-from .scales import between, is_flat, set_scale
-from .velocity_lines import VELOCITY_LINE, draw_velocities, unit_bore_velocity
+from .labels import label_ends, label_where_free, places_along, say_in_middle, title_beyond_ends
+from .page import COLOURS, DASHES, GREY, Page, add_legend, page_of, wrap
+from .scales import between, evenly, is_flat, round_values, set_scale
 from .view import Shared, Source, View, chart
 
 _MOST_POINTS, _MOST_CURVES, _FEW_POINTS = 1000, 12, 20
 _DIAMETERS = ("diameter", "robust_diameter")
+_VELOCITY_LINE: dict[str, Any] = {"color": "#949494", "lw": 0.6}
 
 
 @chart
@@ -64,10 +64,8 @@ def design(
         curves, status = view.solve(("diameter", "status"), dims, **{x: along}).values()
     elif stepped and output not in view.data:
         bores = np.array([*view.bores(), np.nan])
-        curves, status = (
-            bores[np.nan_to_num(view.read("size", *dims), nan=-1).astype(int)],
-            view.status(*dims),
-        )
+        sizes = np.nan_to_num(view.read("size", *dims), nan=-1).astype(int)
+        curves, status = bores[sizes], view.status(*dims)
     else:
         curves, status = view.read(output, *dims), view.status(*dims)
     curves, status = np.atleast_2d(view.shown(output, curves), status)
@@ -77,21 +75,21 @@ def design(
     names = [""] if by is None else [view.value_in_words(by, v, 4) for v in view.data[by].values]
     drawn = view.shown(x, along)
     finite = curves[np.isfinite(curves)]
-    log_y = bool(
-        finite.size
-        and finite.min() > 0
-        and finite.max() > (3 if log_x or stepped else 12) * finite.min()
-    )
+    wide = 3 if log_x or stepped else 12
+    log_y = bool(finite.size and 0 < wide * finite.min() < finite.max())
     set_scale(axes, "x", view.title(x), log_x)
     set_scale(axes, "y", view.title(output), log_y)
     lines = _draw_curves(axes, drawn, curves, stepped)
     axes.set_xlim(drawn[0], drawn[-1])
-    if stepped and finite.size:
+    if not finite.size:
+        axes.set_yticks([])
+        say_in_middle(axes, "No point of this slice has an answer")
+    elif stepped:
         _name_sizes(axes, view)
     legend = mark_along(axes, drawn, gaps_in(curves, status, bool(view.study.uncertain)), names)
-    speeds = unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
+    speeds = _unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
     if speeds is not None:
-        legend.append(Line2D([], [], label="equal velocity", **VELOCITY_LINE))
+        legend.append(Line2D([], [], label="equal velocity", **_VELOCITY_LINE))
     add_legend(axes, legend)
     heading = "" if by is None else view.variable(by).label
     # A name at the end of a curve is clear only if the curves end apart, and at the edge.
@@ -110,7 +108,7 @@ def design(
     if at_ends:
         label_ends(axes, [(drawn[-1], y) for y in last], names)
     if speeds is not None:
-        draw_velocities(axes, view, x, speeds, between(along[0], along[-1], 200, log_x))
+        _draw_velocities(axes, view, x, speeds, between(along[0], along[-1], 200, log_x))
     return page
 
 
@@ -124,7 +122,7 @@ def _curve_positions(view: View, by: str, values: Sequence[Any] | None, most: in
     if order.size <= most + 1:
         return order
     if by not in view.sweeps:
-        return order[np.linspace(0, order.size - 1, most).round().astype(int)]
+        return evenly(order, most)
     numbers = view.shown(by, view.data[by].values[order].astype(float))
     scale = np.log(numbers) if 0 < 8 * numbers[0] < numbers[-1] else numbers
     step, chosen = (scale[-1] - scale[0]) / (most - 1), [0, order.size - 1]
@@ -155,12 +153,8 @@ def _draw_curves(axes: Axes, x: np.ndarray, curves: np.ndarray, stepped: bool) -
         )
         if stepped:  # curves share their treads, so lay them side by side
             shift = 2.0 * (k - (len(curves) - 1) / 2)
-            lines[k].set_transform(
-                offset_copy(axes.transData, page_of(axes), y=shift, units="points")
-            )
-    if not np.isfinite(curves).any():
-        axes.set_yticks([])
-        say_in_middle(axes, "No point of this slice has an answer")
+            aside = offset_copy(axes.transData, page_of(axes), y=shift, units="points")
+            lines[k].set_transform(aside)
     return lines
 
 
@@ -190,3 +184,41 @@ def _name_sizes(axes: Axes, view: View) -> None:
     )
     axes.set_yticks([], minor=True)
     axes.set_ylabel(f"Size (bore in {view.unit('diameter')})")
+
+
+def _unit_bore_velocity(view: View, x: str, dims: tuple[str, ...]) -> float | None:
+    """The velocity of one unit of `x` in a bore of 1 m, where all the curves share one."""
+    if x not in view.study.varied or x not in FLOWS or not view.optimizes:
+        return None
+    if view.study.uncertain.keys() & view.problem().at_diameters("velocity").depends["velocity"]:
+        return None
+    solved, flows = view.solve(("velocity", "diameter"), dims), view.read(x, *dims)
+    known = np.isfinite(solved["velocity"]) & (flows > 0)
+    speeds = (solved["velocity"] * solved["diameter"] ** 2)[known] / flows[known]
+    return float(speeds[0]) if speeds.size and np.ptp(speeds) < 1e-9 * speeds[0] else None
+
+
+def _draw_velocities(axes: Axes, view: View, x: str, unit_speed: float, flows: np.ndarray) -> None:
+    axes.set_autoscale_on(False)
+    per_metre, per_speed = view.shown("diameter", 1.0), view.shown("velocity", 1.0)
+    points = np.concatenate([np.asarray(line.get_xydata()) for line in axes.lines])
+    points = points[np.isfinite(points).all(axis=1) & (points[:, 0] > 0)]
+    if not points.size:
+        return
+    speeds = (
+        per_speed * unit_speed * points[:, 0] / view.shown(x, 1.0) / (points[:, 1] / per_metre) ** 2
+    )
+    curves = axes.transData.transform(points)
+
+    def crowding(place: tuple[float, float, float]) -> float:
+        """These lines run nearly along the curves, so a label needs a place where they part."""
+        nearest = np.hypot(*(curves - axes.transData.transform(place[:2])).T).min()
+        return -min(nearest * 72 / axes.figure.dpi, 7.0)
+
+    for speed in round_values(speeds.min() / 1.4, speeds.max() * 1.4, 8, log=True):
+        line = view.shown(x, flows), per_metre * np.sqrt(per_speed * unit_speed * flows / speed)
+        text = view.amount("velocity", speed / per_speed)
+        above = speed < np.median(speeds)
+        places = places_along(axes, *line, start=1.0 if above else 0.0)
+        if label_where_free(axes, text, sorted(places, key=crowding), size=7.5, color=GREY):
+            axes.plot(*line, **_VELOCITY_LINE, zorder=1.7, gid=f"velocity-{text}")

@@ -1,7 +1,6 @@
 """The reasons why part of a chart has no answer, each with a hatch of its own."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,8 +11,7 @@ from .labels import as_fractions, write_beside
 from .page import BACKING, HATCHED, hatch_key
 
 
-@dataclass(frozen=True)
-class Gap:
+class Gap(NamedTuple):
     name: str
     hatch: str
     where: np.ndarray
@@ -43,13 +41,8 @@ def hatch_across(axes: Axes, x: np.ndarray, where: np.ndarray, label: str) -> li
 def mark_along(axes: Axes, x: np.ndarray, gaps: list[Gap], names: list[str]) -> list[Any]:
     """Hatch where there is no answer: the whole height, or if curves differ, a lane for each."""
     edges = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]]
-    lanes = [
-        (g, k)
-        for g in gaps
-        if (g.where != g.where[0]).any()
-        for k in range(len(names))
-        if g.where[k].any()
-    ]
+    uneven = [gap for gap in gaps if (gap.where != gap.where[0]).any()]
+    lanes = [(gap, k) for gap in uneven for k in np.flatnonzero(gap.where.any(axis=1))]
     height = min(0.045, 0.3 / max(len(lanes), 1))
     if lanes:
         scale = axes.yaxis.get_transform()

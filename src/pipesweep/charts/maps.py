@@ -1,8 +1,8 @@
 """The map: an output over two swept inputs."""
 
+from functools import partial
 from typing import Any, Unpack
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -11,15 +11,9 @@ from matplotlib.patches import Patch
 from ..answers.amounts import figure
 from .gaps import Gap, gaps_in
 from .labels import label_where_free, places_along, say_in_middle
-from .page import Page, add_legend, hatch_key, page_of
+from .page import GREY, Page, add_legend, hatch_key, page_of, shades
 from .scales import between, is_flat, round_values, set_scale
-from .size_regions import (
-    SizeFinder,
-    draw_regions,
-    interpolating_finder,
-    name_regions,
-    solving_finder,
-)
+from .size_regions import SizeFinder, draw_regions, interpolating_finder, name_regions
 from .view import Shared, Source, View, chart
 
 _MOST_POINTS, _FINE_POINTS, _COARSE_POINTS = 300, 240, 40
@@ -48,9 +42,9 @@ def map(
     log_x, log_y = view.suits_log_axis(x, across), view.suits_log_axis(y, up)
     regions = view.shows_sizes(output)
     method = f"Drawn from {across.size} × {up.size} points, and interpolated between them."
-    finder = None
+    finder: SizeFinder | None = None
     if regions and view.can_solve_along(x, y):
-        finder = solving_finder(view, x, y)
+        finder = partial(_solved, view, "size", x, y)
         method = "Each border is a break-even line, where two sizes cost the same, or a limit."
     elif regions and "expected_cost" in view.data:
         finder = interpolating_finder(view, x, y, log_x, log_y)
@@ -66,9 +60,7 @@ def map(
         if min(values.shape) < _COARSE_POINTS and _is_as_solved(view, output, values, x, y):
             # Contours through a few points would be far from the truth between them.
             across, up = fine_x, fine_y
-            values, status = view.solve(
-                (output, "status"), (y, x), **{x: across, y: up[:, None]}
-            ).values()
+            values, status = _solved(view, output, x, y, across, up[:, None])
             method = f"Solved again at {across.size} × {up.size} points within the study's ranges."
     title = f"{view.subject(output)} by {view.name(x)} and {view.name(y)}"
     page, (axes,) = view.new_chart(title, notes=[method], height=5.3, counted=True)
@@ -93,6 +85,11 @@ def map(
     return page
 
 
+def _solved(view: View, output: str, x: str, y: str, across: Any, up: Any) -> tuple[Any, Any]:
+    solved = view.solve((output, "status"), (y, x), **{x: across, y: up})
+    return solved[output], solved["status"]
+
+
 def _is_as_solved(view: View, output: str, values: np.ndarray, x: str, y: str) -> bool:
     """False for a statistic, an unfinished store, or a variable that the user has changed."""
     if output not in view.study.outputs or not view.can_solve_along(x, y):
@@ -112,7 +109,7 @@ def _hatch(axes: Axes, x: np.ndarray, y: np.ndarray, gap: Gap, values: np.ndarra
     area = axes.contourf(
         x, y, gap.where * 1.0, levels, colors="none", hatches=[gap.hatch], zorder=zorder
     )
-    area.set(edgecolor="#595959", linewidth=0.4, gid="gap")
+    area.set(edgecolor=GREY, linewidth=0.4, gid="gap")
     return hatch_key(gap.name, gap.hatch)
 
 
@@ -130,10 +127,7 @@ def _draw_contours(
     inner = round_values(low, high, 13, log=bool(low > 0 and mostly_low))
     inner = inner[(inner > low) & (inner < high)]
     levels = np.r_[low, inner, high]
-    # The pale half of a map that darkens steadily, so black labels show, in grey print too.
-    colours = ListedColormap(
-        matplotlib.colormaps["YlGnBu"](np.linspace(0.02, 0.6, levels.size - 1))
-    )
+    colours = ListedColormap(shades(levels.size - 1, 0.6))
     bands = axes.contourf(x, y, field, levels, cmap=colours, norm=BoundaryNorm(levels, colours.N))
     bar = page.colorbar(bands, ax=axes, ticks=levels, aspect=28, pad=0.02, label=view.title(output))
     digits = 4 + max(int(np.log10(max(abs(low), abs(high)) / (high - low))), 0)

@@ -5,7 +5,6 @@ from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator
 
 from pipesweep_kernels.friction import LAWS
@@ -17,7 +16,7 @@ from ..common.errors import InputError, choose
 from ..common.text import count_of
 from ..solving.friction import friction_factor
 from .labels import label_ends, label_where_free, places_along, title_beyond_ends
-from .page import BLACK, BLUE, GREY, VERMILION, Page, add_legend, new_chart
+from .page import BAND, BLACK, BLUE, GREY, VERMILION, Page, add_legend, new_chart
 from .scales import set_scale
 from .view import Shared, Source, View, chart
 
@@ -58,44 +57,26 @@ def moody(
     ends, legend = _draw_law(axes, law, span)
     floor = min(0.9 * min(f for _, f in ends.values()), np.min(factors / 1.2, initial=0.008))
     axes.set(xlim=(low, high), ylim=(floor, np.max(factors * 1.2, initial=0.1)))
-    legend.append(
-        axes.axvspan(
-            LAMINAR_UP_TO, TURBULENT_FROM, color="#E4E4E4", lw=0, zorder=0.4, label="transition"
-        )
-    )
+    transition = LAMINAR_UP_TO, TURBULENT_FROM
+    legend.append(axes.axvspan(*transition, color="#E4E4E4", label="transition", **BAND))
     if reynolds.size:
-        size = 7 if reynolds.size < 50 else 3.5
-        legend += axes.plot(
-            reynolds,
-            factors,
-            "o",
-            ms=size,
-            mfc=VERMILION,
-            mec=BLACK if reynolds.size < 50 else "none",
-            mew=0.3,
-            label="cases of the study",
-            gid="cases",
-        )
+        dots: dict[str, Any] = {"mfc": VERMILION, "mew": 0.3, "label": "cases of the study"}
+        size, edge = (7, BLACK) if reynolds.size < 50 else (3.5, "none")
+        legend += axes.plot(reynolds, factors, "o", ms=size, mec=edge, gid="cases", **dots)
     add_legend(axes, legend)
     title_beyond_ends(axes, "Relative roughness", list(ends), 8)
     page.settle()
     label_ends(axes, list(ends.values()), list(ends), 8)
     laminar = np.geomspace(low, LAMINAR_UP_TO, 60)
-    label_where_free(
-        axes,
-        "laminar, 64/Re",
-        places_along(axes, laminar, 52 / laminar),
-        size=8,
-        color=GREY,
-        bbox=None,
-    )
+    places = places_along(axes, laminar, 52 / laminar)
+    label_where_free(axes, "laminar, 64/Re", places, size=8, color=GREY, bbox=None)
     return page
 
 
 def _draw_law(
     axes: Axes, law: str, span: np.ndarray
 ) -> tuple[dict[str, tuple[float, float]], list[Any]]:
-    stated, ends, strays = LAWS[law], {}, False
+    stated, ends, legend = LAWS[law], {}, []
     for roughness in _ROUGHNESS if stated.uses_roughness else (0,):
         factors = friction_factor(span, float(roughness), law)
         inside = (span < stated.range_starts) | (
@@ -111,17 +92,16 @@ def _draw_law(
             gid=f"roughness-{roughness:g}",
         )
         if not inside.all():
-            axes.plot(span, factors, color=BLUE, lw=0.8, ls=":")
-            strays = True
+            label = "outside the stated range"
+            legend = axes.plot(span, factors, color=BLUE, lw=0.8, ls=":", label=label)
         name = np.format_float_positional(roughness) if roughness else "smooth"
         ends[name if stated.uses_roughness else "any"] = span[-1], factors[-1]
-    dotted = Line2D([], [], color=BLUE, lw=0.8, ls=":", label="outside the stated range")
-    return ends, [dotted] if strays else []
+    return ends, legend
 
 
 def _cases(view: View, law: str) -> tuple[np.ndarray, np.ndarray, str, list[str]]:
     axes = view.axes
-    total, room = math.prod(view.data.sizes[axis] for axis in axes), float(_MOST_CASES)
+    total, room = view.case_count, float(_MOST_CASES)
     for done, axis in enumerate(sorted(axes, key=lambda axis: view.data.sizes[axis])):
         room /= max(view.thin(axis, max(int(room ** (1 / (len(axes) - done))), 2)).size, 1)
     bought = "robust_diameter" in view.data
@@ -129,11 +109,8 @@ def _cases(view: View, law: str) -> tuple[np.ndarray, np.ndarray, str, list[str]
     solved = (view.solve_bought if bought else view.solve)(wanted, axes)
     known = np.isfinite(solved["friction_factor"])
     drawn, taken = int(known.sum()), known.size
-    subtitle = (
-        count_of(taken, "case")
-        if taken == total
-        else f"{taken:,} of the {total:,} cases, evenly chosen"
-    )
+    thinned = f"{taken:,} of the {total:,} cases, evenly chosen"
+    subtitle = count_of(taken, "case") if taken == total else thinned
     subtitle += ", with the pipe to buy" if bought else ""
     subtitle += ", at the median inputs" if view.study.uncertain else ""
     subtitle += f"; {taken - drawn:,} without an answer to draw." if drawn < taken else "."

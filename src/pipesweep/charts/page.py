@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -37,6 +38,7 @@ OPTIMUM: dict[str, Any] = {
     "mec": BLACK,
     "zorder": 5,
 }
+BAND: dict[str, Any] = {"lw": 0, "zorder": 0.4}  # a shaded range, behind the grid
 BREACH: dict[str, Any] = {"marker": "X", "ls": "", "ms": 10, "mfc": "white", "mec": BLACK}
 BACKING: dict[str, Any] = {"facecolor": "white", "edgecolor": "none", "pad": 1.0, "alpha": 0.9}
 
@@ -98,6 +100,11 @@ class Page(Figure):
         """Fix the layout, so that labels can be placed by where things are on the page."""
         self.draw_without_rendering()
         self.set_layout_engine("none")
+
+
+def shades(count: int, darkest: float) -> Any:
+    """The pale half of a map that darkens steadily, so black labels show, in grey print too."""
+    return matplotlib.colormaps["YlGnBu"](np.linspace(0.02, darkest, count))
 
 
 def page_of(axes: Axes) -> Page:
@@ -169,6 +176,16 @@ def add_legend(axes: Axes, handles: list[Any], width: float = 520) -> None:
 def hatch_key(label: str, hatch: str = HATCHED["hatch"]) -> Patch:
     """The legend's entry for a hatched area."""
     return Patch(label=label, fill=False, edgecolor=HATCHED["edgecolor"], hatch=hatch, lw=0.6)
+
+
+def size_bars(
+    axes: Axes, heights: np.ndarray, names: list[str], upright: bool, **style: Any
+) -> Any:
+    """A named bar for each size."""
+    places = np.arange(len(names))
+    bars = axes.bar(places, heights, 0.6, fc=PALE_BLUE, ec=BLUE, **style)
+    axes.set_xticks(places, names, rotation=90 * upright)
+    return bars
 
 
 def mark_optimum(axes: Axes, x: float, cost: float, label: str) -> list[Any]:

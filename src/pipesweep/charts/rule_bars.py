@@ -15,16 +15,7 @@ from ..common.text import count_of
 from ..inputs.units import unit_system
 from ..inputs.variables import OUTPUTS
 from .labels import name_rows
-from .page import (
-    BLACK,
-    BLUE,
-    HATCHED,
-    PALE_BLUE,
-    Page,
-    add_legend,
-    hatch_key,
-    new_chart,
-)
+from .page import BLACK, BLUE, HATCHED, PALE_BLUE, Page, add_legend, hatch_key, new_chart
 from .scales import set_scale
 from .view import LONGEST_NAME, chart
 
@@ -95,10 +86,6 @@ def _draw_ratios(axes: Axes, ratios: np.ndarray) -> None:
     ]
     axes.axvline(1, color=BLACK, lw=1)
     axes.use_sticky_edges = False
-    set_scale(
-        axes,
-        "x",
-        "Diameter by the rule over the optimum",
-        log=least.min() > 0 and most.max() > 10 * least.min(),
-    )
+    is_wide = 0 < 10 * least.min() < most.max()
+    set_scale(axes, "x", "Diameter by the rule over the optimum", log=is_wide)
     add_legend(axes, legend, 330)

@@ -67,6 +67,11 @@ def between(low: float, high: float, count: int, log: bool) -> np.ndarray:
     return (np.geomspace if log else np.linspace)(low, high, count)
 
 
+def evenly(items: np.ndarray, most: int) -> np.ndarray:
+    """At most `most` of them, the ends among them."""
+    return items[np.linspace(0, items.size - 1, min(most, items.size)).round().astype(int)]
+
+
 def is_flat(values: np.ndarray, axis: int) -> bool:
     """Whether no answer changes along this axis, and none begins or ends there."""
     first = np.take(values, [0], axis)

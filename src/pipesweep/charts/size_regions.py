@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import contourpy
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
@@ -14,7 +13,7 @@ from scipy.ndimage import distance_transform_edt
 from pipesweep_kernels.flags import INFEASIBLE, MISSING_INPUT, NOT_COMPUTED
 
 from .labels import label_where_free
-from .page import text_width
+from .page import shades, text_width
 from .view import View
 
 # From x and y to the winning size and the status.
@@ -22,14 +21,6 @@ SizeFinder = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 _COARSE_POINTS = 2500  # up to here, straight lines between points would shift the borders
 _HALVINGS, _RASTER = 12, 300
 _LEAST_DEPTH = 4.5  # points: half the height of a name
-
-
-def solving_finder(view: View, x: str, y: str) -> SizeFinder:
-    def find(across: np.ndarray, up: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        solved = view.solve(("size", "status"), (y, x), **{x: across, y: up})
-        return solved["size"], solved["status"]
-
-    return find
 
 
 def interpolating_finder(view: View, x: str, y: str, log_x: bool, log_y: bool) -> SizeFinder:
@@ -79,8 +70,7 @@ def draw_regions(
 ) -> None:
     """Outline each size. A border lies midway between two points, unless `finder` can place it."""
     winners = _winners(sizes)
-    shades = matplotlib.colormaps["YlGnBu"](np.linspace(0.02, 0.55, winners.size))
-    for size, shade in zip(winners, shades, strict=True):
+    for size, shade in zip(winners, shades(winners.size, 0.55), strict=True):
         tracer = contourpy.contour_generator(z=(sizes == size) * 1.0, fill_type="ChunkCombinedCode")
         corners, codes = (chunks[0] for chunks in tracer.filled(0.5, 2))
         steps = np.asarray(corners)

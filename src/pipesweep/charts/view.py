@@ -3,6 +3,7 @@
 import copy
 import functools
 import inspect
+import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ParamSpec, TypedDict
@@ -40,7 +41,7 @@ from ..store.selection import select
 from ..studies.study import Study
 from . import KINDS
 from .page import Page, house_style, new_chart
-from .scales import spreads_by_ratio
+from .scales import evenly, spreads_by_ratio
 
 Source = xr.Dataset | str | os.PathLike[str]
 At = Mapping[str, Any] | None
@@ -140,6 +141,10 @@ class View(Result):
         widest = max(self.data.variables.values(), key=lambda array: array.ndim, default=None)
         order = dict.fromkeys([*(widest.dims if widest is not None else ()), *self.data.dims])
         return [str(dim) for dim in order if dim in dims]
+
+    @property
+    def case_count(self) -> int:
+        return math.prod(self.data.sizes[axis] for axis in self.axes)
 
     @property
     def sweeps(self) -> list[str]:
@@ -252,10 +257,7 @@ class View(Result):
 
     def thin(self, axis: str, most: int) -> np.ndarray:
         """Sort an axis, keep at most `most` of its values, its ends among them, and return them."""
-        order = self.order(axis)
-        self.keep(
-            axis, order[np.linspace(0, order.size - 1, min(most, order.size)).round().astype(int)]
-        )
+        self.keep(axis, evenly(self.order(axis), most))
         return self.data[axis].values
 
     def hold_all_but(self, *free: str | None) -> None:
@@ -292,10 +294,8 @@ class View(Result):
         if self.study.uncertain:
             return {"status": status}
         cautions = self.solve(watched(self.problem(), self.inputs(*axes)), axes)["cautions"]
-        return {
-            "status": status,
-            "cautions": np.where(status & (NOT_COMPUTED | MISSING_INPUT), 0, cautions),
-        }
+        unsolved = status & (NOT_COMPUTED | MISSING_INPUT)
+        return {"status": status, "cautions": np.where(unsolved, 0, cautions)}
 
     def choose_output(self, name: str | None) -> str:
         """`name`, or else the answer that the study was run for."""
@@ -390,9 +390,8 @@ class View(Result):
         if "flag" in self.data.dims and "status" in self.data:
             warnings = sampled_warnings(self)
         elif counted and not self.is_sampled:
-            codes = self.codes()
-            cases = codes["status"].size
-            warnings = counted_warnings(count_warnings(codes), cases, "cases drawn", self.voice)
+            counts = count_warnings(self.codes())
+            warnings = counted_warnings(counts, self.case_count, "cases drawn", self.voice)
         riding = [n for n in self.study.varied if self.data[n].ndim and n not in self.data.dims]
         uncertain = [
             f"{self.name(name)} {distribution(x, self.variable(name), self.system)}"

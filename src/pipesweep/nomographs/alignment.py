@@ -27,10 +27,13 @@ class Scale:
     system: str
 
     def height(self, values: Any) -> Any:
-        return self.ticks.height(in_units(values, self.variable, self.system))
+        """Where a reader puts a value: in proportion between its two ticks."""
+        marks = in_units(values, self.variable, self.system)
+        return np.interp(marks, self.ticks.values, self.ticks.heights)
 
     def value(self, heights: Any) -> Any:
-        return self.in_si(self.ticks.value(heights))
+        order = np.argsort(self.ticks.heights)
+        return self.in_si(np.interp(heights, self.ticks.heights[order], self.ticks.values[order]))
 
     def in_si(self, marks: Any) -> Any:
         return in_si(marks, self.variable, self.system)

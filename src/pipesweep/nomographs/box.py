@@ -81,17 +81,6 @@ class Box:
         return solve(self.problem, {**self.fixed, **cases})
 
 
-def _held_inputs(study: Study) -> dict[str, float]:
-    held = dict(study.fixed)
-    for name, axis in study.axes.items():
-        values = axis.values[~np.isnan(axis.values)]
-        if not values.size:
-            raise InputError(f"{name} has no value but NaN. Give it a number or a range.")
-        if values.size == 1:
-            held[name] = float(values[0])
-    return held
-
-
 def box_of(study: Study, system: str) -> Box:
     """Check that a study suits a nomograph. A catalogue gives way to its smooth price law."""
     problem = study.problem
@@ -102,12 +91,15 @@ def box_of(study: Study, system: str) -> Box:
         raise InputError(
             f"A nomograph cannot take the distribution of {name}. Give it a range or one value."
         )
-    held = _held_inputs(study)
-    ranges = {
-        name: Range(float(np.nanmin(axis.values)), float(np.nanmax(axis.values)))
-        for name, axis in study.axes.items()
-        if name not in held
-    }
+    held, ranges = dict(study.fixed), {}
+    for name, axis in study.axes.items():
+        values = axis.values[~np.isnan(axis.values)]
+        if not values.size:
+            raise InputError(f"{name} has no value but NaN. Give it a number or a range.")
+        if values.size == 1:
+            held[name] = float(values[0])
+        else:
+            ranges[name] = Range(float(values.min()), float(values.max()))
     if len(ranges) not in _LATTICE_POINTS:
         swept = f"{len(ranges)}: {', '.join(ranges)}" if ranges else "none"
         cure = "Give some a single value." if len(ranges) > 4 else "Give more inputs a range."

@@ -11,7 +11,7 @@ from ..answers.amounts import figure, unit_of
 from ..answers.wording import capitalised
 from ..charts.labels import spread
 from ..charts.page import BACKING, BLACK, GREY, PALE_BLUE, VERMILION, wrap
-from .alignment import Alignment, Scale, height_at
+from .alignment import Alignment, Scale
 from .graduation import LABEL_GAP
 from .zones import Zones
 
@@ -40,17 +40,7 @@ def draw_lines(axes: Axes, chart: Alignment, reach: float, sized: bool) -> None:
         _entitle(axes, scale, reach, " and size" * (sized and scale is chart.diameter))
     for name, x in zip(TURNING_NAMES, chart.turning, strict=False):
         axes.plot([x, x], [3 - reach, reach - 1], color=GREY, lw=0.6, gid=f"turning-{name}")
-        axes.text(
-            x,
-            reach - 0.5,
-            name,
-            ha="center",
-            va="bottom",
-            size=8,
-            weight="bold",
-            color=GREY,
-            gid=f"title-{name}",
-        )
+        _title(axes, name, (x, reach - 0.5), name, va="bottom", size=8, color=GREY)
 
 
 def _draw_scale(axes: Axes, scale: Scale, side: int) -> None:
@@ -87,21 +77,14 @@ def _entitle(axes: Axes, scale: Scale, title_at: float, addition: str) -> None:
     axes.plot([x, x], [end, title_at], color="#BBBBBB", lw=0.4, ls=":", zorder=1)
     meaning = "Economic diameter" if scale.name == "diameter" else capitalised(variable.meaning)
     unit = unit_of(variable, scale.system)
-    axes.text(
-        x,
-        title_at + (4.0 if upward else -1.0),
-        "\n".join(
-            [
-                *wrap(meaning, _TITLE_WIDTH * POINTS_A_MM, 7.5, "bold"),
-                *([f"[{unit}]{addition}"] if unit else []),
-            ]
-        ),
-        ha="center",
-        va="bottom" if upward else "top",
-        size=7.5,
-        weight="bold",
-        gid=f"title-{scale.name}",
-    )
+    lines = wrap(meaning, _TITLE_WIDTH * POINTS_A_MM, 7.5, "bold")
+    lines += [f"[{unit}]{addition}"] if unit else []
+    shift, edge = (4.0, "bottom") if upward else (-1.0, "top")
+    _title(axes, scale.name, (x, title_at + shift), "\n".join(lines), va=edge, size=7.5)
+
+
+def _title(axes: Axes, name: str, place: tuple[float, float], text: str, **style: Any) -> None:
+    axes.text(*place, text, ha="center", weight="bold", gid=f"title-{name}", **style)
 
 
 def draw_zones(axes: Axes, x: float, zones: Zones, names: Sequence[str], reach: float) -> None:
@@ -133,10 +116,7 @@ def draw_example(axes: Axes, chart: Alignment, case: Mapping[str, Any]) -> None:
     rulers = chart.rulers(case)
     for number, points in enumerate(rulers, 1):
         if number == len(rulers) and chart.velocity is not None:
-            points = (
-                *points,
-                (chart.velocity.x, height_at(chart.velocity.x, points[0], points[2])),
-            )
+            points = (*points, (chart.velocity.x, chart.last_height(case, chart.velocity)))
         x, y = zip(*sorted(points), strict=True)
         axes.plot(
             x,

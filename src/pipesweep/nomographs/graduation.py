@@ -21,14 +21,6 @@ class Graduation:
     heights: np.ndarray
     labelled: np.ndarray
 
-    def height(self, values: Any) -> Any:
-        """Where a reader puts a value: in proportion between its two ticks."""
-        return np.interp(values, self.values, self.heights)
-
-    def value(self, heights: Any) -> Any:
-        order = np.argsort(self.heights)
-        return np.interp(heights, self.heights[order], self.values[order])
-
 
 def _tidy(values: Any) -> list[float]:
     return [float(f"{value:.12g}") for value in values]

@@ -19,6 +19,10 @@ _AIM = 0.016  # leaves room for what lies between the lattice's points and betwe
 _SHARES_KEPT = (0.8, 0.6, 0.4)
 _MOST_CUTS = 8
 _TRIAL_ROUNDS = 6  # the first rounds of the real fit, which can only do better
+_CROSSINGS = {
+    flags.LAMINAR | flags.TRANSITIONAL: "the range crosses from turbulent towards laminar flow",
+    flags.AT_LIMIT: "a limit sets the diameter in part of the range",
+}
 
 
 def warning_for(box: Box, error: float) -> str:
@@ -45,17 +49,7 @@ def percent_above(fraction: float) -> str:
 def _cause(box: Box) -> str:
     solved = box.optimum(box.cases(box.lattice()))
     status, bores = solved["status"], solved["diameter"]
-    causes = [
-        words
-        for mask, words in [
-            (
-                flags.LAMINAR | flags.TRANSITIONAL,
-                "the range crosses from turbulent towards laminar flow",
-            ),
-            (flags.AT_LIMIT, "a limit sets the diameter in part of the range"),
-        ]
-        if (status & mask).any() and np.unique(status & mask).size > 1
-    ]
+    causes = [words for mask, words in _CROSSINGS.items() if np.ptp(status & mask)]
     if "small_price_exponent" in box.problem.given:
         price_break = {**box.problem.defaults, **box.fixed}.get("price_break_diameter", math.nan)
         if bores.min() < price_break < bores.max():

@@ -2,8 +2,8 @@
 
 import logging
 import os
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -50,8 +50,7 @@ class Sheet(Page):
     reading_error: float
 
 
-@dataclass(frozen=True)
-class _Note:
+class _Note(NamedTuple):
     text: str
     size: float = 8.0
     weight: str = "normal"
@@ -128,10 +127,8 @@ def _write(axes: Axes, sheet: Sheet, notes: list[_Note]) -> None:
             wrap(n.text, 0.98 * _WIDTH * POINTS_A_MM, shrink * n.size, n.weight) for n in notes
         ]
         leadings = [1.3 * shrink * note.size / POINTS_A_MM for note in notes]
-        if (
-            sum(len(lines) * step + 1 for lines, step in zip(blocks, leadings, strict=True))
-            < _NOTES
-        ):
+        needed = sum(len(lines) * step + 1 for lines, step in zip(blocks, leadings, strict=True))
+        if needed < _NOTES:
             break
     y = bottom + _NOTES
     for note, lines, step in zip(notes, blocks, leadings, strict=True):
@@ -161,11 +158,8 @@ def _directions(chart: Alignment, sized: bool) -> str:
     steps.append(
         f"Lay a ruler from {start} to {ends[-1]}, and read the {' and the '.join(answers)}."
     )
-    return (
-        " ".join(f"({k})\xa0{step}" for k, step in enumerate(steps, 1))
-        if chart.turning
-        else steps[0]
-    )
+    numbered = (f"({k})\xa0{step}" for k, step in enumerate(steps, 1))
+    return " ".join(numbered if chart.turning else steps)
 
 
 def _worked(box: Box, chart: Alignment, zones: Zones | None, case: dict[str, Any]) -> str:

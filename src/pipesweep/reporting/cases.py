@@ -31,7 +31,7 @@ _POINTS_AT_ONCE = 2**20
 def answers_of(whole: View, point: View) -> tuple[Answer | None, Answer]:
     """The answer over the whole study if it has several cases, and that for one case."""
     point.hold_all_but(SIZE_AXIS)
-    several = _points(whole) > _points(point)
+    several = whole.case_count > point.case_count
     if whole.voice.of_network:
         return _of_a_network(whole) if several else None, _of_a_network(point)
     case = _sampled_case(point) if whole.is_sampled else _solved_case(point)
@@ -44,13 +44,9 @@ def answers_of(whole: View, point: View) -> tuple[Answer | None, Answer]:
     data, summary = whole.data, whole.summary
     if "status" not in data:
         data = data.assign(status=(whole.axes, whole.status(*whole.axes)))
-    if summary.get("watched") != _points(whole):
+    if summary.get("watched") != whole.case_count:
         summary = _summary_of(whole, told_outputs(whole))
     return answer_of(Result(data, whole.system, summary, whole.study)), case
-
-
-def _points(view: View) -> int:
-    return math.prod(view.data.sizes[axis] for axis in view.axes)
 
 
 def _summary_of(whole: View, names: list[str]) -> dict[str, Any]:

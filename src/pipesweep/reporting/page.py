@@ -15,7 +15,7 @@ from .. import __version__
 from ..answers.answer import Table
 from ..answers.inputs import MOST_LINKS, input_notes, input_tables
 from ..answers.wording import in_words
-from ..charts.network_view import NetworkView
+from ..charts.network import NetworkView
 from ..charts.view import At, Source, View, as_result
 from ..common.errors import choose
 from ..common.files import check_target, new_file
@@ -45,11 +45,9 @@ def report(
     choose("report file type", target.suffix.lower(), (".html", ".htm"))
     data = as_result(result)
     if title is None:
-        title = (
-            f"Pipe sizing: {PurePath(result).stem}"
-            if isinstance(result, str | os.PathLike)
-            else "Pipe sizing"
-        )
+        title = "Pipe sizing"
+        if isinstance(result, str | os.PathLike):
+            title += f": {PurePath(result).stem}"
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has more fonts
         sections = _sections(data, at, units)

@@ -8,9 +8,9 @@ from functools import partial
 
 from .. import charts
 from ..answers.wording import in_words
-from ..charts.network_view import NetworkView
+from ..charts.network import NetworkView
 from ..charts.page import Page
-from ..charts.sampled_view import never_varies
+from ..charts.spread import never_varies
 from ..charts.view import At, View
 from ..common.errors import InputError, StoreError
 from ..inputs.variables import FLOWS
@@ -31,18 +31,17 @@ def pictures_of(whole: View, point: View, at: At) -> list[Picture]:
         draw = getattr(charts, kind)
         return partial(draw, whole.data, *drawn, at=held, units=whole.system, footer=False)
 
-    pictures = []
+    pictures: list[Picture] = []
     for name, kind in charts.KINDS.items():
         if kind.of_network != whole.of_network:
             continue
         if kind.reported == "case" and _has_case_for(kind, point):
-            pictures.append(picture(chart(name)))
+            pictures += _drawn(chart(name))
         elif kind.reported == "sweeps":
-            for drawn in _axes_for(name, whole):
-                draw = chart(name, *drawn)
-                pictures += [picture(draw)] if kind.of_network else _unless_flat(whole, draw)
+            for axes in _axes_for(name, whole):
+                pictures += _drawn(chart(name, *axes), None if kind.of_network else whole)
         elif kind.reported == "all" and not whole.voice.model.own_friction:
-            pictures.append(picture(partial(chart(name), at=None)))
+            pictures += _drawn(partial(chart(name), at=None))
     return list(dict.fromkeys(pictures))
 
 
@@ -73,35 +72,25 @@ def _axes_for(name: str, whole: View) -> list[tuple[str | None, ...]]:
     return [(x, by if by in whole.sweeps else whole.choose_sweep(None, "map", besides=x))]
 
 
+def _drawn(draw: Callable[..., Page], swept: View | None = None) -> Iterator[Picture]:
+    try:
+        yield from _unless_flat(swept, draw) if swept else [_saved(draw())]
+    except StoreError:
+        raise
+    except InputError as error:
+        yield Picture(f"A chart is left out. {in_words(str(error))}")
+
+
 def _unless_flat(whole: View, draw: Callable[..., Page]) -> Iterator[Picture]:
     """A sentence says what a flat line would. The cost then takes the diameter's place."""
-    costs = [
-        name for name in ("robust_cost", "total_cost", "total_cost_mean") if name in whole.data
-    ]
-    try:
-        for output in dict.fromkeys([whole.choose_output(None), *costs[:1]]):
-            page = draw(output=output)
-            if not page.flat_along:
-                yield _saved(page)
-                return
-            subject = whole.subject(output)
-            axes = " or the ".join(map(whole.name, page.flat_along))
-            yield Picture(f"{subject}: no change with the {axes}. {page.choices}".strip())
-    except InputError as error:
-        yield _left_out(error)
-
-
-def _left_out(error: InputError) -> Picture:
-    if isinstance(error, StoreError):
-        raise error
-    return Picture(f"A chart is left out. {in_words(str(error))}")
-
-
-def picture(draw: Callable[[], Page]) -> Picture:
-    try:
-        return _saved(draw())
-    except InputError as error:
-        return _left_out(error)
+    costs = [n for n in ("robust_cost", "total_cost", "total_cost_mean") if n in whole.data]
+    for output in dict.fromkeys([whole.choose_output(None), *costs[:1]]):
+        page = draw(output=output)
+        if not page.flat_along:
+            yield _saved(page)
+            return
+        axes = " or the ".join(map(whole.name, page.flat_along))
+        yield Picture(f"{whole.subject(output)}: no change with the {axes}. {page.choices}".strip())
 
 
 def _saved(page: Page) -> Picture:

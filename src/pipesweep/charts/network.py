@@ -1,0 +1,271 @@
+"""A network's charts: its tree, its grade line, and its cost by head and along a sweep."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+
+from pipesweep_kernels.flags import INFEASIBLE
+
+from ..answers.network import case_setbacks, headline, require_design
+from ..answers.wording import capitalised, in_words, plain
+from ..common.errors import InputError
+from ..common.text import share
+from ..networks.one_case import OneCase
+from ..networks.positions import node_positions
+from ..networks.variables import LINK_AXIS
+from .labels import write_beside
+from .page import (
+    BACKING,
+    BLACK,
+    BLUE,
+    DASHES,
+    GREY,
+    OPTIMUM,
+    VERMILION,
+    Page,
+    add_legend,
+    text_width,
+)
+from .scales import set_scale
+from .view import Shared, Source, View, chart
+
+_MOST_LABELLED, _MOST_AS_LINES = 40, 5000
+_PLOT_WIDTH = 540  # points, roughly
+_MOST_POINTS = 2000
+
+
+class NetworkView(View):
+    of_network = True
+
+    def _select(self, result: xr.Dataset, at: Mapping[str, Any]) -> xr.Dataset:
+        selected = super()._select(result, at)
+        if own := at.keys() & {LINK_AXIS, "size", "quantile", "sample"}:
+            raise InputError(f"A network is shown whole. Leave {min(own)} out of --at.")
+        return selected
+
+    def case(self) -> OneCase:
+        """The one case that is left when every free axis is held."""
+        self.hold_all_but()
+        return OneCase(self.data, self.study)
+
+    def designed_case(self) -> OneCase:
+        case = self.case()
+        require_design(case, self.voice, "there is no design to draw")
+        return case
+
+    def chart_of(
+        self, title: str, case: OneCase, notes: Iterable[str] = (), height: float = 4.9
+    ) -> tuple[Page, Axes]:
+        said = [*map(in_words, case_setbacks(case, self.voice)), *notes]
+        said += ["Uncertain inputs are at their medians."] * case.is_sampled
+        lead = headline(case, self.voice)
+        page, (axes,) = self.new_chart(title, lead, said * self.footer, height=height)
+        return page, axes
+
+
+@chart
+def tree(result: Source, **shared: Unpack[Shared]) -> Page:
+    """Draw a network's links by size: on its `x` and `y`, or else by distance from the source."""
+    view = NetworkView(result, **shared)
+    case = view.designed_case()
+    links, parent, on_map = case.links, case.links.tree.parent, "x" in case.links.columns
+    note = "The table has no position for the source, so it is drawn beside its first link."
+    page, axes = view.chart_of("Pipe sizes in the network", case, [note] * on_map, 5.6)
+    x, y = node_positions(case)
+    unit = view.unit("x")
+    places = np.column_stack([view.shown("x", x), view.shown("y", y) if on_map else y])
+    ends = places[:-1]
+    starts = places[parent] if on_map else np.column_stack([places[parent, 0], ends[:, 1]])
+    if on_map:
+        axes.set_aspect("equal", "datalim")
+        set_scale(axes, "x", f"x [{unit}]")
+        set_scale(axes, "y", f"y [{unit}]")
+    else:  # a branch leaves its node by a thin line of no length
+        forks = np.stack([places[parent], starts], axis=1)
+        _add_lines(axes, case, forks, color="#BBBBBB", lw=0.8)
+        set_scale(axes, "x", f"Distance from the source [{unit}]")
+        axes.set_yticks([])
+        axes.spines[["left", "right", "top"]].set_visible(False)
+    joints = ends + case.solution.designs.share[0, 0, :, None] * (starts - ends)
+    split = case.found["second_length"] > 0
+    pieces = np.r_[np.stack([starts, joints], axis=1), np.stack([joints, ends], axis=1)[split]]
+    sizes = np.nan_to_num(np.r_[case.found["size"], case.found["second_size"][split]], nan=-1)
+    legend = _draw_sizes(axes, view, case, pieces, sizes)
+    legend += axes.plot(*places[-1], "s", ms=8, color=BLACK, label="source", zorder=4)
+    legend += axes.plot(*ends[case.critical], label="least pressure to spare", **OPTIMUM)
+    axes.margins(0.05)
+    add_legend(axes, legend)
+    if len(links) <= _MOST_LABELLED:
+        axes.plot(*ends.T, "o", ms=4, mfc="white", mec=BLACK, zorder=4)
+        page.settle()
+        names = [*(links.text("to", k) for k in range(len(links))), links.source]
+        for name, place in zip(names, places, strict=True):
+            write_beside(axes, plain(name, 16), place, (6, 8), ha="left", weight="bold")
+        for piece, size in zip(pieces, sizes, strict=True):
+            text = view.size_name(size)
+            across, up = np.abs(np.diff(axes.transData.transform(piece), axis=0)[0]) * 72 / page.dpi
+            if up > max(across, 18):
+                write_beside(axes, text, piece.mean(axis=0), (-6, 0), ha="right", bbox=BACKING)
+            elif across > text_width(text, 8) + 4:
+                write_beside(axes, text, piece.mean(axis=0), (0, -11), ha="center", bbox=BACKING)
+    return page
+
+
+def _add_lines(axes: Axes, case: OneCase, lines: np.ndarray, **style: Any) -> None:
+    many = len(case.links) > _MOST_AS_LINES  # an SVG of them all would be megabytes
+    axes.add_collection(LineCollection(list(lines), rasterized=many, **style))
+
+
+def _draw_sizes(
+    axes: Axes, view: NetworkView, case: OneCase, pieces: np.ndarray, sizes: np.ndarray
+) -> list[Any]:
+    """Wider sizes are darker and thicker, so they are told apart in grey too."""
+    used, legend = np.unique(sizes[sizes >= 0]), []
+    widest = 6.0 if len(case.links) <= 100 else 3.0
+    for size in (*used, *[-1.0] * bool((sizes < 0).any())):
+        rank = np.searchsorted(used, size) / max(used.size - 1, 1)
+        colour, width = colormaps["viridis"](0.9 - 0.9 * rank), widest * (0.25 + 0.75 * rank)
+        style: dict[str, Any] = {"color": colour, "lw": width}
+        if size < 0:
+            style = {"color": GREY, "lw": 1.5, "ls": (0, (3, 1.5))}
+        _add_lines(axes, case, pieces[sizes == size], gid=f"size {size:g}", zorder=3, **style)
+        legend.append(Line2D([], [], label=view.size_name(size), **style))
+    return legend
+
+
+@chart
+def grade(result: Source, **shared: Unpack[Shared]) -> Page:
+    """Draw a network's head and ground along the way to the node with the least to spare."""
+    view = NetworkView(result, **shared)
+    case = view.designed_case()
+    links, path = case.links, np.array(case.links.tree.path_to(case.critical))
+    nodes = [plain(n, 16) for n in (links.source, *(links.text("to", k) for k in path))]
+    page, axes = view.chart_of(f"Hydraulic grade line from {nodes[0]} to {nodes[-1]}", case)
+
+    def shown(values: np.ndarray | float) -> np.ndarray:
+        return view.shown("elevation", np.asarray(values))
+
+    along = shown(np.r_[0, case.distance[path]])
+    ground = shown(np.r_[links.source_elevation(case.source_head), links.elevation[path]])
+    ends, heads, sizes = _pieces(view, case, path)
+    ends, heads = shown(ends), shown(heads)
+    legend = axes.plot(ends, heads, color=BLUE, lw=2, label="hydraulic grade line", gid="grade")
+    legend += axes.plot(along, ground, color=GREY, lw=1.4, label="ground", gid="ground")
+    if (least := shown(case.by_link("min_pressure_head")[path])).any():
+        style = {"marker": "_", "ms": 12, "mew": 1.6} if path.size < 60 else {"marker": "."}
+        legend += axes.plot(
+            along[1:], ground[1:] + least, ls="", color=VERMILION, label="head needed", **style
+        )
+    if case.found["head"] > 0:
+        label = f"pump, {view.amount('head', case.found['head'])}"
+        lift = [shown(case.source_head), heads[0]]
+        legend += axes.plot([0, 0], lift, color=BLUE, lw=2, ls=(0, (2, 1.2)), label=label)
+    legend += axes.plot(ends[-1], heads[-1], label="least pressure to spare", **OPTIMUM)
+    axes.margins(x=0.03, y=0.1)
+    bottom = axes.get_ylim()[0]
+    axes.fill_between(along, bottom, ground, color="#EDE6DA", lw=0, zorder=0)
+    axes.set_ylim(bottom=bottom)
+    _label(axes, nodes[::-1], along[::-1], ground[::-1], along[-1], -11, GREY)
+    _label(
+        axes, sizes, (ends[1:] + ends[:-1]) / 2, heads[:-1] / 2 + heads[1:] / 2, along[-1], 9, BLUE
+    )
+    unit = view.unit("elevation")
+    set_scale(axes, "x", f"Distance from the source [{unit}]")
+    set_scale(axes, "y", f"Level [{unit}]")
+    add_legend(axes, legend)
+    return page
+
+
+def _pieces(
+    view: NetworkView, case: OneCase, path: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """The distance and the head at the ends of each piece of pipe, and its size."""
+    designs, found = case.solution.designs, case.found
+    first_loss = (designs.pick(case.cases.loss) * (1 - designs.share))[0, 0]
+    ends, heads, sizes = [0.0], [case.source_head + found["head"]], []
+    for k in path:
+        sizes.append(found["size"][k])
+        if found["second_length"][k]:
+            ends.append(case.distance[k] - found["second_length"][k])
+            heads.append(heads[-1] - first_loss[k])
+            sizes.append(found["second_size"][k])
+        ends.append(case.distance[k])
+        heads.append(found["pressure_head"][k] + case.links.elevation[k])
+    return np.array(ends), np.array(heads), [view.size_name(size, 16) for size in sizes]
+
+
+def _label(
+    axes: Axes, texts: list[str], x: np.ndarray, y: np.ndarray, span: float, lift: int, colour: str
+) -> None:
+    """Write each text that clears the one before it."""
+    last, reach = np.inf, 0.0
+    for text, *place in zip(texts, x, y, strict=True):
+        half = (text_width(text, 8) + 8) / 2 * span / _PLOT_WIDTH
+        if abs(place[0] - last) >= reach + half:
+            last, reach = place[0], half
+            write_beside(axes, text, place, (0, lift), ha="center", color=colour)
+
+
+@chart
+def head(result: Source, **shared: Unpack[Shared]) -> Page:
+    """Draw a network's least cost with each pump head; by gravity, with each source level."""
+    view = NetworkView(result, **shared)
+    case = view.designed_case()
+    heads, pipes, gap = case.pipes_by_head()
+    note = "The pipes are chosen afresh for each head."
+    if gap > 0:
+        note += f" Some of those designs are not proved, and may be up to {share(gap)} too dear."
+    pumped, total = case.network.is_pumped, case.found["total_cost"]
+    across = "head" if pumped else "source_head"
+    title = "Total cost against pump head" if pumped else "Cost against the level of the source"
+    page, axes = view.chart_of(title, case, [note])
+    pumping = case.cases.price_of_head * heads
+    curves = {"total": (pipes + pumping, BLACK)}
+    if pumped:
+        curves |= {"pipes": (pipes, BLUE), "pump and energy": (pumping, VERMILION)}
+    x, legend = view.shown(across, heads), []
+    for (label, (costs, colour)), dash in zip(curves.items(), DASHES, strict=False):
+        legend += axes.plot(x, costs, color=colour, ls=dash, lw=1.8, label=label, gid=label)
+    own = case.found["head"] if pumped else case.source_head
+    label = (
+        f"{'the design to build' if case.is_sampled else 'this design'}, {view.amount(across, own)}"
+    )
+    legend += axes.plot(view.shown(across, own), total, label=label, gid="design", **OPTIMUM)
+    axes.set_ylim(0, min(axes.get_ylim()[1], 2.2 * total) or None)
+    set_scale(axes, "x", view.title(across))
+    set_scale(axes, "y", view.title("total_cost"))
+    add_legend(axes, legend)
+    return page
+
+
+@chart
+def sweep(result: Source, x: str | None = None, **shared: Unpack[Shared]) -> Page:
+    """Draw a network's least cost and pump head along the swept input `x`."""
+    view = NetworkView(result, **shared)
+    x = view.choose_sweep(x, "sweep chart")
+    view.hold_all_but(x)
+    values = view.thin(x, _MOST_POINTS)
+    stored = [name for name in ("robust_cost", "total_cost", "head") if name in view.data]
+    outputs = {name: view.read(name, x) for name in stored or [view.choose_output("total_cost")]}
+    drawn = {name: y for name, y in outputs.items() if name != "head" or np.nan_to_num(y).any()}
+    drawn = drawn or outputs
+    notes = ["Each point has its own design. The line breaks where there is none."]
+    if unproved := np.count_nonzero(view.read("gap", x) > 0):
+        notes.append(f"{unproved:,} of the points are not proved optimal.")
+    flagged = view.status(x) & INFEASIBLE > 0
+    title = f"The network's best design against the {view.name(x)}"
+    page, panels = view.new_chart(title, notes=notes, height=3.8, panels=len(drawn))
+    across = view.shown(x, values)
+    for axes, (name, y) in zip(panels, drawn.items(), strict=True):
+        sound = np.where(flagged, np.nan, view.shown(name, y))
+        axes.plot(across, sound, color=BLUE, marker="o" * (values.size <= 40), ms=4, gid=name)
+        axes.update_datalim([(across[0], 0), (across[-1], 0)], updatey=False)
+        set_scale(axes, "x", view.title(x), view.suits_log_axis(x, values))
+        set_scale(axes, "y", capitalised(view.title(name).replace("pipe to buy", "design")))
+    return page
