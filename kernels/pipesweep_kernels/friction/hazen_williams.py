@@ -13,7 +13,7 @@ from ..machine.simd_math import INF, exp, fma, log, log_ratio, pick
 from ..machine.steps import sequence, step
 from .law import TURBULENT_FROM, Law
 
-declare_rows("wall_c unlike_water")
+declare_rows("wall_c", unlike_water=0.0)
 
 _FACTOR = 10.66683 * math.pi**2 / 8
 # Water from 3 to 75 °C, and sea water.

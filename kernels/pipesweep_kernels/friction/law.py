@@ -69,10 +69,6 @@ def _unless_turbulent(block: Block, count: int, parts: Parts) -> None:
         run(parts[0], block, count)
 
 
-def _if_slow(body: Step) -> Step:
-    return step(_unless_turbulent, body).using(body.reads, body.writes)
-
-
 @dataclass(frozen=True)
 class Law:
     """A friction law over all regimes, and the range that its authors state."""
@@ -94,8 +90,8 @@ class Law:
 
 def bridged(value: Step, slopes: Step, **traits: Any) -> Law:
     return Law(
-        sequence(value, _if_slow(sequence(slopes, _bridge))),
-        sequence(value, slopes, _if_slow(_bridge)),
+        sequence(value, step(_unless_turbulent, sequence(slopes, _bridge))),
+        sequence(value, slopes, step(_unless_turbulent, _bridge)),
         is_bridged=True,
         **traits,
     )

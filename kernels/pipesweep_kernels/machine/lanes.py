@@ -33,21 +33,25 @@ PITCH = LANES + 8  # an odd number of cache lines, so that rows do not fight for
 _DECLARED_ROOM = 384
 BLOCK_SIZE = _DECLARED_ROOM * PITCH
 
+UNLESS_WRITTEN: dict[str, float] = {}
 _declared: dict[str, int] = {}
 _passing: dict[str, int] = {}
 _passing_lock = threading.Lock()
 
 
-def declare_rows(names: str) -> None:
+def declare_rows(names: str = "", **unless_written: float) -> None:
     """Give these rows a fixed place, so that steps can use them as `p.name`.
+
+    A row that is named by a keyword has that value in a recipe where no step writes it.
 
     The places are compiled into code, which is cached for those places only. So that they come in
     one order in every process, a package's `__init__` imports each module that declares any.
     """
-    for name in names.split():
+    for name in (*names.split(), *unless_written):
         if name in _declared or name in _passing or len(_declared) == _DECLARED_ROOM:
             raise LookupError(f"the row {name} exists already, or the block is full")
         _declared[name] = len(_declared) * PITCH
+    UNLESS_WRITTEN.update(unless_written)
 
 
 def offset(row: str) -> int:

@@ -86,16 +86,16 @@ def polynomial(_: Any, x: Any, coefficients: Any) -> Any:
     return coefficients.dtype(coefficients.dtype, coefficients), generate
 
 
-@intrinsic
-def bits(_: Any, x: Any) -> Any:
-    """The 64 bits of a float."""
-    return types.uint64(types.float64), lambda c, b, s, args: b.bitcast(args[0], ir.IntType(64))
+def reinterpret(given: Any, wanted: Any) -> Any:
+    """The function that reads the bits of one kind of number as the other kind."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.bitcast(args[0], context.get_value_type(wanted))
+
+    return intrinsic(lambda _, x: (wanted(given), generate))
 
 
-@intrinsic
-def from_bits(_: Any, x: Any) -> Any:
-    """The float with these 64 bits."""
-    return types.float64(types.uint64), lambda c, b, s, args: b.bitcast(args[0], ir.DoubleType())
+bits, from_bits = reinterpret(types.float64, uint64), reinterpret(uint64, types.float64)
 
 
 @intrinsic

@@ -15,18 +15,7 @@ from numba import float32, types
 
 from . import simd_math, single_math
 from .jit import inline
-from .lanes import (
-    BLOCK_SIZE,
-    Block,
-    Parts,
-    check_movable,
-    floats_at,
-    lane,
-    row_at,
-    run,
-    shift,
-    views,
-)
+from .lanes import BLOCK_SIZE, Block, Parts, check_movable, lane, row_at, run, shift, views
 from .steps import Step, number_at, sequence
 
 single_lane, single_row_at = views(types.float32)
@@ -34,7 +23,7 @@ single_lane, single_row_at = views(types.float32)
 
 @inline
 def _single_number_at(parts: Parts) -> float:
-    return float32(floats_at(parts[0])[0])
+    return float32(number_at(parts))
 
 
 _STAND_INS = {

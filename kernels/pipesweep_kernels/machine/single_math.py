@@ -1,14 +1,11 @@
 """The functions of `simd_math` in float32, for starting values. They do not heed NaN or inf."""
 
 import math
-from typing import Any
 
-from llvmlite import ir
-from numba import float32, int32, types
-from numba.extending import intrinsic
+from numba import float32, int32
 
 from .jit import inline
-from .simd_math import at_least, at_most, fma, polynomial
+from .simd_math import at_least, at_most, fma, polynomial, reinterpret
 
 _LN2, _PER_LN2 = float32(math.log(2.0)), float32(1 / math.log(2.0))
 _HALF_OCTAVE = 0x00400000
@@ -21,15 +18,7 @@ _EXP2 = tuple(
 _ROUGH_SCALE, _ROUGH_ZERO = float32(math.log(2.0) / 2**23), float32(-126.957 * math.log(2.0))
 _ROUGH_BITS, _ROUGH_ONE = float32(2**23 / math.log(2.0)), float32(126.957 * 2**23)
 
-
-@intrinsic
-def bits(_: Any, x: Any) -> Any:
-    return types.int32(types.float32), lambda c, b, s, args: b.bitcast(args[0], ir.IntType(32))
-
-
-@intrinsic
-def from_bits(_: Any, x: Any) -> Any:
-    return types.float32(types.int32), lambda c, b, s, args: b.bitcast(args[0], ir.FloatType())
+bits, from_bits = reinterpret(float32, int32), reinterpret(int32, float32)
 
 
 @inline

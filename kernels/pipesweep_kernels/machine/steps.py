@@ -34,7 +34,7 @@ class Step:
         return self.parts[1:] if self.function is _sequence else (self,)
 
     def using(self, reads: Iterable[str] = (), writes: Iterable[str] = ()) -> "Step":
-        """With the rows that its code does not name, because it gets them or a step as parts."""
+        """With the rows that its code does not name, because it gets them as parts."""
         return replace(self, reads=self.reads.union(reads), writes=self.writes.union(writes))
 
     @property
@@ -82,11 +82,13 @@ def _over_lanes(formula: Callable[..., None]) -> Callable[..., None]:
 def step(function: Callable[..., None], *parts: Any) -> Step:
     """Declare a step, from a formula `(p)` or `(p, number)`, or from `(block, count, parts)`.
 
-    Its rows are read off its code, and the compiler then confirms them.
+    Its rows are read off its code, and the compiler then confirms them. A step among its
+    `parts` adds its own.
     """
     if function.__code__.co_argcount < 3:
         function = _over_lanes(function)
-    return Step(function, *rows_in(accesses(function)), parts)
+    own = Step(function, *rows_in(accesses(function)), parts)
+    return own.using(*rows_of(part for part in parts if isinstance(part, Step)))
 
 
 def with_number(original: Step, number: float) -> Step:

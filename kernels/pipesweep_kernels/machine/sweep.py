@@ -143,10 +143,8 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
         row, value = shift(block, int(rows_and_values[k])), rows_and_values[constant_count + k]
         for i in range(width):
             row[i] = value
-    ahead, first = (
-        shift(integers_at(operands), 1),
-        shift(integers_at(operands), 1 + integers_at(operands)[0]),
-    )
+    ahead = shift(integers_at(operands), 1)
+    first = shift(ahead, integers_at(operands)[0])
     for start in range(0, total, LANES):
         count = min(LANES, total - start)
         padded = -(-count // GROUP) * GROUP

@@ -11,11 +11,11 @@ from ..machine.steps import step
 
 declare_rows("flow density viscosity kinematic_viscosity roughness length gravity static_head")
 declare_rows("fittings_k minor_loss_fraction efficiency price_factor slowest_flow")
-declare_rows("interest_rate lifetime energy_escalation capital_charge maintenance_rate level")
+declare_rows("interest_rate lifetime energy_escalation capital_charge maintenance_rate", level=1.0)
 declare_rows("installation_factor hours energy_price billing_factor pump_price")
 declare_rows("min_velocity max_velocity min_diameter max_diameter max_head narrowest widest")
-declare_rows("singular_diameter missing missing_design")
-declare_rows("reynolds_scale pipe_rate pump_rate energy_rate head_rate power_per_head")
+declare_rows("missing missing_design", singular_diameter=0.0)
+declare_rows("reynolds_scale pipe_rate energy_rate head_rate power_per_head", pump_rate=0.0)
 declare_rows("wall_share fitting_share lift_rate")
 
 VELOCITY_HEAD = 8 / math.pi**2  # V² / 2 = this Q² / D⁴

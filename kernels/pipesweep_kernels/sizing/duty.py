@@ -20,11 +20,13 @@ from .loss_equation import any_root
 from .losses import Losses
 from .newton import law_is_smooth, make_trial, wall_exponent
 
-declare_rows("flow_growth roughness_growth later_years peak_growth first_weight yearly_weight")
-declare_rows("period_flow period_weight period_own_weight input_efficiency_ratio peak_efficiency")
+declare_rows("flow_growth roughness_growth")
+declare_rows(later_years=0.0, peak_growth=1.0, first_weight=1.0, yearly_weight=1.0)
+declare_rows("period_flow period_weight period_own_weight peak_efficiency")
 declare_rows("year_flow year_weight years_left years_open period_ratio trial_inverse")
 declare_rows("unit_wall unit_minor unit_saving unit_fall unit_laminar")
-declare_rows("head_sum saving_sum fall_sum all_smooth mean_head pump_share period_sum")
+declare_rows("head_sum saving_sum fall_sum all_smooth mean_head period_sum")
+declare_rows(input_efficiency_ratio=0.0, pump_share=0.0)
 
 _MOST_YEARS = 501
 _COST_POWER = 2.85

@@ -35,9 +35,9 @@ from .loss_equation import any_root
 from .losses import Losses, loss_at_bore, pressure_gradient
 
 declare_rows("mass_flow molar_mass temperature compressibility_factor heat_capacity_ratio")
-declare_rows("given_pressure suction_pressure direction sound_speed work_exponent base_lift")
+declare_rows("given_pressure suction_pressure direction sound_speed work_exponent")
 declare_rows("follows_line speed_square excess solving trial_log_ratio log_pressure_ratio")
-declare_rows("other_pressure pressure_drop mach start_loss start_move")
+declare_rows("other_pressure pressure_drop mach start_loss start_move", base_lift=0.0)
 
 GAS_CONSTANT = 8.31446261815324
 _MOST_ROUNDS = 60
@@ -166,10 +166,8 @@ def _allow_for_density(block: Block, count: int, parts: Parts) -> None:
     for _ in range(3):
         for i in range(count):
             p = lane(block, i)
-            loss, power = (
-                exp(fma(p.start_move, -5.0, p.start_loss)),
-                fma(p.work_exponent, -0.5, 1.0),
-            )
+            loss = exp(fma(p.start_move, -5.0, p.start_loss))
+            power = fma(p.work_exponent, -0.5, 1.0)
             excess = fma(5.0 + p.exponent, p.start_move, power * log(1.0 + loss))
             slope = fma(5.0 + p.exponent, 1.0 + loss, -5.0 * power * loss)
             p.start_move -= excess * (1.0 + loss) / slope
@@ -205,12 +203,8 @@ def _mach(p: Lane) -> None:
 def gas_line(losses: Losses, given: Set[str]) -> Line:
     from_outlet, has_suction = "outlet_pressure" in given, "suction_pressure" in given
     follows = float(from_outlet or not has_suction)  # else both of the compressor's ends are given
-    constants = {"direction": 1.0 if from_outlet else -1.0, "follows_line": follows}
-    constants |= {"start_weight": 0.5 * follows, **losses.constants}
-    if not has_suction:
-        constants["base_lift"] = 0.0
+    direction = 1.0 if from_outlet else -1.0
     coefficients = [_reynolds_scale, _losses, *losses.coefficients(), _work_exponent]
-    bounds, fixed = gas_limits.bounds(losses, given)
     saving = sequence(losses.at_trial(), _begin_at_trial, _PRESSURES, _saving)
     hydraulics = (
         *losses.at_bore(),
@@ -227,9 +221,9 @@ def gas_line(losses: Losses, given: Set[str]) -> Line:
         law=losses.law,
         saving=saving,
         root=any_root(losses.law, saving, 4e-3, 3e-8, start=[_allow_for_density] * from_outlet),
-        bounds=(*coefficients, *[_base_lift] * has_suction, *bounds),
+        bounds=(*coefficients, *[_base_lift] * has_suction, *gas_limits.bounds(losses, given)),
         hydraulics=hydraulics,
         check=gas_limits.check,
-        constants=constants | fixed,
+        constants={"direction": direction, "follows_line": follows, "start_weight": 0.5 * follows},
         traits=Trait.ROOT_IS_MINIMUM,
     )

@@ -8,13 +8,13 @@ from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, at_least, at_most, exp, fma, log, log1p, pick
 from ..machine.steps import Step, sequence, step
 from .known_bore import exceeds, set_breach
-from .line import OVER_RATING, unwritten
+from .line import OVER_RATING
 from .loss_equation import SAFE_SIDE
 from .losses import Losses
 from .newton import approach, search
 
 declare_rows("max_mach max_pressure_drop speed_cap speed_bore speed_scale aimed_drop aimed_minor")
-declare_rows("aimed_loss slowest_bore")
+declare_rows("aimed_loss", slowest_bore=INF)
 
 ATMOSPHERE = 101325.0
 
@@ -70,13 +70,8 @@ def _bore_at_speed(target: str, speed: Step, losses: Losses, from_outlet: bool) 
     steps = [speed, _bore_at_given_end]
     if not from_outlet:
         misfit = sequence(losses.at_trial(), _outlet_misfit)
-        steps += [
-            _aim_outlet,
-            approach(misfit, 1e-3),
-            _clear_of_floor,
-            search(misfit),
-            _take_outlet,
-        ]
+        steps += [_aim_outlet, approach(misfit, 1e-3), _clear_of_floor]
+        steps += [search(misfit), _take_outlet]
     return sequence(*steps, copy(target, "speed_bore"))
 
 
@@ -136,8 +131,8 @@ def _just_above(p: Lane) -> None:
     p.narrowest = at_least(p.singular_diameter * SAFE_SIDE, p.min_diameter)
 
 
-def bounds(losses: Losses, given: Set[str]) -> tuple[list[Step], dict[str, float]]:
-    """`Line.bounds`, with `singular_diameter`, `narrowest` and `widest`; and the fixed rows."""
+def bounds(losses: Losses, given: Set[str]) -> list[Step]:
+    """`Line.bounds`, with `singular_diameter`, `narrowest` and `widest`."""
     from_outlet = "outlet_pressure" in given
     choking = fill("speed_cap", 1.0)
     steps = [_bore_at_speed("singular_diameter", choking, losses, from_outlet), _just_above]
@@ -157,5 +152,4 @@ def bounds(losses: Losses, given: Set[str]) -> tuple[list[Step], dict[str, float
         steps.append(_bore_at_speed("slowest_bore", _lowest_speed, losses, from_outlet))
     if from_outlet and "suction_pressure" in given:
         steps.append(_bore_at_drop("kink_bore", _drop_at_suction, losses))
-    constants = {"kink_bore": INF, "slowest_bore": INF, "rated_bore": 0.0, "needed_bore": 0.0}
-    return [*steps, _widest], unwritten(constants, steps)
+    return [*steps, _widest]

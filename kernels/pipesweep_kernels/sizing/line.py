@@ -5,7 +5,6 @@
 `rising` holds the first part. For a liquid the burden is the head that is pumped.
 """
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Flag, auto
 
@@ -13,12 +12,12 @@ from ..friction.law import Law
 from ..machine.formulas import copy, plus_product, product, quotient, weighted_sum
 from ..machine.jit import inline
 from ..machine.lanes import Lane, declare_rows
-from ..machine.simd_math import pick
-from ..machine.steps import Step, rows_of, sequence, step
+from ..machine.simd_math import INF, pick
+from ..machine.steps import Step, sequence, step
 from .rising import Rising
 
-declare_rows("burden trial_burden saving saving_fall needed_bore kink_bore rated_bore breach")
-declare_rows("trial_cost")
+declare_rows("burden trial_burden saving saving_fall breach trial_cost")
+declare_rows(needed_bore=0.0, rated_bore=0.0, kink_bore=INF)
 
 OVER_LIMIT, OVER_RATING = 1.0, 2.0  # the bits of `breach`
 SLACK = 1e-12  # a limit met to rounding is met
@@ -96,9 +95,3 @@ class Line:
             plus_product("total_cost", rest, "energy_rate", self.billed_power),
             quotient("present_value", "total_cost", "capital_charge"),
         ]
-
-
-def unwritten(constants: Mapping[str, float], steps: Iterable[Step]) -> dict[str, float]:
-    """The constants whose rows none of the steps write."""
-    written = rows_of(steps)[1]
-    return {row: value for row, value in constants.items() if row not in written}

@@ -4,12 +4,13 @@ import math
 from collections.abc import Set
 
 from ..machine.formulas import largest, product, smallest, weighted_sum
+from ..machine.jit import inline
 from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, at_least, pick
 from ..machine.steps import Step, sequence, step
 from .coefficients import VELOCITY_HEAD
 from .known_bore import exceeds, outside_bores, set_breach
-from .line import OVER_RATING, Line, Trait, unwritten
+from .line import OVER_RATING, Line, Trait
 from .loss_equation import steady_root
 from .losses import Losses, loss_at_bore, pressure_gradient
 
@@ -36,11 +37,16 @@ def _head(p: Lane) -> None:
     p.head = p.static_head + loss_at_bore(p)
 
 
-@step
-def _head_of_optimum(p: Lane) -> None:
+@inline
+def settled_head(p: Lane) -> float:
     """The search stops a hair on the wide side of the kink, where the true head is 0."""
     head = p.static_head + loss_at_bore(p)
-    p.head = pick((head < 0.0) & (head > 2e-9 * p.static_head), 0.0, head)
+    return pick((head < 0.0) & (head > 2e-9 * p.static_head), 0.0, head)
+
+
+@step
+def _head_of_optimum(p: Lane) -> None:
+    p.head = settled_head(p)
 
 
 @step
@@ -93,8 +99,8 @@ def _aim_rating(p: Lane) -> None:
     p.rated_bore = pick(exceeds(standing, rated), INF, bore)
 
 
-def _bounds(losses: Losses, given: Set[str]) -> tuple[list[Step], dict[str, float]]:
-    steps, bores, constants = [], [], {"kink_bore": INF, "rated_bore": 0.0, "needed_bore": 0.0}
+def _bounds(losses: Losses, given: Set[str]) -> list[Step]:
+    steps, bores = [], []
     if given & _LIFTS:
         steps += [weighted_sum("fall", {"static_head": -1.0}), losses.bore_for("kink_bore", "fall")]
     if given & LOSS_LIMITS:
@@ -115,12 +121,11 @@ def _bounds(losses: Losses, given: Set[str]) -> tuple[list[Step], dict[str, floa
         bores.append("rated_bore")
     if bores:
         steps.append(largest("needed_bore", *bores))
-    return steps, unwritten(constants, steps)
+    return steps
 
 
 def liquid_line(losses: Losses, given: Set[str], *, optimizing: bool) -> Line:
     """`given` names the inputs that were given, or that a catalogue has for its sizes."""
-    bounds, constants = _bounds(losses, given)
     pressures = given & (LOSS_LIMITS - {"max_head"} | GRADIENT_LIMITS | {"pressure_rating"})
     traits = Trait.ROOT_IS_MINIMUM | Trait.COVERS_HEAD
     if not given & _LIFTS:
@@ -144,9 +149,8 @@ def liquid_line(losses: Losses, given: Set[str], *, optimizing: bool) -> Line:
         law=losses.law,
         saving=sequence(losses.at_trial(), _trial_burden),
         root=steady_root(losses.law, losses.named_fittings),
-        bounds=(*losses.coefficients(), _gradient_loss, *bounds),
+        bounds=(*losses.coefficients(), _gradient_loss, *_bounds(losses, given)),
         hydraulics=hydraulics,
         check=sequence(_check_head, _check_pressures) if pressures else _check_head,
-        constants=constants | losses.constants,
         traits=traits,
     )

@@ -28,19 +28,11 @@ from ..machine.simd_math import (
     rough_log,
 )
 from ..machine.steps import Step, number_at, sequence, step, with_number
+from . import shortcuts
 from .newton import above_singular, friction_at_trial, law_is_smooth, search, wall_exponent
-from .shortcuts import (
-    colebrook_root,
-    laminar_root,
-    monomial_root,
-    newton_root,
-    resume,
-    rough_bore,
-    unless_laminar,
-)
 
 declare_rows("wall_term minor_term minor_rise fixed_term laminar_term sized_term surge_term taper")
-declare_rows("exponent saving_scale root slow searching allowed start_weight")
+declare_rows("exponent saving_scale root slow searching allowed", start_weight=1.0)
 
 _LOG_SLOW = math.log(3000.0)  # a guess below this Re may belong to a laminar root
 SAFE_SIDE = 1.0 + 1e-10  # puts a bore found from a limit just on the wide side of it
@@ -111,7 +103,7 @@ def _take_root(p: Lane) -> None:
 def _searched(law: Law, for_slope: bool, rounds: Sequence[Step], *, exact_laminar: bool) -> Step:
     start = [with_number(_guess, for_slope)]
     if law.range_starts:
-        laminar = laminar_root(for_slope, is_exact=exact_laminar and law.is_bridged)
+        laminar = shortcuts.laminar_root(for_slope, is_exact=exact_laminar and law.is_bridged)
         start.append(when_any("slow", laminar))
     return when_any("pending", *start, when_any("pending", *rounds), _take_root)
 
@@ -124,14 +116,15 @@ def solve(law: Law, *, for_slope: bool, follows_bore: bool) -> Step:
     posed = [copy("fixed_term", "minor_term")] if follows_bore else []
     rounds = [search(misfit, tolerance)]
     if law is COLEBROOK:
-        quick = colebrook_root(for_slope, minor)
+        quick = shortcuts.colebrook_root(for_slope, minor)
     elif law.monomial and not follows_bore:
-        quick = monomial_root(law, for_slope)
+        quick = shortcuts.monomial_root(law, for_slope)
     else:
-        quick = newton_root(rough_bore(for_slope, minor), misfit, near, tolerance)
-        posed, rounds = [*posed, fill("minor_rise", 0.0)], [resume, *rounds]
+        start = shortcuts.rough_bore(for_slope, minor)
+        quick = shortcuts.newton_root(start, misfit, near, tolerance)
+        posed, rounds = [*posed, fill("minor_rise", 0.0)], [shortcuts.resume, *rounds]
     if law.is_bridged and not (follows_bore or law.monomial):
-        quick = unless_laminar(quick)
+        quick = step(shortcuts.unless_laminar, quick)
     rest = _searched(law, for_slope, rounds, exact_laminar=not follows_bore)
     return sequence(*posed, quick, rest)
 
@@ -182,8 +175,10 @@ def any_root(
     `start` may improve on that. `guards` keep the search where the saving has a slope.
     """
     residual, inside = sequence(saving, balance), [above_singular, *guards]
-    quick = newton_root([*rough_bore(True), *start, *inside], residual, near, tolerance)
-    rest = _searched(law, True, [resume, *inside, search(residual, tolerance)], exact_laminar=False)
+    first = [*shortcuts.rough_bore(True), *start, *inside]
+    quick = shortcuts.newton_root(first, residual, near, tolerance)
+    rounds = [shortcuts.resume, *inside, search(residual, tolerance)]
+    rest = _searched(law, True, rounds, exact_laminar=False)
     return sequence(_aim_like_steady, when_any("searching", quick), rest)
 
 

@@ -17,8 +17,8 @@ from .newton import friction_at_trial, law_is_smooth, make_trial, wall_exponent
 from .shortcuts import viscous
 
 declare_rows("friction_loss fitting_loss laminar_loss sized_loss unit_loss laminar_k sized_k")
-declare_rows("trial_laminar trial_sized trial_loss named_loss gradient_loss pressure_gradient")
-declare_rows("max_pressure_gradient")
+declare_rows("trial_loss gradient_loss pressure_gradient max_pressure_gradient")
+declare_rows(trial_laminar=0.0, trial_sized=0.0, named_loss=0.0)
 
 
 @inline
@@ -74,11 +74,6 @@ def pressure_gradient(p: Lane) -> None:
 class Losses:
     law: Law
     named_fittings: bool
-
-    @property
-    def constants(self) -> dict[str, float]:
-        rows = () if self.named_fittings else ("trial_laminar", "trial_sized", "named_loss")
-        return dict.fromkeys(rows, 0.0)
 
     def coefficients(self) -> list[Step]:
         return [viscous, *[_named_coefficients] * self.named_fittings]

@@ -1,4 +1,4 @@
-"""The continuous diameter of least cost.
+"""The continuous diameter of least cost, and the band of those that cost little more.
 
 The cost has one minimum, where the saving of a wider pipe equals what it adds, or one on each
 side of a price break. Every limit is a least or a greatest bore, so the answer is that root,
@@ -10,15 +10,16 @@ from ..machine.formulas import copy
 from ..machine.jit import inline
 from ..machine.lanes import Lane, declare_rows
 from ..machine.loops import when_any
-from ..machine.simd_math import INF, NAN, at_least, at_most, pick
+from ..machine.simd_math import INF, NAN, at_least, at_most, exp, log, pick
 from ..machine.steps import Step, sequence, step
 from . import loss_equation
-from .line import SLACK, Line, Trait
-from .newton import make_trial
+from .line import SLACK, Line, Trait, trial_slope
+from .newton import above_singular, make_trial, search
 from .rising import tangent_at_trial
 
 declare_rows("other_diameter other_flags other_cost use_small compare")
-declare_rows("least_diameter rating_decided")
+declare_rows("least_diameter", rating_decided=0.0)
+declare_rows("cost_tolerance target_cost side diameter_low diameter_high")
 
 _FINEST_BORE = 1e-9
 _HAIR = 3e-10  # a bore found by a search is this close to the true one
@@ -105,3 +106,43 @@ def balance(line: Line) -> Step:
     """Write `balance`, the zero-slope residual at `diameter`."""
     posed = sequence(make_trial("diameter"), line.rising.at_trial(), tangent_at_trial)
     return sequence(posed, line.saving, loss_equation.balance, copy("balance", "residual"))
+
+
+@step
+def _aim_low(p: Lane) -> None:
+    target = p.trial_cost * (1.0 + p.cost_tolerance)
+    rises = (p.head_rate * p.friction_loss > 0.0) & (target > 0.0)
+    p.target_cost, p.side = target, 1.0
+    p.pending = pick(rises, 1.0, 0.0)
+    p.below, p.above = -INF, p.log_trial
+    p.log_trial = pick(rises, p.log_trial - 0.06, -INF)
+
+
+@step
+def _aim_high(p: Lane) -> None:
+    bore = at_most(at_least(exp(p.log_trial), least_bore(p)), p.diameter)
+    p.diameter_low = pick(p.target_cost > 0.0, bore, NAN)
+    p.side = -1.0
+    p.pending = pick(p.target_cost > 0.0, 1.0, 0.0)
+    p.below, p.above = log(p.diameter), INF
+    p.log_trial = p.below + 0.06
+
+
+@step
+def _take_high(p: Lane) -> None:
+    bore = at_least(at_most(exp(p.log_trial), p.widest), p.diameter)
+    p.diameter_high = pick(p.target_cost > 0.0, bore, NAN)
+
+
+@step
+def _cost_misfit(p: Lane) -> None:
+    p.steepness = -p.side * trial_slope(p) / p.trial_cost
+    p.residual = p.side * log(p.trial_cost / p.target_cost)
+
+
+def band(line: Line) -> Step:
+    """Write `diameter_low` and `diameter_high`: within `cost_tolerance`, and cut to the limits."""
+    cost = line.trial_cost()
+    edge = search(sequence(cost, _cost_misfit))
+    low = sequence(_aim_low, above_singular, edge)
+    return sequence(make_trial("diameter"), cost, low, _aim_high, edge, _take_high)

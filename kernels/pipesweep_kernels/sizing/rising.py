@@ -19,8 +19,8 @@ from .newton import exp_of_trial, make_trial
 declare_rows("pipe_price price_exponent small_price_exponent price_break_diameter")
 declare_rows("reference_diameter log_reference log_break main_scale small_scale")
 declare_rows("trial_price trial_shape trial_exponent unit_price")
-declare_rows("term_cost term_slope term_bend added_cost trial_added added_slope added_bend")
-declare_rows("price_power price_slope refining tangent_root")
+declare_rows("term_cost term_slope term_bend price_power price_slope refining tangent_root")
+declare_rows(added_cost=0.0, trial_added=0.0, added_slope=0.0, added_bend=0.0)
 
 _TRIAL_SUMS = ("trial_added", "added_slope", "added_bend")
 _FIRST_LOG_BORE = -1.5
@@ -146,10 +146,6 @@ class Rising:
     terms: tuple[Term, ...] = ()
 
     coefficients = (_log_reference, _log_break)
-
-    @property
-    def constants(self) -> dict[str, float]:
-        return {} if self.terms else dict.fromkeys(("added_cost", *_TRIAL_SUMS), 0.0)
 
     @property
     def _shape(self) -> Step:

@@ -258,17 +258,13 @@ def _surely_laminar(p: Lane) -> bool:
     return least > (4.0 + p.exponent) * (scale + 0.1 - _LOG_LAMINAR)
 
 
-def _unless_laminar(block: Block, count: int, parts: Parts) -> None:
+def unless_laminar(block: Block, count: int, parts: Parts) -> None:
+    """Skip its part, a way to turbulent roots, in a block that has none."""
     laminar = 0
     for i in range(count if _surely_laminar(lane(block, 0)) else 0):
         laminar += _surely_laminar(lane(block, i))
     if laminar < count:
         run(parts[0], block, count)
-
-
-def unless_laminar(body: Step) -> Step:
-    """Skip a way to turbulent roots in a block that has none."""
-    return step(_unless_laminar, body).using(body.reads, body.writes)
 
 
 def _laminar_root(block: Block, count: int, parts: Parts) -> None:

@@ -14,7 +14,6 @@ from . import liquid
 from .coefficients import VELOCITY_HEAD
 from .line import Line, Trait
 from .loss_equation import SAFE_SIDE, any_root
-from .losses import loss_at_bore
 
 declare_rows("pump_power station_k station_loss coupling pump_spacing")
 
@@ -51,8 +50,7 @@ def _saving(p: Lane) -> None:
 @step
 def _head(p: Lane) -> None:
     """The head of all the stations on `length`, and the distance between two of them."""
-    head, share = p.static_head + loss_at_bore(p), _pumped_share(p, p.inverse_diameter)
-    head = pick((head < 0.0) & (head > 2e-9 * p.static_head), 0.0, head)  # on the kink
+    head, share = liquid.settled_head(p), _pumped_share(p, p.inverse_diameter)
     total = pick(share > 0.0, pick(head > 0.0, head / share, head), NAN)
     p.head = total
     spacing = p.length * p.pump_power / (p.power_per_head * total)
@@ -66,6 +64,5 @@ def with_stations(line: Line) -> Line:
         saving=saving,
         root=any_root(line.law, saving, near=3e-3, tolerance=3e-9),
         hydraulics=(liquid.velocity, _head, liquid.burden, liquid.power),
-        constants=line.constants | {"start_weight": 1.0},
         traits=line.traits & Trait.COVERS_HEAD,  # the frozen rule's root is not the minimum
     )

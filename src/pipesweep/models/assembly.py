@@ -5,16 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from pipesweep_kernels.friction import HAZEN_WILLIAMS, LAWS
 from pipesweep_kernels.friction.law import Law
-from pipesweep_kernels.machine.formulas import copy, either, plus_product
-from pipesweep_kernels.machine.steps import Step, following
+from pipesweep_kernels.machine.formulas import copy, either, plus_product, weighted_sum
+from pipesweep_kernels.machine.lanes import UNLESS_WRITTEN
+from pipesweep_kernels.machine.steps import Step, following, rows_of
+from pipesweep_kernels.sizing import coefficients as co
 from pipesweep_kernels.sizing import every_size, known_bore, neighbours, optimum, pruning
-from pipesweep_kernels.sizing.band import band
 from pipesweep_kernels.sizing.line import Line, Trait
+from pipesweep_kernels.sizing.losses import Losses
 from pipesweep_kernels.sizing.rising import Rising
 from pipesweep_kernels.sizing.sizes import Sizes
 
 from ..catalogue.sizes import BY_SIZE, Catalogue
+from ..inputs.fittings import FITTINGS
 from ..inputs.variables import LIMITS
 from .base import Definition
 from .cautions import add_cautions
@@ -29,6 +33,35 @@ _OF_THE_WALL = {
     "wave_speed": "wall_wave_speed",
 }
 _LEAST_CLASS = 3  # fewer sizes of one rating are not a class, with ends of its own
+_INCH = 0.0254
+
+
+def add_losses(recipe: Recipe, posed: Definition, law: Law | None = None) -> Losses:
+    """Sum the named fittings' constants; the part that follows nothing joins `fittings_k`."""
+    named = {name: FITTINGS[name] for name in posed.given if name in FITTINGS}
+    if named:
+        recipe.rows["fittings_k"] = "other_fittings_k"
+        fixed = {"other_fittings_k": 1.0, **{name: x.ki for name, x in named.items()}}
+        recipe.add(
+            weighted_sum("fittings_k", fixed),
+            weighted_sum("laminar_k", {name: x.k1 for name, x in named.items()}),
+            weighted_sum("sized_k", {name: x.ki * x.kd * _INCH**0.3 for name, x in named.items()}),
+        )
+    return Losses(law or LAWS.get(posed.friction, HAZEN_WILLIAMS), bool(named))
+
+
+def add_capital_charge(recipe: Recipe, posed: Definition) -> None:
+    if "interest_rate" in posed.known:
+        recipe.add(co.capital_recovery)
+
+
+def add_rates(recipe: Recipe, posed: Definition, *, level: bool = False) -> None:
+    """The yearly cost of pipe, power and burden. If `level`, escalation is counted elsewhere."""
+    if "energy_escalation" in posed.known and not level:
+        recipe.add(co.energy_level)
+    if "pump_price" in posed.known:
+        recipe.add(co.pump_rate)
+    recipe.add(co.energy_rate, co.pipe_rate, co.head_rate)
 
 
 def assemble(recipe: Recipe, posed: Definition, line: Line) -> Recipe:
@@ -39,31 +72,30 @@ def assemble(recipe: Recipe, posed: Definition, line: Line) -> Recipe:
     wall = _wall_steps(recipe, posed, line.law)
     listed = following(wall, posed.size_columns)
     recipe.add(*(step for step in wall if step not in listed), **line.constants)
-    recipe.add(*rising.coefficients, *line.bounds, **rising.constants)
+    recipe.add(*rising.coefficients, *line.bounds)
     price = [] if catalogue and catalogue.prices else rising.unit_price()
     friction = known_bore.friction(line.law)
     at_bore = [*listed, *friction, *line.hydraulics, *price, *rising.added_cost()]
     if posed.task == "evaluate":
-        recipe.add(*at_bore, line.check, rating_decided=0.0)
+        recipe.add(*at_bore, line.check)
     elif catalogue is None:
         recipe.add(optimum.optimum(line, limited=limited), optimum.rating_decided)
-        recipe.add(band(line), *at_bore)
+        recipe.add(optimum.band(line), *at_bore)
     else:
         sizes = Sizes(line, posed.size_columns, _at_edge(catalogue), [*at_bore, line.check])
         recipe.add(*_choose_size(sizes, posed, limited=limited), *at_bore)
     if catalogue is None:
         recipe.add(optimum.balance(line), optimum.least_diameter)
         recipe.add(copy("greatest_diameter", "widest"))
-    buys_pump = "pump_price" in posed.known and "pump_rate" not in recipe.constants
-    recipe.add(known_bore.motor_power, *line.accounts(buys_pump=buys_pump))
+    recipe.add(known_bore.motor_power, *line.accounts(buys_pump=co.pump_rate in recipe.steps))
     is_plain = Trait.PLAIN in line.traits and catalogue is None
     recipe.add(every_size.plain_bore_cost(line) if is_plain else copy("bore_cost", "total_cost"))
     if line.law.only_water:
         recipe.add(line.law.only_water)
-    else:
-        recipe.add(unlike_water=0.0)
     recipe.add(known_bore.status(line.law))
     add_cautions(recipe, posed)
+    written = rows_of(recipe.steps)[1].union(recipe.constants)
+    recipe.add(**{row: x for row, x in UNLESS_WRITTEN.items() if row not in written})
     return recipe
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
 from ..inputs.variable import Choice, Subject, Variable, names_in
 from ..inputs.variables import ATMOSPHERE, INPUTS, LIMITS, OUTPUTS, Is, inputs_that
+from .recipe import Recipe
 
 if TYPE_CHECKING:
     import numpy as np
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from ..catalogue.sizes import Catalogue
     from ..inputs.fluids import Fluid
     from .duty_table import Duty
-    from .recipe import Recipe
 
 TASKS = ("optimize", "evaluate")
 FRICTION_LAWS = ("colebrook", "swamee_jain", "brkic_praks", "power_law", "churchill")
@@ -87,11 +87,8 @@ class Model:
 
     @functools.cached_property
     def on_request(self) -> tuple[str, ...]:
-        return (
-            *self.extras,
-            *BAND,
-            *(x.name for subject in self.subjects for x in subject.outputs),
-        )
+        of_subjects = (x.name for subject in self.subjects for x in subject.outputs)
+        return (*self.extras, *BAND, *of_subjects)
 
     def worded(self, variable: Variable) -> Variable:
         """The variable, or a statistic of one, in this model's words."""

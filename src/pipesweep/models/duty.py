@@ -24,15 +24,11 @@ def add_hardest_period(recipe: Recipe, posed: Definition) -> None:
     if posed.given & GROWTH:
         recipe.add(kernels.growth, kernels.discounting)
         recipe.add(product("ageing", "roughness_growth", "later_years"))
-    else:
-        recipe.add(later_years=0.0, peak_growth=1.0, first_weight=1.0, yearly_weight=1.0)
     recipe.add(
         weighted_sum("slowest_flow", {"first_flow": largest}),
         product("flow", "slowest_flow", "peak_growth"),
     )
     at_peak = {e for q, e in zip(duty.flow_factor, duty.efficiency, strict=True) if q == largest}
-    if None not in duty.efficiency:
-        recipe.add(input_efficiency_ratio=0.0)
     recipe.add(own_efficiency=min((e for e in at_peak if e), default=1.0))
     if None in at_peak:
         recipe.add(smallest("peak_efficiency", "efficiency", "own_efficiency"))
@@ -45,8 +41,6 @@ def add_hardest_period(recipe: Recipe, posed: Definition) -> None:
 def with_periods(recipe: Recipe, posed: Definition, line: Line, losses: Losses) -> Line:
     if "pump_price" in posed.known:
         recipe.add(kernels.pump_share)
-    else:
-        recipe.add(pump_share=0.0)
     periods = _by_flow(posed.duty or _STEADY)
     recipe.effort = len(periods["period_flow"]) * (_USUAL_YEARS if posed.given & GROWTH else 1)
     return kernels.with_duty(line, losses, periods)

@@ -8,16 +8,12 @@ heat_capacity_ratio. The first is the equation of `fluids.compressible.isotherma
 from the power as in `lifecycle`.
 """
 
-from typing import TYPE_CHECKING
-
 from ..common.errors import InputError
 from ..inputs.subjects import COUNTS, FINANCE, GAS_FLOW, PIPE, PRICES
 from ..inputs.subjects.energy import OPTIONAL_ENERGY
 from ..inputs.variables import INPUTS, Is, inputs_that
 from .base import COSTS, EXTRAS, FRICTION_LAWS, Definition, Model
-
-if TYPE_CHECKING:
-    from .recipe import Recipe
+from .recipe import Lookup, Recipe
 
 _AIR = 0.0289647  # kg/mol
 _PROPERTIES = ("molar_mass", "compressibility_factor", "viscosity", "heat_capacity_ratio")
@@ -42,12 +38,11 @@ def _check(posed: Definition) -> None:
         )
 
 
-def _recipe(posed: Definition) -> "Recipe":
+def _recipe(posed: Definition) -> Recipe:
     from pipesweep_kernels.machine.formulas import copy, product
     from pipesweep_kernels.sizing import gas
 
-    from .assembly import assemble
-    from .recipe import Lookup, Recipe, add_capital_charge, add_losses, add_rates
+    from .assembly import add_capital_charge, add_losses, add_rates, assemble
 
     given = posed.known
     end = "outlet_pressure" if "outlet_pressure" in given else "inlet_pressure"

@@ -9,14 +9,9 @@ Q is in ft³/s, D in ft, ρ in lb/ft³ and μ in cP; the inputs stay SI. `_prese
 Maple application "Economic Pipe Sizing".
 """
 
-from typing import TYPE_CHECKING
-
 from ..inputs.subjects import FLOW, GENEREAUX_TERMS, LIQUID, PIPE
 from .base import COSTS, Definition, Model
-
-if TYPE_CHECKING:
-    from .recipe import Recipe
-
+from .recipe import Recipe
 
 _FOOT = 0.3048
 _HORSEPOWER_KW = 0.7456998715822702
@@ -49,18 +44,17 @@ _PRESETS = {
 }
 
 
-def _recipe(posed: Definition) -> "Recipe":
+def _recipe(posed: Definition) -> Recipe:
     from pipesweep_kernels.sizing import coefficients as co
     from pipesweep_kernels.sizing import genereaux
 
     from . import liquids
-    from .assembly import assemble
-    from .recipe import add_losses
+    from .assembly import add_losses, assemble
 
     recipe = liquids.start_liquid(posed)
     liquids.add_hydraulics(recipe, posed)
     recipe.add(gravity=9.80665, static_head=0.0, fittings_k=0.0, minor_loss_fraction=0.0)
-    recipe.add(maintenance_rate=0.0, pump_rate=0.0)  # both are inside the equation's own rates
+    recipe.add(maintenance_rate=0.0)  # like the pump, it is inside the equation's own rates
     recipe.add(genereaux.charge, genereaux.energy_rate, co.pipe_rate, co.head_rate)
     losses = add_losses(recipe, posed, genereaux.LAW)
     return assemble(recipe, posed, liquids.finish_liquid(recipe, posed, losses))

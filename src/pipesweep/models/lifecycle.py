@@ -8,19 +8,14 @@ D is the bore in m, V the speed in m/s, f the Darcy factor, price(D) that of a m
 capital recovery factor. docs/methods.md adds the optional terms; docs/validation.md has sources.
 """
 
-from typing import TYPE_CHECKING
-
 from ..inputs import subjects
 from .base import COSTS, EXTRAS, FRICTION_LAWS, GROWTH, HAZEN_WILLIAMS, Definition, Model
-
-if TYPE_CHECKING:
-    from .recipe import Recipe
+from .recipe import Recipe
 
 
-def _recipe(posed: Definition) -> "Recipe":
+def _recipe(posed: Definition) -> Recipe:
     from . import duty, liquids
-    from .assembly import assemble
-    from .recipe import add_losses, add_rates
+    from .assembly import add_losses, add_rates, assemble
 
     varies = posed.has_periods
     recipe = liquids.start_liquid(posed, "first_flow" if varies else "flow")

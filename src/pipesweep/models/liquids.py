@@ -3,13 +3,7 @@
 import math
 from collections.abc import Set
 
-from pipesweep_kernels.machine.formulas import (
-    copy,
-    plus_product,
-    product,
-    quotient,
-    smallest,
-)
+from pipesweep_kernels.machine.formulas import copy, plus_product, product, quotient, smallest
 from pipesweep_kernels.sizing import coefficients as co
 from pipesweep_kernels.sizing.line import Line
 from pipesweep_kernels.sizing.liquid import liquid_line
@@ -17,8 +11,9 @@ from pipesweep_kernels.sizing.losses import Losses
 
 from ..inputs.subjects.liquid import VOLUMES
 from ..inputs.variables import HOURS_A_YEAR
+from .assembly import add_capital_charge
 from .base import Definition
-from .recipe import Lookup, Recipe, add_capital_charge
+from .recipe import Lookup, Recipe
 
 
 def start_liquid(posed: Definition, flow: str = "flow") -> Recipe:
@@ -82,8 +77,6 @@ def finish_liquid(
     recipe: Recipe, posed: Definition, losses: Losses, *, stations: bool = False
 ) -> Line:
     """The limits on the bore, and the line with one pump and one flow."""
-    if not stations:
-        recipe.add(singular_diameter=0.0)
     if not any("slowest_flow" in step.writes for step in recipe.steps):
         recipe.add(copy("slowest_flow", "flow"))
     if stations or posed.known & {"min_velocity", "max_velocity"}:

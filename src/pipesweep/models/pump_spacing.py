@@ -10,30 +10,26 @@ Hathoot, Al-Amoud and Mohammad, J. Transp. Eng. 122(3), 1996, 254-257.
 """
 
 import math
-from typing import TYPE_CHECKING
 
 from ..inputs.subjects import FINANCE, FLOW, FRICTION, LIQUID, PIPE, STATIONS
 from .base import COSTS, FRICTION_LAWS, HAZEN_WILLIAMS, Definition, Model
-
-if TYPE_CHECKING:
-    from .recipe import Recipe
+from .recipe import Recipe
 
 
-def _recipe(posed: Definition) -> "Recipe":
+def _recipe(posed: Definition) -> Recipe:
     from pipesweep_kernels.machine.formulas import product
     from pipesweep_kernels.sizing import coefficients as co
     from pipesweep_kernels.sizing.stations import station_loss, with_stations
 
     from . import liquids
-    from .assembly import assemble
-    from .recipe import add_losses
+    from .assembly import add_losses, assemble
 
     given = posed.known
     recipe = liquids.start_liquid(posed)
     liquids.add_hydraulics(recipe, posed)
     # The fittings belong to each station, not to the line.
     recipe.rows |= {"fittings_k": "station_k", "power_cost": "energy_rate"}
-    recipe.add(fittings_k=0.0, minor_loss_fraction=0.0, pump_rate=0.0)
+    recipe.add(fittings_k=0.0, minor_loss_fraction=0.0)
     recipe.add(installation_factor=0.0, maintenance_rate=0.0)
     recipe.add(coupling=float(posed.spacing_rule != "frozen"))
     if "wall_ratio" in given:
