@@ -9,7 +9,7 @@ import xarray as xr
 import pipesweep as ps
 from cases import SMALL_GRID, WATER_MAIN, span
 from network_cases import size_farm
-from pipesweep.store.file_units import in_units
+from pipesweep.store.exporting import in_units
 from processes import ended, started
 
 TARIFF = {"distribution": "lognormal", "mean": 0.12, "sd": 0.03}

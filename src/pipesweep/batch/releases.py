@@ -15,9 +15,8 @@ from ..studies.job import Job
 log = logging.getLogger("pipesweep")
 _RECEIPTS_READ, _BLOCKS_REPEATED = 64, 3
 _AGREEMENT = 1e-6  # far above a change of solver, and far below a change of physics
-_EXTREMES = (
-    "partial/ends"  # all that can be compared in a block with only some of a point's samples
-)
+# All that can be compared in a block with only some of a point's samples.
+_EXTREMES = "partial/ends"
 
 
 def join_releases(job: Job, ledger: Ledger) -> None:

@@ -20,11 +20,10 @@ from ..engine.cluster import connect, run_on_cluster
 from ..engine.resources import require_memory, worker_count
 from ..engine.threads import run_on_threads
 from ..store.health import inspect, withdraw
-from ..store.ledger import Damaged, Ledger
+from ..store.ledger import Damaged, Ledger, Replaced
 from ..store.location import Location, locate
 from ..store.opening import mend_skeleton, open_for_writing
 from ..store.reading import open_ledger
-from ..store.receipts import Replaced
 from ..studies.document import StudySource
 from ..studies.job import Job
 from .choosing import load_job
@@ -89,15 +88,9 @@ class Outcome:
     seconds: float = 0.0
 
 
-@dataclass
-class _BlockTask:
+def _store_block(job: Job, ledger: Ledger, block: int) -> None:
     """Compute one block and store it, on whichever thread or worker calls."""
-
-    job: Job
-    ledger: Ledger
-
-    def __call__(self, block: int) -> None:
-        self.ledger.record(block, *self.job.compute(block, self.ledger))
+    ledger.record(block, *job.compute(block, ledger))
 
 
 def run_job(
@@ -192,7 +185,7 @@ def _run_phases(
         if mine.size:
             began = time.perf_counter()
             with progress_of(mine.size, progress) as advance:
-                execute(_BlockTask(job, ledger), map(int, mine), advance)
+                execute(functools.partial(_store_block, job, ledger), map(int, mine), advance)
             outcome.seconds += time.perf_counter() - began
             outcome.computed += mine.size
             outcome.cases += job.cases * mine.size / count if phase == 0 else 0

@@ -12,16 +12,18 @@ from typing import Any
 import numpy as np
 
 from pipesweep_kernels import flags
+from pipesweep_kernels.networks import heads
 
 from ..inputs.checks import Value
 from ..inputs.routing import OTHER_FORM
 from ..models.problem import Problem
-from .designs import Designs, Solution, best_designs, from_source, try_designs
+from .designs import Designs, Solution, best_designs, from_source
 from .network import FREE_PIPE, NO_PUMP, Network
 from .variables import BY_LINK, OWN_DEFAULTS
 
 _ROUNDING = 1e-9  # metres
 _BLOCKED = 1e30  # the loss of a bore narrower than its own roughness
+_INFEASIBLE = np.uint8(flags.INFEASIBLE)
 _OF_FLOW = flags.LAMINAR | flags.TRANSITIONAL | flags.OUTSIDE_FRICTION_RANGE
 # A line that only lifts, by a metre.
 _ONE_METRE = {"static_head": 1.0, "length": 1e-12, "diameter": 1e3, **FREE_PIPE}
@@ -114,10 +116,7 @@ class Cases:
     def _holds(self) -> np.ndarray:
         """The highest level of still water that each size can bear in each link."""
         links = self.links
-        top = links.source_elevation(self.source[:, :1])
-        lowest = np.minimum(
-            links.elevation, np.where(self.parent < 0, top, links.elevation[self.parent])
-        )
+        lowest = np.minimum(links.elevation, links.start_elevation(self.source[:, :1]))
         own = np.broadcast_to(self.by_link("pressure_rating"), self.need.shape)[..., None]
         listed = np.array(self.network.catalogue.pressure_rating or [math.nan])
         rating = np.where(np.isnan(listed), own, listed)
@@ -140,7 +139,7 @@ class Cases:
 
     def given(self, design: Designs, gap: float = 0.0) -> Solution:
         """For a single case, a design that is chosen already, in the form of its solution."""
-        parts = (part.reshape(1, 1, -1) for part in (design.first, design.second, design.share))
+        parts = (part.reshape(1, 1, -1) for part in design)
         return Solution(Designs(*parts), np.ones((1, 1), bool), np.full((1, 1), gap), np.zeros(1))
 
     def trials(self, designs: Designs) -> dict[str, np.ndarray]:
@@ -149,7 +148,8 @@ class Cases:
         holds = np.where(self.status & flags.INFEASIBLE, -np.inf, np.inf)
         if self.holds is not None:
             np.minimum(holds, self.holds, out=holds)
-        found = try_designs(self.parent, self.need, self.loss, self.price, holds, designs)
+        found = np.empty((3, len(self.loss), len(designs.first)))
+        heads.try_designs(self.parent, self.need, self.loss, self.price, holds, *designs, found)
         level, pipes, weakest = found[:, :, None]
         source, room = self.source[..., None], self.room[..., None]
         scale, price = (np.atleast_2d(x)[..., None] for x in (self.scale, self.price_of_head))
@@ -169,23 +169,19 @@ class Cases:
 
     def _link_status(self, designs: Designs, head: np.ndarray) -> np.ndarray:
         status = np.zeros(designs.first.shape, np.uint8)
+        bores = np.array(self.network.catalogue.diameters)
+        is_widest = bores == bores[-1]  # most networks end in the narrowest, which is no news
         for second in (False, True)[: 1 + self.network.split]:
             status |= designs.pick(self.status, second)
             if self.holds is not None:
                 bursts = designs.pick(self.holds, second) < self._standstill(head)[..., None]
-                status |= bursts * np.uint8(flags.INFEASIBLE)
+                status |= bursts * _INFEASIBLE
             sizes = designs.second if second else designs.first
-            at_edge = self._is_at_edge[sizes]
+            at_edge = is_widest[sizes]
             at_edge[..., self.links.existing] = False
             status |= at_edge * np.uint8(flags.CATALOGUE_EDGE)
         status[..., self.links.flow == 0] &= np.uint8(0xFF ^ _OF_FLOW)
         return status
-
-    @functools.cached_property
-    def _is_at_edge(self) -> np.ndarray:
-        """The widest sizes. Most networks end in the narrowest, which is no news."""
-        bores = np.array(self.network.catalogue.diameters)
-        return bores == bores[-1]
 
     def results(self, solution: Solution, names: Collection[str]) -> dict[str, np.ndarray]:
         """The named outputs, on (table, query) or (table, query, link)."""
@@ -218,10 +214,8 @@ class Cases:
             lack = self.least_levels()[:, None] - (self.source + self.room)[..., None]
             shortfall = np.where(served[..., None] | (lack <= _ROUNDING), 0.0, lack)
             stuck = np.isinf(self.cost.min(axis=2))[:, None] | (shortfall > 0)
-            status = np.where(served[..., None], status, stuck * np.uint8(flags.INFEASIBLE))
-        found["status"] = np.bitwise_or.reduce(status, axis=2) | ~served * np.uint8(
-            flags.INFEASIBLE
-        )
+            status = np.where(served[..., None], status, stuck * _INFEASIBLE)
+        found["status"] = np.bitwise_or.reduce(status, axis=2) | ~served * _INFEASIBLE
         found["flow"] = np.broadcast_to(self.flow[:, None], status.shape)
         found |= {"link_status": status, "shortfall": shortfall}
         return {name: found[name] for name in names}

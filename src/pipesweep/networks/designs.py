@@ -1,6 +1,7 @@
 """The kernels' view of a network: tables in, designs out. Links are in the tree's own order."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +11,7 @@ MAX_STATES = 2**25  # of 10 bytes each, in one search
 SEARCH_BYTES = 10 * MAX_STATES + 2**27  # with the fronts that wait on its stack
 
 
-@dataclass(frozen=True)
-class Designs:
+class Designs(NamedTuple):
     """Positions in the catalogue on (..., link). `second` takes `share` of a link's length."""
 
     first: np.ndarray
@@ -70,18 +70,3 @@ def from_source(parent: np.ndarray, values: np.ndarray) -> np.ndarray:
     sums = np.array(values, dtype=float, order="C")
     heads.sum_from_source(parent, sums.reshape(-1, parent.size))
     return sums
-
-
-def try_designs(
-    parent: np.ndarray,
-    need: np.ndarray,
-    loss: np.ndarray,
-    price: np.ndarray,
-    holds: np.ndarray,
-    designs: Designs,
-) -> np.ndarray:
-    """On (3, table, design): the source's head needed, the pipes' price, and the least `holds`."""
-    found = np.empty((3, len(loss), len(designs.first)))
-    chosen = (designs.first, designs.second, designs.share)
-    heads.try_designs(parent, need, loss, price, holds, *chosen, found)
-    return found

@@ -68,6 +68,10 @@ class Links:
         """Rises start from 0. A table of elevations has none for the source but its water's."""
         return source_head if "elevation" in self.columns else 0.0
 
+    def start_elevation(self, source_head: Any) -> np.ndarray:
+        parent = self.tree.parent
+        return np.where(parent < 0, self.source_elevation(source_head), self.elevation[parent])
+
     @functools.cached_property
     def existing(self) -> np.ndarray:
         """The positions of the links that are there already."""

@@ -102,8 +102,7 @@ class OneCase:
         cases, links = self.cases, self.links
         cost, loss = cases.cost[0], cases.loss[0]
         if self.network.is_pumped:
-            top = links.source_elevation(self.source_head)
-            rise = links.elevation - np.where(cases.parent < 0, top, links.elevation[cases.parent])
+            rise = links.elevation - links.start_elevation(self.source_head)
             price = cases.price_of_head * links.flow / links.source_flow
             sizes = (cost + price[:, None] * np.maximum(rise[:, None] + loss, 0)).argmin(axis=1)
         else:

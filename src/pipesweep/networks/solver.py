@@ -1,5 +1,6 @@
 """What the solvers of a branched network share."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,7 +16,7 @@ from ..solving.cautions import count_warnings
 from ..store.layout import Coordinate
 from ..studies.solver import Field, Results, Solver
 from ..studies.study import Study
-from ..studies.summary import finite_range
+from ..studies.summary import ranges_of
 from .cases import Cases
 from .designs import SEARCH_BYTES, Designs, best_designs
 from .variables import LINK_AXIS, OF_THE_WHOLE
@@ -93,8 +94,4 @@ def summary_of(result: Mapping[Any, Any]) -> dict[str, Any]:
         counts["infeasible"] = int(np.nansum(result["infeasible_count"]))
     counts["unproved"] = int(np.count_nonzero(np.asarray(result["gap"]) > 0))
     told = [name for name in ("robust_cost", *OF_THE_WHOLE) if name in result and name != "status"]
-    ranges = {name: finite_range(np.asarray(result[name], float)) for name in told}
-    return {
-        "ranges": {name: ends for name, ends in ranges.items() if ends},
-        "flags": {name: count for name, count in counts.items() if count},
-    }
+    return {"ranges": ranges_of(result, told), "flags": dict(+Counter(counts))}

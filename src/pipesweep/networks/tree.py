@@ -8,7 +8,9 @@ import numpy as np
 from ..common.errors import InputError
 
 _ROWS_NAMED = 8
-_NO_LOOPS = "Loops are not solved: a network must be a tree."
+_LOOP = (
+    "these links form a loop. Loops are not solved: a network must be a tree. Delete one of them."
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,13 @@ def tree_of(
             raise refusal([other, k], reason)
     for k, end in enumerate(ends):
         if (other := feeder.setdefault(end, k)) != k:
-            raise refusal(*_fed_twice(starts, ends, other, k))
+            if loop := _loop(starts, ends):
+                raise refusal(loop, _LOOP)
+            raise refusal(
+                [other, k],
+                f"both links feed {end!r}, so the network has a second source. It may have only "
+                "one. If a link is written against the flow, swap its from and to.",
+            )
     above = [feeder.get(start, -1) for start in starts]
     below: list[list[int]] = [[] for _ in range(len(above) + 1)]
     for k, up in enumerate(above):
@@ -66,8 +74,7 @@ def tree_of(
     for k in reached:
         reached += below[k]
     if len(reached) < len(above):
-        loop = _loop(starts, ends)
-        raise refusal(loop, f"these links form a loop. {_NO_LOOPS} Delete one of them.")
+        raise refusal(_loop(starts, ends), _LOOP)
     weight = [1] * len(below)
     for k in reversed(reached):
         weight[above[k]] += weight[k]
@@ -95,17 +102,6 @@ def tree_of(
 
 def _folded(node: str) -> str:
     return node.casefold().replace(" ", "").removesuffix(".0")
-
-
-def _fed_twice(
-    starts: Sequence[str], ends: Sequence[str], first: int, second: int
-) -> tuple[list[int], str]:
-    if loop := _loop(starts, ends):
-        return loop, f"these links form a loop. {_NO_LOOPS} Delete one of them."
-    return [first, second], (
-        f"both links feed {ends[first]!r}, so the network has a second source. It may have only "
-        "one. If a link is written against the flow, swap its from and to."
-    )
 
 
 def _loop(starts: Sequence[str], ends: Sequence[str]) -> list[int]:

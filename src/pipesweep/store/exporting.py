@@ -15,17 +15,17 @@ import xarray as xr
 from ..common.errors import InputError, choose, in_bytes
 from ..common.files import as_cell_text, check_target, new_file
 from ..engine.blocks import slabs
-from ..inputs.units import unit_system
-from ..inputs.variables import flag_names
-from ..solving.datasets import names_in
+from ..inputs.units import in_file_units, unit_system
+from ..inputs.variables import VARIABLES, Variable, flag_names
+from ..solving.datasets import STUDY_ATTRIBUTE, names_in
 from ..tables.titles import titled
-from .file_units import in_units
 from .reading import open_store
 from .selection import select
 
 log = logging.getLogger("pipesweep")
 _ROWS_AT_ONCE = 2**19
 _BYTES_A_CELL = 18
+_DIFFERENCES = ("_sd", "_stderr", "_error")  # which take no offset: 5 K is 9 °F
 
 
 def export(
@@ -74,6 +74,33 @@ def export(
     with new_file(target, overwrite) as scratch:
         (_write_csv if is_csv else _write_netcdf)(chosen, scratch, system)
     return chosen
+
+
+def in_units(result: xr.Dataset, system: str) -> xr.Dataset:
+    """Convert every variable that is a declared quantity, or a statistic of one."""
+    if system == "si":
+        return result
+    # Under another name, so that no chart takes these values for SI.
+    attrs = {f"{k}_si" if k == STUDY_ATTRIBUTE else k: v for k, v in result.attrs.items()}
+    data, coords = (
+        {name: _converted(str(name), result[name].variable, system) for name in names}
+        for names in (result.data_vars, result.coords)
+    )
+    return xr.Dataset(data, coords, attrs)
+
+
+def _quantity(name: str, unit: Any) -> Variable | None:
+    named = (v for v in VARIABLES.values() if v.unit == unit and f"_{v.name}_" in f"_{name}_")
+    other = VARIABLES["length"] if unit == "m" else None
+    return max(named, key=lambda variable: len(variable.name), default=other)
+
+
+def _converted(name: str, array: xr.Variable, system: str) -> xr.Variable:
+    quantity = _quantity(name, array.attrs.get("units"))
+    if quantity is None or array.dtype.kind != "f":
+        return array
+    values, unit = in_file_units(array.data, quantity, system, name.endswith(_DIFFERENCES))
+    return xr.Variable(array.dims, values, array.attrs | {"units": unit})
 
 
 def _labelled_cells(codes: pd.Series, label: Any) -> pd.Series:

@@ -82,14 +82,11 @@ def inspect(ledger: Ledger, thorough: bool = False) -> Damage:
 
 def _suspects(ledger: Ledger, receipt: Document) -> list[str]:
     signed = ledger.location.stamp(ledger.receipt_key(receipt["block"]))
+    sizes = receipt.get("bytes", {})
 
     def is_as_written(key: str) -> bool:
         found = ledger.location.stamp(key)
-        if (
-            not found
-            or not found.size
-            or receipt.get("bytes", {}).get(key, found.size) != found.size
-        ):
+        if not found or not found.size or sizes.get(key, found.size) != found.size:
             return False
         if found.etag and (etag := receipt.get("etags", {}).get(key)):
             return found.etag == etag

@@ -1,5 +1,6 @@
 """What a store holds, and the metadata and coordinates that it starts with."""
 
+import functools
 import json
 import math
 import warnings
@@ -117,10 +118,11 @@ def skeleton(layout: Layout) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The metadata of each array and group, and the chunks of the coordinates."""
     files: dict[str, Any] = {}
     root = zarr.create_group(MemoryStore(files), zarr_format=3)
+    create_array = functools.partial(root.create_array, chunk_key_encoding=_FLAT_KEYS)
     for group in layout.groups:
         root.require_group(group)
     for name, spec in layout.arrays.items():
-        root.create_array(
+        create_array(
             name,
             shape=spec.shape,
             chunks=spec.chunks,
@@ -128,12 +130,11 @@ def skeleton(layout: Layout) -> tuple[dict[str, Any], dict[str, bytes]]:
             fill_value=spec.fill,
             compressors=_compressors(spec),
             dimension_names=spec.dims,
-            chunk_key_encoding=_FLAT_KEYS,
             attributes=dict(spec.attrs),
         )
     for name, coordinate in layout.coords.items():
         values = coordinate.values
-        root.create_array(
+        create_array(
             name,
             shape=values.shape,
             chunks=(min(values.size, _COORDINATE_CHUNK),),
@@ -141,18 +142,16 @@ def skeleton(layout: Layout) -> tuple[dict[str, Any], dict[str, bytes]]:
             fill_value=math.nan if values.dtype.kind == "f" else None,
             compressors=Crc32cCodec(),
             dimension_names=(name,),
-            chunk_key_encoding=_FLAT_KEYS,
             attributes=dict(coordinate.attrs),
             config={"write_empty_chunks": True},
         )[:] = values
-    root.create_array(
+    create_array(
         RECEIPTS,
         shape=(layout.blocks,),
         chunks=(1,),
         dtype=str,
         compressors=Crc32cCodec(),
         dimension_names=("block",),
-        chunk_key_encoding=_FLAT_KEYS,
     )
     with warnings.catch_warnings():
         # zarr warns that consolidation is not in its specification; xarray warns without it.

@@ -3,14 +3,12 @@
 import os
 import re
 import shutil
-from pathlib import Path
 
 from ..common.errors import InputError, in_bytes
 from .health import skeleton_faults
 from .layout import PROGRESS, ROOT_KEY, Layout
 from .ledger import Ledger
 from .location import PARTIAL, Location
-from .receipts import require_record
 from .record import (
     RECEIPT_FOLDER,
     RECORD_KEY,
@@ -43,7 +41,7 @@ def open_for_writing(location: Location, layout: Layout, overwrite: bool) -> Led
             _take_over(location, old, record)
         else:
             location.claim(RECORD_KEY, record.file, record.receipts)
-    ledger = Ledger(location, require_record(location))  # another study may have won the claim
+    ledger = Ledger(location)  # another study may have won the claim
     require_same_study(ledger, layout)
     if coordinates is None:
         _require_room(location, layout, 1 - ledger.done().mean(), False)
@@ -129,14 +127,10 @@ def disk_shortage(
             f"{in_bytes(free)} free. Store fewer outputs or points, set digits = 4, "
             "or choose another --out."
         )
-    if (inodes := _free_inodes(folder)) is not None and share * layout.files > inodes:
+    usage = os.statvfs(folder) if hasattr(os, "statvfs") else None
+    if usage and usage.f_files and share * layout.files > (inodes := usage.f_favail):
         return (
             f"The study needs {layout.files:,} files, and {folder} has room for {inodes:,}. "
             "Raise block_points, or store fewer outputs."
         )
     return None
-
-
-def _free_inodes(folder: Path) -> int | None:
-    usage = os.statvfs(folder) if hasattr(os, "statvfs") else None
-    return usage.f_favail if usage and usage.f_files else None

@@ -156,6 +156,25 @@ def find_record(location: Location) -> Record | None:
     return Record(name, fixed, nodes, checksums) if RECEIPTS in nodes else None
 
 
+def require_record(location: Location) -> Record:
+    if record := find_record(location):
+        return record
+    if has_lost_its_record(location):
+        raise InputError(
+            f"{location} has lost the record of its study, so its values cannot be checked. "
+            "xarray.open_zarr may still read them. Run the study again with another --out, or "
+            "with --overwrite, which also deletes any variable that you have added."
+        )
+    if STUDY_ATTRIBUTE in part_of(decode_json(location.get(ROOT_KEY)), "attributes"):
+        raise InputError(
+            f"{location} is not a pipesweep store, but a result that was saved from Python. "
+            "Open it with xarray.open_zarr."
+        )
+    absent = not location.folder.exists() if location.folder else not location.names()
+    state = "does not exist" if absent else "is not a pipesweep store"
+    raise InputError(f"{location} {state}. Give the --out of a `pipesweep run`.")
+
+
 def _check_format(location: Location, attrs: Document) -> None:
     version = attrs.get(FORMAT_ATTRIBUTE, FORMAT_VERSION)
     if version not in range(1, FORMAT_VERSION + 1):

@@ -25,7 +25,6 @@ from ..solving.datasets import input_coords, study_attrs
 from ..store.encoding import BITS_ATTRIBUTE, MOST_DIGITS, bits_for
 from ..store.layout import ArraySpec, Coordinate, Layout
 from ..store.ledger import Chunk
-from ..store.memory import Memory
 from .solver import Field, Results, Solver, labels, length_of
 from .storage import Storage
 from .study import VARIANT_AXIS, Study
@@ -214,6 +213,22 @@ def _longest_axis(one: Any, other: Any) -> Coordinate | int | None:
     return Coordinate(long.values, _shared_attrs(one.attrs, other.attrs))
 
 
+class _Memory:
+    """The arrays of a layout, read and written by chunk as a store is."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.specs = layout.arrays
+        self.arrays = {name: np.empty(spec.shape, spec.dtype) for name, spec in self.specs.items()}
+
+    def read(self, name: str, position: tuple[int, ...]) -> np.ndarray:
+        steps = zip(position, self.specs[name].chunks, strict=True)
+        region: list[Any] = [slice(k * step, (k + 1) * step) for k, step in steps]
+        return self.arrays[name][(*region, ...)]  # the ellipsis makes even one number a view
+
+    def write(self, chunk: Chunk) -> None:
+        self.read(chunk.array, chunk.position)[...] = chunk.values
+
+
 def run_in_memory(job: Job, workers: Any = None) -> tuple[xr.Dataset, dict[str, Any]]:
     """The result and the summary that a store of this job would hold."""
     study, layout = job.study, job.layout
@@ -224,7 +239,7 @@ def run_in_memory(job: Job, workers: Any = None) -> tuple[xr.Dataset, dict[str, 
         f"The result for {count_of(job.points, 'point')}{samples}",
         "Ask for fewer cases or outputs, or run it as a study, which streams to disk.",
     )
-    memory, notes, start = Memory(layout), {}, 0
+    memory, notes, start = _Memory(layout), {}, 0
 
     def compute(block: int) -> None:
         chunks, notes[block] = job.compute(block, memory)

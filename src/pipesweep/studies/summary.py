@@ -16,12 +16,14 @@ def finite_range(values: np.ndarray) -> list[float] | None:
     return None if np.isnan(ends[0]) else [float(end) for end in ends]
 
 
+def ranges_of(results: Mapping[Any, Any], names: Iterable[str]) -> dict[str, list[float]]:
+    return {name: ends for name in names if (ends := finite_range(np.asarray(results[name])))}
+
+
 def note_block(results: Mapping[str, np.ndarray]) -> dict[str, Any]:
     """`status` has a value for every case of the block. `cautions` may repeat along an axis."""
-    ranges = {n: finite_range(x) for n, x in results.items() if n not in ("status", "cautions")}
-    found = {name: ends for name, ends in ranges.items() if ends}
     notes: dict[str, Any] = {
-        "ranges": found,
+        "ranges": ranges_of(results, (n for n in results if n not in ("status", "cautions"))),
         "flags": count_warnings({"status": results["status"]}),
     }
     if "cautions" in results:

@@ -48,9 +48,8 @@ class ElasticLine(SweptLine):
     def solve(self, tile: Region, samples: range, wanted: Collection[str]) -> Results:
         points = Points.of(self.grid, tile)
         found = np.empty((len(TARGETS), points.count, len(self.names)))
-        for first in range(0, points.count, _POINTS_AT_ONCE):
-            some = slice(first, first + _POINTS_AT_ONCE)
-            found[:, some] = elasticities_at(self.grid.problem, points.take(some), self.names)
+        for group, some in points.groups(_POINTS_AT_ONCE):
+            found[:, group] = elasticities_at(self.grid.problem, some, self.names)
         return super().solve(tile, samples, wanted) | dict(zip(ATTRS, found, strict=True))
 
 

@@ -43,6 +43,12 @@ class Experiment:
         self.decides = optimizing and self.sampling.decision
         # How many catalogue sizes there are to choose among.
         self.sizes = len(self.problem.catalogue or ()) if self.decides else 0
+        self.chooses_bore = self.decides and not self.sizes
+        self.sketches_per_point = len(self.outputs) + self.sizes
+        sized = ("size",) if "size" in self.problem.outputs else ()
+        self.kept_outputs = (*self.outputs, *sized, "status")  # solved for every sample
+        swapped = len(self.inputs) * (1 + self.sampling.second_order)
+        self.solves_per_sample = 2 + swapped if self.sampling.sensitivity else 1
 
 
 def _check_whole_years(grid: Grid, distributions: Mapping[str, Distribution]) -> None:

@@ -1,7 +1,7 @@
 """A few grid points, solved together against samples or bores."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,6 +38,10 @@ class Points:
         count = len(range(self.count)[chosen]) if isinstance(chosen, slice) else chosen.size
         values = {n: _shared(v[chosen]) if np.ndim(v) else v for n, v in self.values.items()}  # type: ignore[index]
         return Points(count, values, self.gaps)
+
+    def groups(self, size: int) -> Iterator[tuple[slice, "Points"]]:
+        for first in range(0, self.count, size):
+            yield (group := slice(first, first + size)), self.take(group)
 
     def solve(
         self,

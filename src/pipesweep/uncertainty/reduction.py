@@ -27,7 +27,6 @@ from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr
 
 COUNTED_FLAGS = tuple(name for name in FLAGS if name != "not_computed")
 _MASKS = np.array([FLAGS[name].mask for name in COUNTED_FLAGS], dtype=np.uint8)
-_MOST_SKETCHES = 512
 
 
 def sums_dtype(experiment: Experiment) -> np.dtype:
@@ -42,21 +41,6 @@ def sums_dtype(experiment: Experiment) -> np.dtype:
     return np.dtype([(name, "f8", shape) for name, shape in shapes.items() if math.prod(shape)])
 
 
-def sketches_per_point(experiment: Experiment) -> int:
-    return len(experiment.outputs) + experiment.sizes
-
-
-def points_at_once(experiment: Experiment) -> int:
-    by_cases = CASES_AT_ONCE // min(experiment.sampling.samples, LEAF)
-    return max(min(by_cases, _MOST_SKETCHES // sketches_per_point(experiment)), 1)
-
-
-def kept_outputs(experiment: Experiment) -> tuple[str, ...]:
-    """The outputs solved for every sample."""
-    sized = ("size",) if "size" in experiment.problem.outputs else ()
-    return (*experiment.outputs, *sized, "status")
-
-
 class Reduction:
     """Its sketches have the rows (output, point), then (size, point)."""
 
@@ -64,9 +48,9 @@ class Reduction:
         """`scratch` is this reduction's alone, for as long as it is in use."""
         self._scratch = scratch
         self.experiment, self.points, self._dtype = experiment, points, sums_dtype(experiment)
-        self.sketches = Sketches.empty(sketches_per_point(experiment) * points.count, scratch)
+        self.sketches = Sketches.empty(experiment.sketches_per_point * points.count, scratch)
         self._rows = len(experiment.outputs) * points.count
-        self._problem = experiment.problem.with_outputs(*kept_outputs(experiment))
+        self._problem = experiment.problem.with_outputs(*experiment.kept_outputs)
         # Sums are taken about the nominal values, so that a small variance keeps its digits.
         nominal = points.solve(self._problem, experiment.medians)
         centres = np.concatenate([nominal[name].ravel() for name in experiment.outputs])
@@ -88,7 +72,7 @@ class Reduction:
         out = dict(zip(experiment.outputs, values.reshape(-1, points.count, 1, count), strict=True))
         problem, watching = self._problem, min(self._to_watch - start, count)
         subset = experiment.sampling.decision_samples
-        deciding = experiment.decides and not experiment.sizes and not start and subset <= count
+        deciding = experiment.chooses_bore and not start and subset <= count
         also = hindsight_outputs(problem) if deciding else experiment.watched * (watching > 0)
         if experiment.sizes:
             costs = self._scratch.empty(
@@ -154,7 +138,8 @@ class Reduction:
         return self._warned
 
     def _statistics(self, by_point: np.ndarray) -> dict[str, np.ndarray]:
-        experiment, sampling = self.experiment, self.experiment.sampling
+        experiment = self.experiment
+        sampling, outputs = experiment.sampling, experiment.outputs
         sums, sketches = by_point.swapaxes(0, 1).reshape(-1, *MOMENTS), self.sketches[: self._rows]
         arrays = (
             *mean_sd_stderr(sums, self._centres, sketches.ends, sampling.sampler == "random"),
@@ -165,9 +150,7 @@ class Reduction:
         results = {
             f"{name}_{kind}": part
             for kind, array in zip(kinds, arrays, strict=True)
-            for name, part in zip(
-                experiment.outputs, np.split(array, len(experiment.outputs)), strict=True
-            )
+            for name, part in zip(outputs, np.split(array, len(outputs)), strict=True)
         }
         if experiment.problem.task == "optimize" and experiment.problem.catalogue:
             _snap_to_list(results, np.array(experiment.problem.catalogue.diameters))
@@ -180,12 +163,8 @@ class Reduction:
             return best_size(experiment, sums["size_costs"], sums["sizes"], sketches)
         samples, step = experiment.sampler.draw(0, count), max(CASES_AT_ONCE // count, 1)
         problem, parts = self._problem.with_outputs(*hindsight_outputs(self._problem)), []
-        for first in range(0, self.points.count, step):
-            group = slice(first, first + step)
-            points, known = (
-                self.points.take(group),
-                {n: v[group] for n, v in self._hindsight.items()},
-            )
+        for group, points in self.points.groups(step):
+            known = {name: values[group] for name, values in self._hindsight.items()}
             futures = Futures(problem, points, samples, known or points.solve(problem, samples))
             parts.append(best_bore(experiment, futures, results["total_cost_mean"][group]))
         return joined(parts)

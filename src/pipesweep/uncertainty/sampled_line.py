@@ -6,6 +6,7 @@ leaves its sums and sketches, which are then added up.
 
 import copy
 import dataclasses
+import itertools
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
@@ -16,20 +17,18 @@ from pipesweep_kernels.sampling.sketch import BINS
 
 from ..common.scratch import Scratch
 from ..engine.blocks import Region, plan_blocks
-from ..studies.solver import Partial, Results, Solver
+from ..inputs.variables import INPUTS, OUTPUTS
+from ..models.problem import SIZE_AXIS
+from ..solving.datasets import attrs_of
+from ..store.layout import Coordinate
+from ..studies.solver import SAMPLE_AXIS, Axes, Field, Partial, Results, Solver, field_of, labels
 from ..studies.study import Study
+from .bore_to_buy import CANDIDATE_RATIOS
 from .experiment import Experiment
-from .fields import own_axes, result_fields, sample_fields
+from .pipe_to_buy import PIPE_WARNINGS
 from .points import CASES_AT_ONCE, Points
-from .reduction import (
-    COUNTED_FLAGS,
-    Reduction,
-    joined,
-    points_at_once,
-    sketches_per_point,
-    sums_dtype,
-)
-from .sensitivity import solves_per_sample
+from .reduction import COUNTED_FLAGS, Reduction, joined, sums_dtype
+from .swings import swing_axes, swing_fields
 from .tally import LEAF, Sketches, add_in_pairs
 
 # In optima. The largest takes a second or two, so a run still stops soon when it is told to.
@@ -37,16 +36,112 @@ _LEAST_BLOCK, _LARGEST_BLOCK = 2**21, 2**24
 _BLOCKS_WANTED = 128
 _POINT_OVERHEAD = 2**11
 _LARGEST_RANGE = 2**31  # its counts are stored in 32 bits
+_MOST_SKETCHES = 512
 _PARTIAL = ("partial/sums", "partial/counts", "partial/ends")
+_MONEY = OUTPUTS["total_cost"].unit
+
+
+def _statistics(name: str) -> Iterator[tuple[str, Field]]:
+    of, unit = OUTPUTS[name].meaning, OUTPUTS[name].unit
+    yield f"{name}_mean", field_of(f"mean {of}", unit)
+    yield f"{name}_sd", field_of(f"standard deviation of {of}", unit)
+    yield f"{name}_stderr", field_of(f"standard error of the mean {of}", unit)
+    yield f"{name}_quantile", field_of(f"quantile of {of}", unit, "quantile")
+    yield f"{name}_quantile_error", field_of("bound on the quantile's error", unit, "quantile")
+    yield f"{name}_histogram", field_of(f"samples by {of}", "1", "bin", exact=True)
+    yield f"{name}_bin_edges", field_of(of, unit, "edge", exact=True)
+
+
+def _indices(experiment: Experiment) -> Iterator[tuple[str, Field]]:
+    orders: dict[str, tuple[str, ...]]
+    orders = {"first": ("first-order", "input"), "total": ("total", "input")}
+    if experiment.sampling.second_order:
+        orders["second"] = ("second-order", "input", "other_input")
+    level = f"{100 * experiment.sampling.confidence:g} % confidence interval"
+    for target, (order, (kind, *dims)) in itertools.product(experiment.targets, orders.items()):
+        name = f"{target}_sobol_{order}"
+        meaning = f"{kind} Sobol index of {OUTPUTS[target].meaning}"
+        yield name, field_of(meaning, "1", *dims)
+        yield f"{name}_interval", field_of(f"{level} of the {meaning}", "1", *dims, "bound")
+
+
+def _decision(experiment: Experiment) -> Iterator[tuple[str, Field]]:
+    axis = SIZE_AXIS if experiment.sizes else "candidate"
+    yield "robust_diameter", field_of("diameter of least expected cost", "m")
+    yield "robust_cost", field_of("expected cost a year of that diameter", _MONEY)
+    yield "robust_breach_probability", field_of("probability that it breaks a limit", "1")
+    yield "perfect_information_value", field_of("expected value of perfect information", _MONEY)
+    for name in experiment.pipe_outputs:
+        of, unit = f"{OUTPUTS[name].meaning} of the pipe to buy", OUTPUTS[name].unit
+        yield f"robust_{name}_mean", field_of(f"mean {of}", unit)
+        yield f"robust_{name}_quantile", field_of(f"quantile of {of}", unit, "quantile")
+    yield "expected_cost", field_of("expected cost a year", _MONEY, axis)
+    yield "expected_regret", field_of("expected cost above that of the optimum", _MONEY, axis)
+    yield "breach_probability", field_of("probability of breaking a limit", "1", axis)
+    if experiment.sizes:
+        attrs = attrs_of(SIZE_AXIS, experiment.problem)
+        yield "robust_size", Field((), attrs | {"long_name": "size of least expected cost"})
+        yield "cost_p95", field_of("95th percentile of the cost a year", _MONEY, axis)
+        yield "best_probability", field_of("probability of being the best size", "1", axis)
+    else:
+        yield "candidate_diameter", field_of("inner diameter", "m", axis)
+
+
+def _result_fields(experiment: Experiment) -> dict[str, Field]:
+    fields = dict(_decision(experiment)) if experiment.decides else {}
+    for name in experiment.outputs:
+        fields.update(_statistics(name))
+    if experiment.sampling.sensitivity:
+        fields.update(_indices(experiment))
+    return {
+        **fields,
+        **swing_fields(experiment),
+        "infeasible_count": field_of("infeasible samples", "1", exact=True),
+        "flag_count": field_of("samples that raised each flag", "1", "flag", exact=True),
+        "warning_count": field_of(
+            "decision samples that raised each warning", "1", "warning", exact=True
+        ),
+        "status": Field((), OUTPUTS["status"].attrs),
+    }
+
+
+def _sample_fields(experiment: Experiment) -> dict[str, Field]:
+    """What `keep_samples` adds."""
+    if not experiment.sampling.keep_samples:
+        return {}
+    fields = {
+        n: Field((SAMPLE_AXIS,), INPUTS[n].attrs, (), by_range=True) for n in experiment.inputs
+    }
+    for name in experiment.kept_outputs:
+        fields[name] = Field((SAMPLE_AXIS,), attrs_of(name, experiment.problem), by_range=True)
+    return {f"{name}_samples": field for name, field in fields.items()}
+
+
+def _own_axes(experiment: Experiment, fields: dict[str, Field]) -> Axes:
+    """The labels, or just the length, of each axis that these fields add to the grid."""
+    sampling = experiment.sampling
+    axes: Axes = {
+        "quantile": Coordinate(np.array(sampling.quantiles), {"long_name": "probability"}),
+        "bin": sampling.bins,
+        "edge": sampling.bins + 1,
+        **swing_axes(experiment),
+        "other_input": labels(*experiment.inputs),
+        "flag": labels(*COUNTED_FLAGS),
+        "warning": labels(*PIPE_WARNINGS),
+        "candidate": CANDIDATE_RATIOS.size,
+        SIZE_AXIS: Coordinate(np.arange(experiment.sizes), attrs_of(SIZE_AXIS, experiment.problem)),
+        SAMPLE_AXIS: sampling.samples,
+    }
+    return {dim: axes[dim] for field in fields.values() for dim in field.dims}
 
 
 def _cut(experiment: Experiment, block_points: int | None) -> tuple[int, int]:
     """The points and the samples of one block."""
     sampling = experiment.sampling
     effort = experiment.problem.effort
-    per_sample = effort * (solves_per_sample(experiment) + experiment.sizes // 3)
+    per_sample = effort * (experiment.solves_per_sample + experiment.sizes // 3)
     per_point = sampling.samples * per_sample + _POINT_OVERHEAD
-    if experiment.decides and not experiment.sizes:
+    if experiment.chooses_bore:
         per_point += 8 * effort * sampling.decision_samples
     if block_points is None:
         largest = _LEAST_BLOCK if sampling.keep_samples else _LARGEST_BLOCK
@@ -66,18 +161,20 @@ class SampledLine(Solver):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self.experiment = experiment = Experiment(study)
-        self._scratch, self.solves = Scratch(), solves_per_sample(experiment)
+        self._scratch, self.solves = Scratch(), experiment.solves_per_sample
         tile, self.span = _cut(experiment, study.block_points)
         self.plan = plan_blocks(study.shape, tile)
-        self.fields = result_fields(experiment) | sample_fields(experiment)
-        self.axes = own_axes(experiment, self.fields)
+        by_cases = CASES_AT_ONCE // min(experiment.sampling.samples, LEAF)
+        self._at_once = max(min(by_cases, _MOST_SKETCHES // experiment.sketches_per_point), 1)
+        self.fields = _result_fields(experiment) | _sample_fields(experiment)
+        self.axes = _own_axes(experiment, self.fields)
         self.recorded = {"outputs": [*experiment.outputs, "status"]}
 
     @property
     def partials(self) -> dict[str, Partial]:
         if self.ranges == 1:
             return {}
-        rows = sketches_per_point(self.experiment)
+        rows = self.experiment.sketches_per_point
         partials = (
             Partial({"sum": sums_dtype(self.experiment).itemsize // 8}),
             Partial({"sketch": rows, "sketch_bin": BINS}, "uint32", 0, "zstd"),
@@ -88,11 +185,9 @@ class SampledLine(Solver):
     def memory(self, results: int) -> int:
         experiment = self.experiment
         rows = 2 * len(experiment.outputs) + 7 * len(experiment.inputs) + 20
-        subset = experiment.sampling.decision_samples * (
-            experiment.decides and not experiment.sizes
-        )
-        sketches = 3 * BINS * points_at_once(experiment) * sketches_per_point(experiment)
-        costs = experiment.sizes * points_at_once(experiment) * min(self.span, LEAF)
+        subset = experiment.sampling.decision_samples * experiment.chooses_bore
+        sketches = 3 * BINS * self._at_once * experiment.sketches_per_point
+        costs = experiment.sizes * self._at_once * min(self.span, LEAF)
         drawn = (len(experiment.inputs) + 16) * subset
         return 8 * (rows * CASES_AT_ONCE + drawn + sketches + costs) + 3 * results
 
@@ -105,9 +200,8 @@ class SampledLine(Solver):
 
     def solve(self, tile: Region, samples: range, wanted: Collection[str]) -> Results:
         experiment, points = self.experiment, Points.of(self.experiment.grid, tile)
-        step, parts = points_at_once(experiment), []
-        for first in range(0, points.count, step):
-            some = points.take(slice(first, first + step))
+        parts = []
+        for _, some in points.groups(self._at_once):
             reduction = Reduction(experiment, some, self._scratch)
             sums = reduction.add(samples.start, samples.stop)
             if self.ranges == 1:

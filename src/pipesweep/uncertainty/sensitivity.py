@@ -9,7 +9,7 @@ reverse. With V the variance of the output f:
 """
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from scipy import special
@@ -29,11 +29,6 @@ def sums_shape(experiment: Experiment) -> tuple[int, int, int]:
     pairs = inputs * (inputs - 1) // 2 if sampling.second_order else 0
     count = _POOLED + 3 * inputs + pairs if sampling.sensitivity else 0
     return len(experiment.targets), count, REPLICATES
-
-
-def solves_per_sample(experiment: Experiment) -> int:
-    sampling = experiment.sampling
-    return 1 + sampling.sensitivity * (1 + len(experiment.inputs) * (1 + sampling.second_order))
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -103,14 +98,10 @@ def indices(experiment: Experiment, sums: np.ndarray, centres: np.ndarray) -> di
     refused = ~np.isfinite(whole).all(axis=-1)
     for array in (estimate, interval):
         array[constant], array[refused] = 0.0, np.nan
-    orders: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-        "first": lambda array: array[:, :inputs],
-        "total": lambda array: array[:, inputs : 2 * inputs],
-    }
-    if experiment.sampling.second_order:
-        orders["second"] = lambda array: _square(array[:, 2 * inputs :], inputs)
-    return {
-        f"sobol_{order}{suffix}": part(array)
-        for order, part in orders.items()
-        for suffix, array in (("", estimate), ("_interval", interval))
-    }
+    found: dict[str, np.ndarray] = {}
+    for suffix, array in (("", estimate), ("_interval", interval)):
+        first, total, pairs = np.split(array, [inputs, 2 * inputs], axis=1)
+        found |= {f"sobol_first{suffix}": first, f"sobol_total{suffix}": total}
+        if experiment.sampling.second_order:
+            found[f"sobol_second{suffix}"] = _square(pairs, inputs)
+    return found
