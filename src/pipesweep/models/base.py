@@ -114,6 +114,7 @@ class Definition:
     spacing_rule: str | None = None
     fluid: "Fluid | None" = None
     duty: "Duty | None" = None
+    direct: bool = False  # solve each case and period itself: none interpolated or condensed
 
     @property
     def preset_values(self) -> dict[str, float]:
