@@ -69,3 +69,16 @@ def test_a_dry_run_suggests_digits_only_for_a_large_study_without_them(cli, tmp_
     studies = [(large, {}), (large, {"digits": 4}), (SMALL_GRID, {})]
     said = [cli("run", write_study(tmp_path / "s.toml", i, **k), "--dry-run") for i, k in studies]
     assert ["digits = 4" in ran.out for ran in said] == [True, False, False]
+
+
+def test_a_catalogues_quantiles_of_the_bore_are_not_rounded(store):
+    flow = {"distribution": "lognormal", "mean": 0.05, "sd": 0.02}
+    study = {"inputs": WATER_MAIN | {"flow": flow}, "catalogue": "schedule 40", "digits": 2}
+    found = ps.run(study | {"sampling": {"samples": 256}}, store).diameter_quantile.values
+    assert set(found) <= set(ps.read_catalogue("schedule 40").diameters)
+
+
+def test_float32_refuses_what_it_would_store_as_infinity(store):
+    inputs = WATER_MAIN | {"flow": [0.01, 0.05], "pipe_price": 1e29, "length": 1e14}
+    with pytest.raises(ps.InputError, match="exceeds 3e38.*leave out dtype"):
+        ps.run({"inputs": inputs | {"diameter": 1}, "task": "evaluate", "dtype": "float32"}, store)

@@ -112,3 +112,11 @@ def test_blocks_of_a_later_release_are_not_joined(cli, store, tmp_path):
     (next(store.glob("progress/*/")) / "release.10.0.0").touch()
     ran = cli("run", study, "--out", store)
     assert (ran.code, "10.0.0" in ran.err, "Upgrade" in ran.err) == (2, True, True)
+
+
+def test_a_refusal_shows_where_two_long_lists_differ(store):
+    flows = [round(0.01 + 0.001 * k, 3) for k in range(60)]
+    ps.run(STUDY | {"inputs": SMALL_GRID | {"flow": flows}}, store, part="0/2")
+    changed = r"flow had 60 entries and now has 61, and flow\[50\] was 0.06 and is now 0.0595"
+    with pytest.raises(ps.InputError, match=changed):
+        ps.run(STUDY | {"inputs": SMALL_GRID | {"flow": sorted([*flows, 0.0595])}}, store)

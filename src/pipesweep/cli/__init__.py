@@ -13,7 +13,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..common.errors import InputError, InputWarning, unknown
+from ..common.errors import InputError, InputWarning, unknown, without_password
 from ..common.files import writing_to
 
 _COMMANDS = (
@@ -122,9 +122,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _report_errors(arguments: Sequence[str]) -> int:
     options = None
     try:
-        options = _parse(arguments)
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(errors="replace")  # a name such as 1½" on an ASCII terminal
+        options = _parse(arguments)
         # A store is resumed, so it is both read and written.
         with writing_to(None if options.command == "run" else getattr(options, "out", None)):
             return options.execute(options) or 0
@@ -138,7 +138,8 @@ def _report_errors(arguments: Sequence[str]) -> int:
         print(f"pipesweep: Stopped. {_how_to_go_on(options)}".strip(), file=sys.stderr)
         return 128 + stop.args[0]
     except OSError as error:
-        print(f"pipesweep: Failed: {error}. {_how_to_go_on(options)}".strip(), file=sys.stderr)
+        failed = without_password(f"pipesweep: Failed: {error}. {_how_to_go_on(options)}")
+        print(failed.strip(), file=sys.stderr)
         return 1
 
 

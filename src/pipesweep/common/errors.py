@@ -1,13 +1,27 @@
 """The one error that bad input raises, and help in wording it."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Collection, Iterable
 from typing import Any
 
+# A URL that was taken for a path has lost a slash.
+_PASSWORD = re.compile(
+    r"(\w\w:/+[^/:\s]*:)\S+(?=@)|([?&][\w-]*(?:sig|token|key|password)\w*=)[^&\s]+"
+)
+
+
+def without_password(text: str) -> str:
+    """Text with the secret of any URL in it hidden."""
+    return _PASSWORD.sub(lambda found: f"{found[1] or found[2]}***", text)
+
 
 class InputError(ValueError):
     """Bad input. The message names the input and the cure."""
+
+    def __init__(self, *message: Any) -> None:
+        super().__init__(*(without_password(x) if isinstance(x, str) else x for x in message))
 
 
 class StoreError(InputError):

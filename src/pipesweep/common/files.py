@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import stat
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PAUSES = (0.01, 0.05, 0.2, 1.0)  # seconds
 _outputs: ContextVar[tuple[Any, ...]] = ContextVar("outputs", default=())
 
 
@@ -128,6 +130,15 @@ def check_target(path: str | os.PathLike[str], overwrite: bool, *inputs: Any) ->
     return target
 
 
+def replace_file(source: str | Path, target: str | Path) -> None:
+    """`os.replace`. Windows refuses it while a reader or a virus scanner has either file open."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(pause)
+    return os.replace(source, target)
+
+
 @contextmanager
 def new_file(path: str | os.PathLike[str], overwrite: bool) -> Iterator[Path]:
     """Yield a scratch path, with the same suffix, that becomes `path` only if all goes well.
@@ -148,7 +159,7 @@ def new_file(path: str | os.PathLike[str], overwrite: bool) -> Iterator[Path]:
                     os.chown(scratch, *owner)
             with suppress(OSError):  # a file system without modes
                 scratch.chmod(stat.S_IMODE(old.st_mode))
-        scratch.replace(target)
+        replace_file(scratch, target)
     finally:
         scratch.unlink(missing_ok=True)
 

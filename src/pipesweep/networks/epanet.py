@@ -11,7 +11,7 @@ from .. import __version__
 from .one_case import OneCase
 from .positions import node_positions
 
-_LONGEST_ID = 31
+_LONGEST_ID = 31  # bytes
 _FOOT = 0.3048
 _WATER = 1.1e-5 * _FOOT**2  # m²/s: EPANET's viscosity is a multiple of this
 _SMOOTHEST = 1e-10  # metres: it refuses a roughness of 0
@@ -36,21 +36,24 @@ class _Names:
         while name.lower() in self._taken:
             self._copies[stem] = self._copies.get(stem, 1) + 1
             suffix = f"_{self._copies[stem]}"
-            name = stem[: _LONGEST_ID - len(suffix)] + suffix
+            name = _cut(stem, _LONGEST_ID - len(suffix)) + suffix
         self._taken.add(name.lower())
         return name
 
 
 def _plain(name: str) -> str:
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
-    )
-    return re.sub(r"[^A-Za-z0-9_.+/()-]+", "_", letters)[:_LONGEST_ID] or "_"
+    """Letters and digits of any script stay."""
+    kept = (c if unicodedata.category(c)[0] in "LMN" or c in "_.+/()-" else " " for c in name)
+    return _cut(re.sub(" +", "_", "".join(kept)), _LONGEST_ID) or "_"
+
+
+def _cut(text: str, size: int) -> str:
+    return text.encode()[:size].decode(errors="ignore")
 
 
 def _line(*cells: Any, note: str = "") -> str:
     line = " ".join(f"{cell:<14{'' if isinstance(cell, str) else '.10g'}}" for cell in cells)
-    return f" {line} ;{ascii(note[:60])[1:-1][:200]}" if note else f" {line}".rstrip()
+    return f" {line} ;{_cut(repr(note)[1:-1], 200)}" if note else f" {line}".rstrip()
 
 
 def _pieces(case: OneCase, second: bool, wall: str) -> dict[str, np.ndarray]:
@@ -61,9 +64,8 @@ def _pieces(case: OneCase, second: bool, wall: str) -> dict[str, np.ndarray]:
     bore = np.array(catalogue.diameters)[sizes]
     listed = np.array(catalogue.by_size.get(wall, [math.nan] * len(catalogue)))[sizes]
     bore[existing], listed[existing] = case.found["diameter"][existing], math.nan
-    friction, reynolds = (
-        designs.pick(x, second)[0, 0] for x in cases.by_size("friction_factor", "reynolds")
-    )
+    by_size = cases.by_size("friction_factor", "reynolds", "density")
+    friction, reynolds, density = (designs.pick(x, second)[0, 0] for x in by_size)
     velocity = 4 / math.pi * case.found["flow"] / bore**2
     with np.errstate(divide="ignore", invalid="ignore"):  # in a link with no flow
         heads = designs.pick(cases.loss, second)[0, 0] * 2 * case.by_link("gravity") / velocity**2
@@ -74,6 +76,7 @@ def _pieces(case: OneCase, second: bool, wall: str) -> dict[str, np.ndarray]:
         "wall": np.where(np.isnan(listed), case.by_link(wall), listed),
         "minor": part * np.where(minor > 1e-9 * heads, minor, 0.0),
         "viscosity": viscosity,
+        "density": density,
     }
 
 
@@ -90,6 +93,7 @@ def epanet_input(case: OneCase, system: str = "si") -> str:
     level = np.r_[links.elevation, links.source_elevation(case.source_head)]
     drawn = found["flow"] - np.bincount(parent + 1, found["flow"], len(links) + 1)[1:]
     drawn[np.abs(drawn) < 1e-12 * found["flow"]] = 0.0
+    density = float(np.nanmax(both[0]["density"]))
     parts: dict[str, list[str]] = {
         "TITLE": [f"A branched network, sized by pipesweep {__version__}"],
         "JUNCTIONS": [";ID, elevation, demand"],
@@ -97,10 +101,12 @@ def epanet_input(case: OneCase, system: str = "si") -> str:
         "PIPES": [";ID, from, to, length, diameter, roughness, minor loss, status"],
         "PUMPS": [],
         "CURVES": [],
+        "ENERGY": [],
         "OPTIONS": [
             _line("Units", flow_units),
             _line("Headloss", "H-W" if by_c else "D-W"),
             _line("Viscosity", max(np.nanmax(both[0]["viscosity"]) / _WATER, 1.001e-3)),
+            _line("Specific Gravity", density / 1000),
             _line("Accuracy", 1e-5),
         ],
         "COORDINATES": [_line(source, x[-1], y[-1])],
@@ -127,6 +133,9 @@ def epanet_input(case: OneCase, system: str = "si") -> str:
         parts["COORDINATES"].append(_line(reservoir, x[-1] - 0.05 * np.ptp(x), y[-1]))
         parts["PUMPS"].append(_line(pump, reservoir, source, "HEAD", "duty"))
         parts["CURVES"].append(_line("duty", case.source_flow / flow, found["head"] / length))
+        parts["ENERGY"].append(_line("Global Efficiency", 100 * case.by_link("efficiency")[0]))
+        if price := case.by_link("energy_price")[0]:
+            parts["ENERGY"].append(_line("Global Price", price))
     parts["RESERVOIRS"].append(_line(reservoir, case.source_head / length))
     for k in np.argsort(links.tree.order).tolist():
         up, given, name = parent[k], links.text("to", k), pipes.of[links.text("name", k)]

@@ -44,6 +44,17 @@ def bits_for(digits: int) -> int:
     return math.ceil(-math.log2(10.0**-digits - 2.0**-23)) - 1
 
 
+def narrowed(name: str, values: np.ndarray, dtype: str) -> np.ndarray:
+    """The values in the type in which they are stored, unless that would lose one."""
+    try:
+        with np.errstate(over="raise"):
+            return values.astype(dtype, copy=False)
+    except FloatingPointError:
+        raise InputError(
+            f"{name} exceeds 3e38, the most that float32 holds. Check it, or leave out dtype."
+        ) from None
+
+
 def _rounded(values: np.ndarray, bits: int, scratch: Scratch) -> np.ndarray:
     """Floats whose last bits are zero, and so compress."""
     single = scratch.empty("rounded", values.shape, np.float32)

@@ -4,21 +4,27 @@ import functools
 import os
 import re
 import shutil
+import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
-from ..common.errors import InputError, StoreError
+from ..common.errors import InputError, StoreError, without_password
+from ..common.files import replace_file
 
 PARTIAL = re.compile(r".*\.[0-9a-f]{32}\.partial")  # a file of ours that is still being written
 _ABSENT = (FileNotFoundError, NotADirectoryError, IsADirectoryError)
 _FIRST_ANSWER_SECONDS = 30
 _REQUESTS_AT_ONCE = 16
 _TRIES = 20
+_TIMES = ("LastModified", "last_modified", "mtime", "updated", "modify", "created")  # by service
+_KEEP_NO_LISTINGS = ("sftp", "ssh")  # and hand any option to paramiko
+_FTP_ABSENT = "550 "
+_one_connection = threading.Lock()  # FTP and SFTP have one, which threads must not share
 
 Contents = Iterable[tuple[str, Any]]  # keys and their bytes
 
@@ -52,7 +58,7 @@ class Folder:
     """A store on a file system."""
 
     def __init__(self, name: str, folder: Path) -> None:
-        self.name, self.folder = name, folder
+        self.name, self.folder, self.address = name, folder, str(folder)
 
     def __str__(self) -> str:
         return self.name
@@ -106,11 +112,11 @@ class Folder:
             for key, path in list(waiting.items()):
                 target = f"{self.folder}/{key}"
                 try:
-                    os.replace(path, target)
+                    replace_file(path, target)
                 except FileNotFoundError:
                     os.stat(path)  # if that is what is missing, make no folder
                     os.makedirs(os.path.dirname(target), exist_ok=True)
-                    os.replace(path, target)
+                    replace_file(path, target)
                 del waiting[key]
 
     @contextmanager
@@ -136,7 +142,7 @@ class Folder:
                 os.link(waiting[key], self.folder / key)
             except OSError:
                 if self.get(key) is None:
-                    os.replace(waiting[key], self.folder / key)
+                    replace_file(waiting[key], self.folder / key)
 
     def delete(self, key: str) -> None:
         with suppress(*_ABSENT):
@@ -151,29 +157,45 @@ class Folder:
         return shutil.rmtree(path)
 
 
+def _etag(answer: Any) -> str | None:
+    return answer.get("ETag") or answer.get("etag") if isinstance(answer, dict) else None
+
+
 class Bucket:
     """A store at a URL, with the methods of a `Folder`."""
 
     folder = None
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, address: str) -> None:
+        self.address = address  # with any password: never for a message
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Bucket, (self.name,)
+        return Bucket, (self.address,)
 
     def __str__(self) -> str:
-        return self.name
+        return self._hidden(self.address)
+
+    def _hidden(self, text: str) -> str:
+        with suppress(ValueError):
+            if password := urlsplit(self.address).password:
+                text = text.replace(f":{password}@", ":***@").replace(repr(password), "***")
+        return without_password(text)
 
     @functools.cached_property
     def _opened(self) -> tuple[Any, str]:
         from fsspec.core import url_to_fs
 
-        try:
-            # Other processes add keys, so a remembered listing would be stale.
-            files, root = url_to_fs(self.name, use_listings_cache=False)
-        except (ImportError, ValueError) as error:
-            raise InputError(f"Cannot use {self}: {error}. For S3, install s3fs.") from None
+        # Other processes add keys, so a remembered listing would be stale.
+        has_listings = self.address.partition(":")[0] not in _KEEP_NO_LISTINGS
+        options = {"use_listings_cache": False} if has_listings else {}
+        with self._plain_errors():
+            try:
+                files, root = url_to_fs(self.address, **options)
+            except (ImportError, ValueError) as error:
+                raise InputError(
+                    f"Cannot use {self}: {self._hidden(str(error)).rstrip('.')}. Check the URL; "
+                    "S3 needs the package s3fs, and SFTP paramiko."
+                ) from None
         if files.async_impl:  # their retries would wait for minutes on a wrong address
             with self._plain_errors(), suppress(*_ABSENT):
                 files.ls(root, timeout=_FIRST_ANSWER_SECONDS)
@@ -183,17 +205,19 @@ class Bucket:
     def _plain_errors(self) -> Iterator[None]:
         try:
             yield
-        except (*_ABSENT, FileExistsError):
+        except (*_ABSENT, FileExistsError, InputError):
             raise
         except Exception as error:  # each service's library has classes of its own
-            reason = str(error).rstrip(".") or "no answer"
+            if str(error).startswith(_FTP_ABSENT):
+                raise FileNotFoundError from None
+            reason = self._hidden(str(error)).rstrip(".") or "no answer"
             raise OSError(
                 f"cannot use {self} ({reason}). Check the address, endpoint and credentials"
             ) from None
 
     def _call(self, method: str, key: str, *arguments: Any, **options: Any) -> Any:
         files, root = self._opened
-        with self._plain_errors():
+        with self._plain_errors(), nullcontext() if files.async_impl else _one_connection:
             return getattr(files, method)(f"{root}/{key}".rstrip("/"), *arguments, **options)
 
     def is_writable(self) -> bool:
@@ -211,8 +235,8 @@ class Bucket:
     def stamp(self, key: str) -> Stamp | None:
         with suppress(*_ABSENT):
             found = self._call("info", key)
-            times = (found.get(name) for name in ("LastModified", "mtime", "updated", "created"))
-            return Stamp(found["size"], next(filter(None, times), None), found.get("ETag"))
+            time = next(filter(None, map(found.get, _TIMES)), None)
+            return Stamp(found["size"], time, _etag(found))
         return None
 
     def names(self, prefix: str = "") -> list[str]:
@@ -247,7 +271,7 @@ class Bucket:
                 if self.get(key) == bytes(content):
                     self.delete(key)
             raise
-        return {k: a["ETag"] for k, a in answers.items() if isinstance(a, dict) and "ETag" in a}
+        return {key: etag for key, answer in answers.items() if (etag := _etag(answer))}
 
     def claim(self, key: str, content: bytes, staging: str) -> None:
         try:

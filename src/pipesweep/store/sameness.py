@@ -2,7 +2,9 @@
 
 import json
 import math
+import os
 from collections.abc import Iterator
+from itertools import islice, zip_longest
 from typing import Any
 
 from .. import __version__
@@ -14,6 +16,7 @@ from .ledger import Ledger
 _REMARKS = ("doubts", "remarks", "fluid_library")  # about a study, and no part of it
 _ROUNDING = 1e-12  # as between two ways to convert a unit
 _DIFFERENCES_SHOWN = 6
+_LONGEST = 100  # characters of a value
 
 
 def require_same_study(ledger: Ledger, layout: Layout) -> None:
@@ -61,7 +64,26 @@ def _differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
     elif old != new and not (
         type(old) is type(new) is float and math.isclose(old, new, rel_tol=_ROUNDING)
     ):
-        yield f"{path} was {_brief(old)} and is now {_brief(new)}"
+        yield _change(path, old, new)
+
+
+def _change(path: str, old: Any, new: Any) -> str:
+    """Of long lists or texts, show the part where they differ."""
+    if isinstance(old, list) and isinstance(new, list) and len(_text(old + new)) > _LONGEST:
+        pairs = enumerate(zip_longest(old, new))
+        found = (text for k, pair in pairs for text in _differences(*pair, f"{path}[{k}]"))
+        first = "".join(f", and {text}" for text in islice(found, 1))
+        return f"{path} had {len(old):,} entries and now has {len(new):,}{first}"
+    texts = _text(old), _text(new)
+    same = len(os.path.commonprefix(texts))
+    start = same - _LONGEST // 4 if same > _LONGEST // 2 else 0
+    was, now = (
+        "..." * (start > 0)
+        + text[start : start + _LONGEST]
+        + "..." * (len(text) > start + _LONGEST)
+        for text in texts
+    )
+    return f"{path} was {was} and is now {now}"
 
 
 def _changed_arrays(ledger: Ledger, layout: Layout) -> Iterator[str]:
@@ -73,8 +95,7 @@ def _changed_arrays(ledger: Ledger, layout: Layout) -> Iterator[str]:
             yield f"{name} has another shape"
 
 
-def _brief(value: Any) -> str:
+def _text(value: Any) -> str:
     if isinstance(value, float):
         value = float(f"{value:.14g}")  # 70 % is 0.7, not 0.7000000000000001
-    text = "absent" if value is None else json.dumps(value, ensure_ascii=False)
-    return text if len(text) <= 100 else text[:97] + "..."
+    return "absent" if value is None else json.dumps(value, ensure_ascii=False)

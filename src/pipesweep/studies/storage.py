@@ -1,5 +1,6 @@
 """How a study asks for its results to be stored."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ from ..common.errors import InputError, choose_folded, whole_number
 DTYPES = ("float64", "float32")
 CODECS = ("none", "lz4", "zstd")
 STORAGE_KEYS = ("dtype", "codec", "digits", "block_points")
-_BORES = ("diameter", "robust_diameter", "diameter_nominal", "diameter_swing", "diameter_samples")
+_BORE = re.compile(r"(robust_)?diameter(_(nominal|swing|samples|quantile|low|high))?")
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Storage:
 
     def digits_of(self, name: str) -> int | None:
         """Those to which a result is rounded, if it is."""
-        return None if self.has_sizes and name in _BORES else self.digits
+        return None if self.has_sizes and _BORE.fullmatch(name) else self.digits
 
     @classmethod
     def described(cls, study: Mapping[str, Any]) -> "Storage":
