@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..catalogue.sizes import Catalogue
 from ..catalogue.sources import as_catalogue
 from ..common.errors import InputError, choose, choose_folded
@@ -20,7 +22,10 @@ from .consistency import check_names
 from .duty_table import read_duty
 from .problem import Problem, problem_of
 
-SETTINGS = ("model", "friction", "catalogue", "outputs", "preset", "spacing_rule", "fluid", "duty")
+SETTINGS = (
+    *("model", "friction", "catalogue", "outputs", "preset", "spacing_rule"),
+    *("fluid", "duty", "direct"),
+)
 _AMONG_INPUTS = ("fluid", "duty")  # settings that may also stand among the inputs
 # What reads each setting that is more than a name. Its result must be hashable.
 _READERS: dict[str, Callable[[Any], Any]] = {
@@ -75,6 +80,10 @@ def settings_of(study: Mapping[str, Any]) -> dict[str, Any]:
 def pose(task: str, given: Iterable[str], *, outputs: Any = None, **settings: Any) -> Problem:
     """The problem for these names of inputs, and any of the `SETTINGS`."""
     chosen = {name: value for name, value in settings.items() if value is not None}
+    if not isinstance(direct := chosen.pop("direct", False), bool | np.bool_):
+        raise InputError(f"direct must be true or false, not {direct!r}.")
+    if direct:
+        chosen["direct"] = True
     for name in chosen.keys() & _READERS:
         chosen[name] = _READERS[name](chosen[name])
     try:
