@@ -6,6 +6,7 @@ Exits with 0 only when it is complete.
 import argparse
 
 from .. import __version__
+from ..common.errors import without_password
 from ..common.text import count_of, runs
 
 _FAULTS_SHOWN = 20
@@ -33,7 +34,8 @@ def execute(options: argparse.Namespace) -> int:
         print("Every stored chunk matches its checksum.")
     share = 100 * state.done // state.blocks
     word = "complete" if state.complete else "damaged" if state.damaged else "unfinished"
-    print(f"{options.store} is {word}: {state.done:,} of {state.blocks:,} blocks ({share} %).")
+    store = without_password(options.store)
+    print(f"{store} is {word}: {state.done:,} of {state.blocks:,} blocks ({share} %).")
     if state.releases != (__version__,):
         print(f"Written by pipesweep {' and '.join(state.releases)}.")
     for parts, missing in state.missing_parts.items():

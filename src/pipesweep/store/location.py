@@ -209,7 +209,7 @@ class Bucket:
             raise
         except Exception as error:  # each service's library has classes of its own
             if str(error).startswith(_FTP_ABSENT):
-                raise FileNotFoundError from None
+                raise FileNotFoundError(error) from None
             reason = self._hidden(str(error)).rstrip(".") or "no answer"
             raise OSError(
                 f"cannot use {self} ({reason}). Check the address, endpoint and credentials"
