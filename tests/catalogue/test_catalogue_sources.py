@@ -108,7 +108,7 @@ def test_a_bad_list_is_refused_with_its_cause(read, text, message):
         ("name,diameter [mm],price [1/m]\na,50,3", "taken as the inner diameter"),
         ("name,bore [mm],price [$]\na,50,3", "taking money/m"),
         ("name,bore [mm],price [1/m]\na,50,0", "a price of 0"),
-        ("name,bore [mm],Net\na,50,3", "no column 'price'"),
+        ("name,bore [mm],Net\na,50,3", "not used: 'Net'"),
         ("name,bore [mm],material\na,50,PVC", 'roughness = "material"'),
     ],
 )

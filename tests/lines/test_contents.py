@@ -205,10 +205,3 @@ def test_a_service_names_the_fluid_if_nothing_else_does(size, said):
 def test_an_unknown_gas_never_gets_the_properties_of_the_study_s_liquid(size):
     with pytest.raises(ps.InputError, match="row 3.*Unknown fluid 'Fuel gas'"):
         size("Fluid,Flow (kg/s)\nGas oil,50\nFuel gas,2")
-
-
-def test_a_temperature_that_is_not_read_is_said_where_one_is_needed(size, said):
-    size("Flow (L/s),Design temp (°C)\n50,90")
-    assert said() == ""
-    size("Flow (L/s),Design temp (°C)\n50,90", NO_FLUID | {"fluid": "water", "temperature": "9 C"})
-    assert "'Design temp (°C)' is not read as temperature" in said()

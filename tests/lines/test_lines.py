@@ -147,16 +147,19 @@ def test_usual_columns_of_a_line_list_pass_through(size, said):
     titles = "Line No,From,To,Service,Temperature [C],Pressure [bar],Diameter (mm),Rev,Year,Spec"
     sized = size(f"{titles},flow [L/s]\n{'1,' * 10}50")
     assert sized.columns[:10].tolist() == titles.split(",")
-    assert said() == ""
+    assert "not used: 'Service', 'Temperature [C]', 'Pressure [bar]', 'Diameter (mm)'," in said()
 
 
 @pytest.mark.parametrize(
     "text, warning",
     [
         ("flow\n0.05", "taking m^3/s"),
-        ("flow [L/s],Peak flow\n50,70", "'Peak flow' is not read as flow"),
-        ("flow [L/s],Tees,Strainers,Valve size\n50,2,1,4", "'Tees', 'Strainers' are not counted"),
-        ("flow [L/s],Start elev. (m),End level\n50,2,9", "(m)', 'End level' are not used"),
+        ("flow [L/s],Peak flow\n50,70", "not used: 'Peak flow'"),
+        ("flow [L/s],Tees,Strainers,Valve size\n50,2,1,4", "not used: 'Tees', 'Strainers'"),
+        (
+            "flow [L/s],Start elev. (m),End level\n50,2,9",
+            "not used: 'Start elev. (m)', 'End level'",
+        ),
         ("flow [L/s],Service\n50,Plant air", "'Plant air' sounds like a gas"),
         ("tag,flow [L/s],length [m]\n,-,-----\na,50,1000", "a heading or a note: row 2"),
         ("flow [L/s],material\n50,PVC", 'roughness = "material"'),

@@ -65,9 +65,12 @@ def pasted(message):
 
 
 def test_a_roughness_of_140_is_a_c_factor():
-    with pytest.raises(ps.InputError, match="140 looks like a Hazen-Williams C") as refusal:
+    with pytest.raises(ps.InputError, match="140 looks like a Hazen-Williams C"):
         buy("prices_c_factor.csv")
-    listed = ps.read_catalogue(LISTS / "prices_c_factor.csv", columns=pasted(refusal.value))
+    title = "Roughness"
+    listed = ps.read_catalogue(
+        LISTS / "prices_c_factor.csv", columns={"hazen_williams_c [1]": title}
+    )
     assert (listed.hazen_williams_c, listed.roughness) == ((140, 140, 140), None)
 
 
@@ -108,7 +111,7 @@ def test_an_idle_line_is_flagged_and_the_other_sized():
 def test_an_existing_bore_passes_through(said):
     sized = ps.size_lines(LISTS / "lines_existing_bore.csv", STUDY)
     alone = ps.optimize(**STUDY["inputs"], flow=0.012, length=400)
-    assert (sized["Inner Diameter [m]"][0], said()) == ("0.2", "")
+    assert sized["Inner Diameter [m]"][0] == "0.2" and "not used: 'Inner Diameter [m]'" in said()
     assert sized["diameter [m]"][0] == approx(alone.diameter)
 
 

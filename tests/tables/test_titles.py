@@ -72,33 +72,11 @@ def test_titles_that_are_read(vocabulary, rows):
     assert wrong == []
 
 
-def test_titles_that_are_no_input_raise_no_suspicion():
+def test_titles_that_are_no_input_are_taken_for_none():
     titles = (
         "From|To|P&ID|Rev|Velocity (m/s)|Head loss (m)|dP (psi)|Reynolds|Insulation (mm)"
         "|Weight (kg)|Size (in)|Corrosion allowance (mm)|Wall thickness (mm)|Year|Spec|Floor"
     )
     for title in titles.split("|"):
-        name = LINES.recognise(title).name or LINES.misspelt(title) or LINES.suspect(title).name
+        name = LINES.recognise(title).name or LINES.misspelt(title)
         assert (title, name) == (title, None)
-
-
-@pytest.mark.parametrize(
-    "title, name",
-    [
-        ("Peak flow (L/s)", "flow"),
-        ("Delivered (t/h)", "mass_flow"),
-        ("Head (m)", "static_head"),
-        ("Equivalent length (ft)", "length"),
-        ("Syrup (cP)", "viscosity"),
-        ("Erosion limit (ft/s)", "max_velocity"),
-        ("Motor eff", "efficiency"),
-        ("K", "fittings_k"),
-        ("SG @ 60F", "density"),
-        ("Running time (h)", "hours"),
-        ("Max dP/100ft", "max_pressure_gradient"),
-        ("Design velocity (m/s)", "max_velocity"),
-        ("Destination pressure (psig)", "delivery_pressure"),
-    ],
-)
-def test_titles_that_may_be_an_input(title, name):
-    assert LINES.suspect(title).name == name

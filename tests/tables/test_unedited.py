@@ -1,6 +1,5 @@
 """Tables as others made them: stated columns, picked rows, totals, and all problems at once."""
 
-import tomllib
 import zipfile
 
 import numpy as np
@@ -94,12 +93,17 @@ material = "PE100"
     assert "takes NAME=TITLE" in cli("fit", "prices.csv", "--column", "Net").err
 
 
-def test_the_mapping_in_a_warning_can_be_pasted(file, said):
+def test_columns_that_are_named_as_not_used_can_be_stated(file, said):
     path = file("line,Peak flow (L/s),Head (m),Syrup (cP),Erosion limit (ft/s)\na,20,12,40,2\n")
     path.write_text(path.read_text().replace("line,", "length [m],").replace("a,", "1000,"))
     assert ps.size_lines(path, STUDY)[COST][0] == approx(alone())
-    pasted = "\n".join(line.partition("[columns]: ")[2] for line in said().splitlines())
-    before, sized = said(), ps.size_lines(path, STUDY | {"columns": tomllib.loads(pasted)})
+    stated = {
+        "flow": "Peak flow",
+        "static_head": "Head",
+        "viscosity": "Syrup",
+        "max_velocity": "Erosion limit",
+    }
+    before, sized = said(), ps.size_lines(path, STUDY | {"columns": stated})
     meant = alone(flow=0.02, static_head=12, viscosity=0.04, max_velocity=0.6096)
     assert (sized[COST][0], said()) == (approx(meant), before)
 
@@ -204,13 +208,13 @@ def test_a_rating_is_read_or_said_to_be_unused(file, said, title, cells, bars):
     text = f"Size,ID (mm),$/m,{title}\na,90,5,{cells[0]}\nb,100,6,{cells[1]}"
     ratings = ps.read_catalogue(file(text)).pressure_rating
     assert ratings == (bars and approx(1e5 * np.array(bars), rel=1e-5, nan_ok=True))
-    assert ("is not read as pressure_rating" in said()) == (bars is None)
+    assert (repr(title) in said()) == (bars is None)
 
 
 def test_one_title_over_several_subtitles(file, said):
     text = "Tag,Flow,,,Length,Exit\n,Min,Normal,Max,\n,m3/h,m3/h,m3/h,m\na,90,180,200,1000,V-1"
     assert ps.size_lines(file(text), STUDY)[COST].tolist() == approx([alone()])
-    assert "'Flow Max [m3/h]' is not read as flow" in said()
+    assert "not used: 'Flow Min [m3/h]', 'Flow Max [m3/h]'" in said()
 
 
 def test_the_price_of_a_whole_pipe_is_not_taken_for_that_of_a_metre(file):

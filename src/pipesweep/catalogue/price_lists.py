@@ -1,7 +1,9 @@
 """A Catalogue from the columns of a price list."""
 
+import functools
 import itertools
 import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +14,9 @@ from ..inputs.variables import INPUTS, Is, inputs_that
 from ..tables.numerals import own_unit
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, read_columns, read_quantities, require_filled
-from ..tables.reading import read_table
+from ..tables.reading import open_table
+from ..tables.statements import BLANK
 from ..tables.table import Column, Table
-from ..tables.titles import split_title
 from .price_titles import DIMENSIONS, KIND_COLUMNS, NAME_COLUMNS, PRICE_COLUMNS
 from .series import bore_of_schedule
 from .sizes import BY_SIZE, MOST_SIZES, Catalogue
@@ -25,13 +27,19 @@ _YEARLY = re.compile(r"(?i)annual|yearly|annuity|(?:/|per[ _]|[ *·])(?:a|y|yr|y
 _NOT_ON_SALE = re.compile(r"(?i)p\.?o\.?[ar]\.?|(?:price )?(?:on|upon) \w+|call|tba|n/?a|[-–—]+")
 _TIMES = re.compile(r"(?i)[øφd]?\s*(\d+(?:[.,]\d+)?)\s*[x×]\s*(\d+(?:[.,]\d+)?)\s*(mm)?")
 _OF_A_RATING = {"pressure", "rating", "class"}
+_BORE_TOLERANCE = 0.08  # a lining, or a mean wall in place of the least
+_THINNEST_WALL = 3e-4
 _PICK = 'Pick the rows of one kind of pipe with where, as in material = "PE".'
 
 
 def read_price_list(source: Any, columns: Any = None, where: Any = None) -> Catalogue:
-    table = read_table(
+    with open_table(
         source, "price list", PRICE_COLUMNS, _LARGEST_FILE, columns, where, "catalogue.columns"
-    )
+    ) as table:
+        return _read_sizes(table)
+
+
+def _read_sizes(table: Table) -> Catalogue:
     _drop_unpriced(table)
     _find_classes(table)
     if len(table) > MOST_SIZES:
@@ -48,6 +56,7 @@ def read_price_list(source: Any, columns: Any = None, where: Any = None) -> Cata
         with problems.gathering():
             bores = _bores(table)
             names = _names(table, bores)
+            _other_dimensions(table, bores)
         with problems.gathering():
             prices, currency = _prices(table)
         own = read_columns(table, table.named(BY_SIZE))
@@ -87,12 +96,9 @@ def _find_classes(table: Table) -> None:
             column.name, column.unit = "pressure_rating", "bar" * (units == {"bar"})
             return
     for column in free:
-        titles = PRICE_COLUMNS.recognise(column.title), PRICE_COLUMNS.suspect(column.title)
-        is_told = column.is_free and any(title.name == "pressure_rating" for title in titles)
-        if column.words & _OF_A_RATING and column.is_numeric and not is_told:
-            unit = "mH2O" if split_title(column.title)[1] == "m" else "..."
-            paste = table.to_paste("pressure_rating", column, unit)
-            say(f"{table.where(column)} is not read as pressure_rating. To use it, {paste}")
+        if column.name and column.is_numeric and column.words & _OF_A_RATING:
+            paste = table.to_paste("pressure_rating", column, BLANK)
+            table.leave(column, f"only names the sizes. If it is a pressure, {paste}")
 
 
 def _refuse_yearly_price(table: Table) -> None:
@@ -101,7 +107,8 @@ def _refuse_yearly_price(table: Table) -> None:
         is_settled = column.is_stated and not _YEARLY.search(column.unit)
         is_price = column is price or re.search("(?i)cost|price|[$€£]", column.title)
         if is_price and _YEARLY.search(column.title) and not is_settled:
-            unit = "1/ft" if re.search("(?i)ft|foot", column.title) else "1/m"
+            per = re.search(r"(?i)(?:/|per[ _]) ?\(?(m|ft|foot|met(?:er|re))\b", column.title)
+            unit = f"1/{per[1].lower()}" if per else BLANK
             raise InputError(
                 f"{table.where(column)} is a yearly price, and a list's prices are paid once. "
                 "To use it as it is, give capital_charge = 1 in place of interest_rate and "
@@ -141,6 +148,11 @@ def _bores(table: Table) -> np.ndarray:
                 f"{table.where(wall, int(closed.argmax()))}: two such walls fill the outer "
                 "diameter. Check both numbers and their units."
             )
+        if (thin := _filled(table, wall) < np.minimum(_THINNEST_WALL, bores / 100)).any():
+            raise InputError(
+                f"{table.where(wall, int(thin.argmax()))}: no such pipe has a wall under "
+                f"{1000 * _THINNEST_WALL:g} mm. Check the unit of this column."
+            )
         return bores
     if outer and sdr:
         return np.round(_filled(table, outer) * (1 - 2 / _filled(table, sdr)), 12)
@@ -151,9 +163,26 @@ def _bores(table: Table) -> np.ndarray:
         say(f"{table.where(plain)} is taken as the inner diameter.")
         return bores
     name = "wall" if outer else "outer_diameter" if wall or sdr else "inner_diameter"
-    likely = plain if plain and not outer else Column("...", None, "", ())
     needs = "'inner_diameter [mm]', or 'outer_diameter [mm]' with 'wall [mm]' or 'SDR'"
-    raise table.lacks(f"gives no bore. It needs {needs}", name, likely, likely.unit or "mm")
+    raise table.lacks(f"gives no bore. It needs {needs}", name, BLANK)
+
+
+def _other_dimensions(table: Table, bores: np.ndarray) -> None:
+    """Those beside the bore's own are used to check it."""
+    found = {}
+    for column in table.named(("outer_diameter", "wall", "sdr")):
+        if column.unit or column.name == "sdr" or column.position in table.accounted:
+            with suppress(InputError):  # it is then named as not used
+                found[column.name] = read_quantities(table, column).values
+    if (outer := found.get("outer_diameter")) is None:
+        return
+    walls = found.get("wall", outer / found.get("sdr", np.nan))
+    is_odd = (outer <= bores) | (np.abs(outer - 2 * walls - bores) > _BORE_TOLERANCE * bores)
+    if is_odd.any():
+        say(
+            f"{table.source}, {table.rows_in_words(np.flatnonzero(is_odd))}: the bore that is used "
+            "does not agree with the other dimensions. Check them, and their units."
+        )
 
 
 def _outer_times_wall(table: Table) -> tuple[Column, Column] | None:
@@ -164,8 +193,8 @@ def _outer_times_wall(table: Table) -> tuple[Column, Column] | None:
         if len(pairs) == len(table) and all(5 <= float(od) > 4 * float(e) for od, e in pairs):
             say(f"{table.where(column)} is taken as outer diameter times wall, in mm.")
             outer, wall = zip(*pairs, strict=True)
-            title = column.title
-            return Column(title, "outer_diameter", "mm", outer), Column(title, "wall", "mm", wall)
+            part = functools.partial(replace, column, unit="mm", units=None)
+            return part(name="outer_diameter", cells=outer), part(name="wall", cells=wall)
     return None
 
 
@@ -182,24 +211,20 @@ def _scheduled(table: Table, size: Column, schedule: Column) -> np.ndarray:
 def _prices(table: Table) -> tuple[np.ndarray | None, str | None]:
     column = table.find("price")
     if column is None:
-        if unread := [c for c in table.columns if not c.name and c.is_numeric and not c.is_stated]:
-            say(
-                f"{table.source} has no column 'price', so the price law applies. Not read: "
-                f"{', '.join(repr(c.title) for c in unread[:20])}. If one is the price, "
-                f"{table.to_paste('price', unread[-1], '1/m')}"
-            )
         return None, None
     prices = _read_filled(table, column)
     lengths = (c.unit for c in table.columns if c.name in (*DIMENSIONS, "size", "nominal"))
     if prices.is_bare and any(map(_INCHES.fullmatch, lengths)):
         raise InputError(
             f"{table.where(column)}: with diameters in inches, the price may be per foot or per "
-            f"metre. Say which in the title, or {table.to_paste('price', column, '1/ft')}"
+            f"metre. Say which in the title, or {table.to_paste('price', column, BLANK)}"
         )
+    table.use(table.find("length"))  # it only tells how the pipe is sold
     if prices.is_bare and (length := table.find("length")):
         raise InputError(
             f"{table.where(column)}: beside {length.title!r}, the price may be that of a whole "
-            f"pipe. Say what it is for in the title, or {table.to_paste('price', column, '/6 m')}"
+            f"pipe. Say what it is for in the title, as in 'per 6 m', or "
+            + table.to_paste("price", column, BLANK)
         )
     if not prices.values.all():
         where = table.where(column, int(prices.values.argmin()))

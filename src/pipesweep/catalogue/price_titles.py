@@ -9,9 +9,10 @@ KIND_COLUMNS = ("material", "series", "schedule")  # tell apart the rows of one 
 DIMENSIONS = ("inner_diameter", "outer_diameter", "wall", "diameter")
 
 _SYNONYMS = spellings({
-    "size": "pipe size, size name, dimension, trade size, abmessung",
+    "size": "pipe size, size name, size no, dimension, trade size, abmessung",
     "nominal": "nominal size, nominal pipe size, nominal diameter, nominal bore, nominal width, "
-    "dn, nps, nb, nd, nw, nennweite, size dn, size nps, nominal diameter dn",
+    "dn, nps, nb, nd, nw, nennweite, size dn, size nps, nominal diameter dn, dn no, nps no, "
+    "nb no",
     "description": "product, designation, label, pipe, type, pipe type, std type, "
     "standard type, product name, item description, bezeichnung",
     "code": "item, id, product code, item code, item no, part no, article, article no, sku, ref",
@@ -53,7 +54,6 @@ PRICE_COLUMNS = Vocabulary(
         **{name: INPUTS[name] for name in BY_SIZE},
     },
     declared("titles", BY_SIZE) | _SYNONYMS,
-    hints={"e": "wall"},
     guesses=declared("guesses", BY_SIZE) | _GUESSES,
     by_unit=("price", "pressure_rating"),
 )

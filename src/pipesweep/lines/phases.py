@@ -218,11 +218,7 @@ class Phases:
 
     def _read_state(self, rows: np.ndarray, problems: Problems) -> None:
         for column in self.table.columns if rows.any() else ():
-            if column.is_free and column.is_numeric:
-                meant = self.table.vocabulary.suspect(column.title).name
-                if meant in STATE and not self.table.find(*_PRESSURES * ("press" in meant), meant):
-                    self.table.check_unused(column, ())
-            elif column.name in STATE:
+            if column.name in STATE:
                 # A line that is idle, or has its own properties, can do without a cell such as AMB
                 is_number = np.array([is_numeral(cell) for cell in column.cells])
                 some = column.only((rows & (is_number | ~(self.has_own | self.spared))).tolist())

@@ -13,13 +13,14 @@ from ..inputs.units import in_file_units
 from ..inputs.variables import FLOWS, INPUTS, OUTPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, Model
 from ..models.posing import SETTINGS
-from ..studies.document import StudySource, read_document
+from ..studies.document import Document, StudySource, read_document
 from ..tables.input_columns import input_vocabulary, one_currency, read_inputs
 from ..tables.paths import merged
-from ..tables.problems import Problems, say
+from ..tables.problems import Problems
 from ..tables.quantities import Quantities
-from ..tables.reading import read_table
-from ..tables.table import Table
+from ..tables.reading import open_table
+from ..tables.statements import BLANK
+from ..tables.table import Column, Table
 from ..tables.titles import titled
 from .groups import Joiner, SharedInputs, alike
 from .line_list import Group, LineList
@@ -44,9 +45,14 @@ def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any =
     vocabulary = input_vocabulary(dict.fromkeys((*_SET_FOR_ALL, *["diameter"] * (not evaluating))))
     columns = merged(document.pop("columns", None), columns)
     where = merged(document.pop("where", None), where)
-    table = read_table(lines, "line list", vocabulary, _LARGEST_FILE, columns, where)
+    with open_table(lines, "line list", vocabulary, _LARGEST_FILE, columns, where) as table:
+        return _read_lines(table, document, model)
+
+
+def _read_lines(table: Table, document: Document, model: Model) -> LineList:
     shared = SharedInputs(document, model)
     read = _read_columns(table, model)
+    picked = set(table.accounted)  # before the columns of state, which may yet prove moot
     marks = {"idle": _is_idle(table, read, _IDLE_AT_ZERO), "reversed": _turn_reversed(table, read)}
     spared = marks["idle"] & ~marks["idle"].all()  # an idle line never stops the others
     kinds, codes = Phases(table, read, model, shared.inputs, shared.gas, spared).kinds()
@@ -75,19 +81,21 @@ def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any =
         joiner.finish(problems)
     shared.finish([group.problem.model for group in groups])
     taken = {name for group in groups for name in group.values}
+    moot = [read[name].column for name in read.keys() - taken if name in STATE]
     read = {name: column for name, column in read.items() if name in taken or name not in STATE}
     titles = {column.column.title for column in read.values()}
+    table.accounted -= {c.position for c in moot if c.title not in titles} - picked
     named = ("fluid",) * any(group.problem.fluid for group in groups)
     named += ("phase",) * any(group.problem.model.phase == "gas" for group in groups)
     used = tuple(c for c in table.columns if c.title in titles or c.name in named or c.is_units)
     return LineList(table, tuple(groups), read, used, marks, document.files, currency)
 
 
-def _earlier_results(table: Table) -> set[str]:
-    """The titles that we wrote, if this list has been sized before."""
+def _earlier_results(table: Table) -> list[Column]:
+    """The columns that we wrote, if this list has been sized before."""
     titles = {column.title for column in table.columns}
     if not {"status", "flags"} <= titles:
-        return set()
+        return []
     variables = {**OUTPUTS, "head_loss": OUTPUTS["head"], "excess_cost": OUTPUTS["total_cost"]}
     outputs = {
         titled(name, in_file_units(1.0, variable, system)[1])
@@ -95,19 +103,20 @@ def _earlier_results(table: Table) -> set[str]:
         for system in ("si", "us")
     }
     prefixes = re.compile(f"^(?:(?:given|{'|'.join(RULES)})_)*")
-    return {title for title in titles if prefixes.sub("", title) in outputs}
+    return [column for column in table.columns if prefixes.sub("", column.title) in outputs]
 
 
 def _read_columns(table: Table, model: Model) -> dict[str, Quantities]:
     known = {name for each in models_beside(model) for name in each.inputs}
     takes = known - set(STATE)
+    table.use(*_earlier_results(table))
     with Problems() as problems:
         for column in table.columns:
             if column.name in _SET_FOR_ALL:
-                say(f"{table.where(column)} only passes through: the study sets it for all lines.")
+                table.leave(column, "only passes through: the study sets it for all lines.")
         read: dict[str, Quantities] = {}
         with problems.gathering():
-            read = read_inputs(table, takes, _earlier_results(table), signed=True)
+            read = read_inputs(table, takes, signed=True)
         named = [(column.name, column) for column in table.quantities]
         for name, column in [*named, *((name, x.column) for name, x in read.items())]:
             if name not in known and name not in STATE:
@@ -120,7 +129,7 @@ def _refuse_rows_without_inputs(table: Table, read: Mapping[str, Quantities]) ->
     """A heading or a footnote would otherwise be sized as a line, from the study's values."""
     if not read:
         fault = "has no column named after an input, such as 'flow [L/s]' or 'length [m]'"
-        raise table.lacks(fault, "flow", unit="L/s")
+        raise table.lacks(fault, "flow", BLANK)
     empty = np.all([np.isnan(column.values) for column in read.values()], axis=0)
     if len({x.column for x in read.values()}) > 1 and empty.any():
         raise InputError(

@@ -9,6 +9,8 @@ from ..inputs.variables import INPUTS, Is, inputs_that
 from . import MODELS, Model
 from .base import HAZEN_WILLIAMS, WALLS, Definition
 
+_BEYOND_THE_PIPE = ("lifetime",)  # a size's own leaves the study's to the pump and the energy
+
 
 def check_known(model: Model, name: str) -> None:
     if name in model.inputs:
@@ -114,18 +116,34 @@ def _missing(choice: Choice, known: Set[str]) -> str | None:
     return " and ".join(name for name in begun[0] if name not in known) or None
 
 
+def overridden(posed: Definition) -> dict[str, str]:
+    """The inputs, given or by default, that something else replaces everywhere, and why.
+
+    A footer or a report leaves these out.
+    """
+    found = {}
+    if posed.wall != "roughness":
+        found["roughness"] = f" with friction {posed.friction}"
+    for name in posed.listed if posed.catalogue else ():
+        if name not in _BEYOND_THE_PIPE and not any(
+            map(math.isnan, getattr(posed.catalogue, name))
+        ):
+            found[name] = ", because every size of the catalogue has its own"
+    if posed.duty and None not in posed.duty.efficiency:
+        found["efficiency"] = ", because every row of duty has its own"
+    return found
+
+
 def unused(posed: Definition) -> Iterator[str]:
     """Warnings about what was given and changes nothing, but is no reason to stop."""
+    for name, why in overridden(posed).items():
+        if name in posed.given:
+            yield f"{name} has no effect{why}."
     columns = set(posed.catalogue.by_size if posed.catalogue else ())
-    wall = posed.wall
-    if wall != "roughness" and "roughness" in posed.given:
-        yield f"roughness has no effect with friction {posed.friction}."
     walls = columns.intersection(WALLS)
-    if walls and wall not in walls:
+    if walls and posed.wall not in walls:
         law = HAZEN_WILLIAMS if "hazen_williams_c" in walls else "colebrook"
         cure = f' To use it, set friction = "{law}".' if law in posed.model.frictions else ""
         yield f"The catalogue's {min(walls)} has no effect with friction {posed.friction}.{cure}"
     for name in sorted(columns - walls - set(posed.listed)):
         yield f"The {posed.model.name} model does not use the catalogue's {name}."
-    if posed.duty and None not in posed.duty.efficiency and "efficiency" in posed.given:
-        yield "efficiency has no effect, because every row of duty has its own."

@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.variables import INPUTS
+from ..models.consistency import overridden
+from ..models.problem import Problem
 from .designs import from_source
 from .tree import Tree, tree_of
 
@@ -67,6 +70,12 @@ class Links:
     def source_elevation(self, source_head: Any) -> Any:
         """Rises start from 0. A table of elevations has none for the source but its water's."""
         return source_head if "elevation" in self.columns else 0.0
+
+    def overridden(self, problem: Problem) -> set[str]:
+        """The shared inputs and defaults that no link takes. `problem` costs the new pipes."""
+        listed = {name for name, cells in self.columns.items() if not np.isnan(cells).any()}
+        of_old_pipes = problem.listed if self.existing.size else ()
+        return (listed & INPUTS.keys()) | (overridden(problem).keys() - of_old_pipes)
 
     def start_elevation(self, source_head: Any) -> np.ndarray:
         parent = self.tree.parent

@@ -11,7 +11,8 @@ from ..inputs.doubts import warn
 from ..tables.input_columns import NAME_COLUMNS, input_vocabulary, read_inputs
 from ..tables.problems import Problems
 from ..tables.quantities import Quantities, require_filled
-from ..tables.reading import Table, read_table
+from ..tables.reading import open_table
+from ..tables.table import Column, Table
 from ..tables.titles import spellings, split_title
 from .links import Links
 from .tree import tree_of
@@ -51,7 +52,11 @@ class LinkTable:
 def read_links(source: Any, document: Mapping[str, Any]) -> LinkTable:
     """The study's `document` may pick rows, name columns, and give what the table does not."""
     picks = document.get("columns"), document.get("where")
-    table = read_table(source, "network", _VOCABULARY, _LARGEST_FILE, *picks)
+    with open_table(source, "network", _VOCABULARY, _LARGEST_FILE, *picks) as table:
+        return _read_links(table, document)
+
+
+def _read_links(table: Table, document: Mapping[str, Any]) -> LinkTable:
     if len(table) > MOST_LINKS:
         raise InputError(
             f"{table.source} has {len(table):,} links, and a network may have {MOST_LINKS:,}. "
@@ -73,12 +78,12 @@ def read_links(source: Any, document: Mapping[str, Any]) -> LinkTable:
     return found
 
 
-def _earlier_results(table: Table) -> set[str]:
-    """The titles that we wrote, if this table has been sized before."""
+def _earlier_results(table: Table) -> list[Column]:
+    """The columns that we wrote, if this table has been sized before."""
     stems = {c.title: split_title(c.title)[0].replace("given_", "") for c in table.columns}
     ours = {CARRIED, "flags", *BY_LINK} - COLUMNS.keys()
     is_sized = {CARRIED, "flags"} <= set(stems.values())
-    return {title for title, stem in stems.items() if is_sized and stem in ours}
+    return [column for column in table.columns if is_sized and stems[column.title] in ours]
 
 
 def _nodes(table: Table, name: str) -> list[str]:
@@ -111,13 +116,13 @@ def _names(table: Table, starts: list[str], ends: list[str]) -> list[str]:
 
 
 def _read_numbers(table: Table, shared: Collection[str]) -> dict[str, Quantities]:
-    ours = _earlier_results(table)
+    table.use(*(ours := _earlier_results(table)))
     for column in table.columns:
         is_input = column.name == "fluid" or table.vocabulary.variables.get(column.name or "")
-        if is_input and column.name not in _TAKEN and column.title not in ours:
+        if is_input and column.name not in _TAKEN and column not in ours:
             cure = REFUSED.get(str(column.name), "Give one value for the whole network.")
             raise InputError(table.not_taken(column, f"a link takes no {column.name}. {cure}"))
-    columns = read_inputs(table, _TAKEN, ours)
+    columns = read_inputs(table, _TAKEN)
     for name in columns.keys() - _TAKEN:  # by the unit of a cell
         raise InputError(
             f"{table.where(columns[name].column)}: a link takes no {name}. {REFUSED[name]}"

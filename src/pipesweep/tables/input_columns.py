@@ -1,7 +1,7 @@
 """The inputs that the columns of a list of lines or of links give."""
 
-import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..inputs.fittings import read_fittings
@@ -11,7 +11,7 @@ from .numerals import is_blank
 from .problems import Problems, say
 from .quantities import Quantities, read_columns
 from .table import Column, Table
-from .titles import Vocabulary, declared, spellings, split_title
+from .titles import Vocabulary, declared, spellings
 
 NAME_COLUMNS = ("name", "line", "tag")  # the first that is there
 _TEXTS = {
@@ -28,12 +28,6 @@ _KIN = {
     for name, variable in INPUTS.items()
     if variable.family
 } | {"gravity": ("density",)}
-_FITTING = re.compile(
-    r"(?i)(?<![a-z])(?:elbow|ell|bend|tee|valve|strainer|reducer|expander|fitting|coupling)s?(?![a-z])"
-)
-_NO_COUNT = {"size", "tag", "id", "cv", "kv", "class", "rating", "price", "cost"}
-_COUNTED_IN = ("", "-", "no", "no.", "nos", "qty", "pcs", "ea", "count", "#")
-_LEVELS = {"elevation", "level", "el"}
 
 
 def input_vocabulary(
@@ -43,7 +37,6 @@ def input_vocabulary(
     return Vocabulary(
         {**dict.fromkeys(_TEXTS), **INPUTS, **(more or {})},
         spellings(_TEXTS) | declared("titles") | dict(synonyms or {}),
-        declared("hints"),
         declared("guesses"),
         _KIN,
         by_unit=("flow", "viscosity", "density"),
@@ -59,16 +52,16 @@ def one_currency(
 
 
 def read_inputs(
-    table: Table, takes: Collection[str], spared: Collection[str] = (), signed: bool = False
+    table: Table, takes: Collection[str], signed: bool = False
 ) -> dict[str, Quantities]:
     """The columns of the names in `takes`, each cell under the name that its unit belongs to.
 
-    Titles are checked, but for those in `spared`. If `signed`, flows may be negative.
+    Titles are checked. If `signed`, flows may be negative.
     """
     takes = {name for name in takes if table.vocabulary.variables.get(name)}
     with Problems() as problems:
         with problems.gathering():
-            table.check_titles(set(table.vocabulary.variables) - set(takes), spared)
+            table.check_titles(set(table.vocabulary.variables) - set(takes))
         columns = table.named(takes)
         with problems.gathering():
             columns += _fittings(table)
@@ -79,29 +72,7 @@ def read_inputs(
             f"{table.where(material)} only passes through. To take roughness from it (or likewise "
             f"hazen_williams_c), {table.to_paste('roughness', material)}"
         )
-    _tell_of_unused_losses(table, [c for c in table.columns if c.title not in spared], takes, read)
     return read
-
-
-def _tell_of_unused_losses(
-    table: Table, columns: list[Column], takes: Collection[str], read: Collection[str]
-) -> None:
-    """Counts of fittings and levels of a line's ends, which no one mapping would read."""
-    unused = [column for column in columns if column.is_free and column.is_numeric]
-    counts = [c for c in unused if _FITTING.search(c.title) and not c.words & _NO_COUNT]
-    counts = [c for c in counts if split_title(c.title)[1].lower() in _COUNTED_IN]
-    if counts and "fittings_k" in takes and "fittings_k" not in read:
-        say(
-            f"{table.source}: the fittings under {', '.join(repr(c.title) for c in counts)} are "
-            "not counted. Add their loss coefficients in a column fittings_k; or, for one that "
-            f"is known, such as tee_run or gate_valve, {table.to_paste('tee_run', counts[0])}"
-        )
-    levels = [c for c in unused if c.words & _LEVELS and len(c.words) > 1]
-    if levels and "static_head" in takes and "static_head" not in read:
-        say(
-            f"{table.source}: the levels under {', '.join(repr(c.title) for c in levels)} are not "
-            "used. Add a column static_head, with the rise from each line's start to its end."
-        )
 
 
 def _fittings(table: Table) -> list[Column]:
@@ -110,10 +81,11 @@ def _fittings(table: Table) -> list[Column]:
     if column is None or not column.sample:
         return []
     if not column.is_stated and not any("=" in str(cell) for cell in column.sample):
-        cure = "Write counts by name, as in 'elbow_90=6; gate_valve=2'."
-        if column.is_numeric:
-            cure = f"If it sums loss coefficients, {table.to_paste('fittings_k', column)}"
-        say(f"{table.where(column)} only passes through. {cure}")
+        table.leave(
+            column,
+            "only passes through. Write counts by name, as in 'elbow_90=6; gate_valve=2', or "
+            "title a sum of loss coefficients fittings_k.",
+        )
         return []
     counts: dict[str, list[str]] = {}
     with Problems() as problems:
@@ -121,4 +93,4 @@ def _fittings(table: Table) -> list[Column]:
             with problems.gathering(f"{table.where(column, index)}: "):
                 for name, count in ({} if is_blank(cell) else read_fittings(cell)).items():
                     counts.setdefault(name, [""] * len(table))[index] = count
-    return [Column(column.title, name, "", cells) for name, cells in counts.items()]
+    return [replace(column, name=name, unit="", cells=cells) for name, cells in counts.items()]

@@ -19,7 +19,7 @@ from ..inputs.variables import Variable
 from .numerals import Numeral, is_blank, read_numeral, without_currency
 from .problems import Problems, say
 from .sheets import Percentage
-from .statements import IGNORE
+from .statements import BLANK, IGNORE
 from .table import Column, Table
 
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
@@ -55,6 +55,7 @@ def read_columns(
             with problems.gathering():
                 for name, some in _read(table, column, column.name in signed).items():
                     read[name] = _joined(table, name, read[name], some) if name in read else some
+                table.use(column)
     return read
 
 
@@ -93,7 +94,7 @@ def _read(table: Table, column: Column, signed: bool) -> dict[str, Quantities]:
         under_title = ~np.isnan(titled)
         if under_title.any() or not found:
             values = found.setdefault(variable.name, np.full(len(table), np.nan))
-            cure = f" To state the unit, {table.to_paste(variable.name, column, '...')}"
+            cure = f" To state the unit, {table.to_paste(variable.name, column, BLANK)}"
             with problems.gathering(f"{table.where(column)}: ", cure):
                 values[under_title] = units.convert(titled[under_title], unit, variable)
             if titled[under_title].any():  # 0 is the same in any unit
@@ -252,14 +253,15 @@ def _check_unit(
     if name == "roughness" and unit in ("", "mm") and 60 <= least <= most <= 160:
         raise InputError(
             f"{table.where(column)}: {most:g} looks like a Hazen-Williams C. If it is, set "
-            f'friction = "hazen_williams", and {table.to_paste("hazen_williams_c", column, "1")}'
+            'friction = "hazen_williams", and state the column as hazen_williams_c, with the '
+            f"unit 1. If it is a length, {table.to_paste(name, column, BLANK)}"
         )
     if unit:
         return
     if name == "gravity" and not column.is_stated and not 9.7 < least <= most < 9.9:
         raise InputError(
             f"{table.where(column, largest)}: {most:g} is not the earth's gravity in m/s^2. "
-            f"For a specific gravity, {table.to_paste('density', column, 'SG')}"
+            f"For a liquid's gravity, in SG or API, {table.to_paste('density', column, BLANK)}"
         )
     if variable.shown == ("mm", "in"):
         if name in _ONLY_METRES:
@@ -269,7 +271,7 @@ def _check_unit(
         if not is_metres and (table.frame is None or most > 1 or name == "roughness"):
             raise InputError(
                 f"{table.where(column, largest)}: {most:g} has no unit, and may be in mm, inches "
-                f"or metres. Put the unit in the title, or {table.to_paste(name, column, 'mm')}"
+                f"or metres. Put the unit in the title, or {table.to_paste(name, column, BLANK)}"
             )
     doubted = doubt(variable, typed)
     if table.frame is None and variable.unit not in _OBVIOUS_UNITS:

@@ -4,11 +4,14 @@ import itertools
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ..common.errors import InputError
 from ..common.files import read_bytes
 from ..common.text import count_of
+from .account import give_account
 from .encodings import decode
 from .headers import named_column, read_header, refuse_long_rows, settle_names
 from .paths import split_sheet, unpacked
@@ -27,6 +30,27 @@ def is_frame(source: Any) -> bool:
     return pandas is not None and isinstance(source, pandas.DataFrame)
 
 
+@contextmanager
+def open_table(
+    source: Any,
+    what: str,
+    vocabulary: Vocabulary,
+    limit: int,
+    columns: Any = None,
+    where: Any = None,
+    section: str = "columns",
+) -> Iterator[Table]:
+    """A DataFrame, or a file of at most `limit` bytes, to be read within a `with` block.
+
+    At its end, a warning names the numeric columns that neither `read_columns` nor `Table.use`
+    took. `what` names the table in messages. `source` may also be a mapping with the keys file,
+    columns and where.
+    """
+    table = read_table(source, what, vocabulary, limit, columns, where, section)
+    yield table
+    give_account(table)
+
+
 def read_table(
     source: Any,
     what: str,
@@ -36,10 +60,6 @@ def read_table(
     where: Any = None,
     section: str = "columns",
 ) -> Table:
-    """Read a DataFrame, or a file of at most `limit` bytes. `what` names it in messages.
-
-    `source` may also be a mapping with the keys file, columns and where.
-    """
     source, columns, where = unpacked(source, what, columns, where)
     vocabulary = with_columns(vocabulary, columns, what)
     if is_frame(source):
@@ -56,6 +76,8 @@ def read_table(
     if len(table) > MOST_ROWS:
         raise too_large(table.source)
     table.section = section
+    for position, column in enumerate(table.columns):
+        column.position = position
     settle_names(table, columns)
     drop_other_rows(table)
     pick_rows(table, where)

@@ -115,6 +115,7 @@ def pick_rows(table: Table, where: Any) -> None:
         values = list(wanted) if isinstance(wanted, list | tuple | set) else [wanted]
         if not values or not all(isinstance(x, str | int | float | np.number) for x in values):
             raise InputError(f"where: give {key} a text, a number or a list of those.")
+        table.use(column)
         labels = column.labels()
         prefix = folded(split_title(column.title)[0])
         picked: set[str] = set()

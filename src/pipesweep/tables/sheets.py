@@ -14,9 +14,9 @@ from .titles import Vocabulary
 
 Row = Sequence[Any]
 
-MOST_ROWS = 500_000
+MOST_ROWS = 1_048_576  # those of a spreadsheet
 MOST_COLUMNS = 500
-MOST_CELLS = 10_000_000
+MOST_CELLS = 20_000_000
 _ROWS_SEARCHED = 50
 _DELIMITERS = ",;\t|"
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,]+")

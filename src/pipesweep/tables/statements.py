@@ -9,6 +9,7 @@ from ..common.errors import InputError, choose, choose_folded
 from .titles import Title, Vocabulary, folded, split_title
 
 IGNORE = "ignore"
+BLANK = "..."  # stands in advice for a title or a unit that only the user knows
 _EXAMPLE = 'density = { title = "Sp. Gr.", unit = "SG" }'
 
 
@@ -30,6 +31,9 @@ def with_columns(vocabulary: Vocabulary, columns: Any, what: str) -> Vocabulary:
         for title in titles:
             if not (isinstance(title, str) and title.strip() and isinstance(unit, str)):
                 raise InputError(f"columns: give the title of {name} as text, as in {_EXAMPLE}.")
+            if BLANK in (title.strip(), unit.strip()):
+                part = "title" if title.strip() == BLANK else "unit"
+                raise InputError(f"columns: write the {part} of {name} in place of the dots.")
             if folded(title) in stated:
                 raise InputError(f"columns names the title {title!r} twice. Give it one meaning.")
             stated[folded(title)] = Title(None if name == IGNORE else name, unit.strip())

@@ -5,15 +5,15 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..common.errors import InputError
 from ..inputs.variables import Variable
 from .numerals import decimal_marks, is_blank, is_numeral
 from .problems import Problems, say
-from .statements import IGNORE, mapping
-from .titles import ASIDE, Title, Vocabulary, split_title, words_of
+from .statements import BLANK, IGNORE, mapping
+from .titles import ASIDE, Vocabulary, split_title, words_of
 
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b\x7f-\x9f]")  # would steer a terminal
 
@@ -27,6 +27,7 @@ class Column:
     is_stated: bool = False  # by the user, in `columns`
     units: Sequence[str] | None = None  # of each cell, if another column gives them
     is_units: bool = False  # this is that other column
+    position: int = -1  # in the table as it was read; a copy made by `replace` keeps it
 
     @functools.cached_property
     def text(self) -> str:
@@ -53,9 +54,14 @@ class Column:
         return 2 * sum(map(is_numeral, self.sample)) >= len(self.sample) > 0
 
     @property
+    def is_aside(self) -> bool:
+        """Whether the user has said that it is not to be read."""
+        return not self.name and (self.is_stated or self.title.startswith(ASIDE))
+
+    @property
     def is_free(self) -> bool:
         """Whether it has no meaning yet, and the user has not set it aside."""
-        return not (self.name or self.is_stated or self.is_units or self.title.startswith(ASIDE))
+        return not (self.name or self.is_aside or self.is_units)
 
     @property
     def words(self) -> set[str]:
@@ -76,6 +82,7 @@ class Table:
     delimiter: str | None = None
     frame: Any = None  # the DataFrame, if it was one, without the rows that are left out
     section: str = "columns"  # of a study file, where its columns are stated
+    accounted: set[int] = field(default_factory=set)  # positions: used, or said not to be
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -114,6 +121,15 @@ class Table:
         assert variable is not None
         return variable
 
+    def use(self, *columns: Column | None) -> None:
+        """Count these as used, where that is not by `read_columns`."""
+        self.accounted.update(column.position for column in columns if column)
+
+    def leave(self, column: Column, why: str) -> None:
+        """Warn that a column is not used, where there is more to say than that."""
+        self.use(column)
+        say(f"{self.where(column)} {why}")
+
     def keep(self, kept: Sequence[bool]) -> None:
         """Leave out the other rows."""
 
@@ -127,16 +143,17 @@ class Table:
         self.rows = some(self.rows) if self.frame is None else self.frame.index
 
     def to_paste(self, name: str, column: Column, unit: str = "") -> str:
-        """How to say what a column is, as the end of a sentence."""
+        """How to say what a column is, as the end of a sentence.
+
+        Advice never guesses: give a `name` or a `unit` only if the title does, and else `BLANK`.
+        """
         return f"put under [{self.section}]: {mapping(name, column.title, unit)}"
 
-    def lacks(
-        self, fault: str, name: str, likely: Column | None = None, unit: str = ""
-    ) -> InputError:
+    def lacks(self, fault: str, name: str, unit: str = "") -> InputError:
         """The error for a table that has no column `name`."""
         return InputError(
             f"{self.source} {fault}. Its columns are {self.titles_in_words()}. To say which is "
-            f"which, {self.to_paste(name, likely or self.columns[-1], unit)}"
+            f"which, put under [{self.section}]: {mapping(name, BLANK, unit)}"
         )
 
     def not_taken(self, column: Column, why: str) -> str:
@@ -144,21 +161,14 @@ class Table:
         cure = f"To pass the column through, {self.to_paste(IGNORE, column)}"
         return f"{self.where(column)}: {why} {cure}"
 
-    def check_titles(self, settled: Collection[str] = (), spared: Collection[str] = ()) -> None:
-        """Refuse two columns for one quantity and misspelt titles, and warn of unused numbers.
-
-        Nothing is said of the names in `settled`, nor of the titles in `spared`.
-        """
+    def check_titles(self, settled: Collection[str] = ()) -> None:
+        """Refuse two columns for one quantity, and misspelt titles, but of names in `settled`."""
         with Problems() as problems:
             for column in self.columns:
-                if not column.name:
-                    is_rating = self.vocabulary.recognise(column.title).name == "pressure_rating"
-                    has_numbers = column.is_numeric or (is_rating and column.sample)
-                    if has_numbers and column.is_free and column.title not in spared:
-                        with problems.gathering():
-                            self.check_unused(column, settled)
-                elif self.vocabulary.variables[column.name] and column.name not in settled:
-                    with problems.gathering():
+                with problems.gathering():
+                    if column.is_free and column.position not in self.accounted:
+                        self._check_spelling(column, settled)
+                    elif column in self.quantities and column.name not in settled:
                         self.check_single(column)
 
     def check_single(self, column: Column) -> None:
@@ -170,20 +180,14 @@ class Table:
                 + (f", and {mapping(IGNORE, column.title)}" if column.is_stated else "")
             )
 
-    def check_unused(self, column: Column, settled: Collection[str]) -> None:
-        known = self.vocabulary.recognise(column.title)
-        slip = None if known.name else self.vocabulary.misspelt(column.title)
-        name, unit, _ = Title(slip) if slip else known
-        if not name:
-            name, unit, _ = self.vocabulary.suspect(column.title)
-        if not name or name in settled or not (variable := self.vocabulary.variables[name]):
+    def _check_spelling(self, column: Column, settled: Collection[str]) -> None:
+        if self.vocabulary.recognise(column.title).name or not column.is_numeric:
             return
-        if not unit and not split_title(column.title)[1].strip("-–") and variable.unit != "1":
-            unit = variable.shown_unit()
-        paste = self.to_paste(name, column, "" if unit == split_title(column.title)[1] else unit)
-        if slip and not self.find(name):
+        name = self.vocabulary.misspelt(column.title)
+        if name and name not in settled and not self.find(name):
+            is_whole = split_title(column.title)[1].strip("-–") or self.variable(name).unit == "1"
             raise InputError(
-                f"{self.where(column)}: did you mean {name}? If so, {paste}. "
+                f"{self.where(column)}: did you mean {name}? If so, "
+                f"{self.to_paste(name, column, '' if is_whole else BLANK)}. "
                 f"If not, put there: {mapping(IGNORE, column.title)}"
             )
-        say(f"{self.where(column)} is not read as {name}. To use it, {paste}")

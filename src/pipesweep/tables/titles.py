@@ -2,7 +2,6 @@
 
 import difflib
 import functools
-import itertools
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -25,6 +24,11 @@ _IDLE = {"pipe", "of", "the", "fluid", "liquid", "value"}
 _BOUNDS = {"max", "min"}
 _MOST_WORDS = 10
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+|\d+")
+# Where a title runs into its unit, as ODmm and lengthft do.
+_RUN_IN = re.compile(
+    r"(?:(?<=[A-Z]{2})[a-z]|(?<=[A-Z])(?:m|in|ft)$|(?i:(?<=[a-z])(?:mm|inch|bar|psi|gpm|lps)$)"
+    r"|(?<=[a-z]{4})(?:k?m|in|ft)$).*"
+)
 Words = tuple[str, ...]
 
 _SHORT = {
@@ -120,7 +124,7 @@ def spellings(table: Mapping[str, str]) -> dict[str, str]:
 
 
 def declared(kind: str, names: Iterable[str] = INPUTS) -> dict[str, str]:
-    """The `spellings` of the "titles", "guesses" or "hints" that these inputs declare."""
+    """The `spellings` of the "titles" or "guesses" that these inputs declare."""
     return spellings({name: getattr(INPUTS[name], kind) for name in names})
 
 
@@ -133,7 +137,6 @@ class Vocabulary:
 
     variables: Mapping[str, Variable | None]
     synonyms: Mapping[str, str] = field(default_factory=dict)  # taken as the name
-    hints: Mapping[str, str] = field(default_factory=dict)  # may mean the name: the user must say
     guesses: Mapping[str, str] = field(default_factory=dict)  # see Title.is_guess
     kin: Mapping[str, Sequence[str]] = field(default_factory=dict)  # take units that it does not
     by_unit: Sequence[str] = ()  # a unit alone names these, as m3/h does
@@ -142,7 +145,6 @@ class Vocabulary:
     def __post_init__(self) -> None:
         self._sure = self._index({**self.synonyms, **{name: name for name in self.variables}})
         self._guessed = self._index(self.guesses)
-        self._hinted = self._index(self.hints)
         self._seen: dict[str, Title] = {}
 
     def _index(self, names: Mapping[str, str]) -> dict[Words | str, Title]:
@@ -234,36 +236,6 @@ class Vocabulary:
                     return name
         return None
 
-    def suspect(self, title: str) -> Title:
-        """What an unrecognised title may mean, by its words or else by its unit."""
-        title = re.sub(r"@[^\[(]*", "", title)  # as in SG @ 60 F
-        if (known := self._as_known(title)).name and not known.is_guess:
-            return known
-        text, unit = split_title(title)
-        for some, its_unit, _ in _readings(title):
-            if hint := _look_up(self._hinted, words_of(some)):
-                if not its_unit:
-                    return hint
-                if taker := self.taker(str(hint.name), its_unit):
-                    return Title(taker, its_unit)
-        words = set(words_of(text))
-        rests = (rest for named, rest in _cuts(text) if not named[-1].isdigit())
-        spoken = [unit] if unit.strip("-–") else [*rests, ""]
-        within = [
-            found
-            for known, found in sorted(self._sure.items(), key=lambda item: -len(item[0]))
-            if isinstance(known, tuple) and set(known) <= words and len("".join(known)) > 2
-        ]
-        for its_unit, found in itertools.product(spoken, within):
-            name = str(found.name)
-            if self.variables[name] and (taker := self.taker(name, its_unit) if its_unit else name):
-                return Title(taker, its_unit or found.unit)
-        limits = [n for n, x in self.variables.items() if x and x.is_limit and n[:3] in words]
-        for name in (*limits, *self.by_unit) if unit.strip("-–1%") else ():
-            if taker := self.taker(name, unit):
-                return Title(taker)
-        return _UNKNOWN
-
 
 def _look_up(index: Mapping[Words | str, Title], words: Words) -> Title | None:
     return index.get("".join(words)) or index.get(tuple(sorted(words)))
@@ -292,6 +264,8 @@ def _cuts(text: str) -> Iterator[tuple[str, str]]:
     """Words and a unit with no brackets, as in length_m, 'flow in L/s' or '$/ft price'."""
     words = list(_WORD.finditer(text))[:_MOST_WORDS]
     ends = [(text[: word.end()], text[word.end() :]) for word in reversed(words)]
+    if run_in := _RUN_IN.search(text):
+        ends.append((text[: run_in.start()], run_in[0]))
     starts = [(text[w.start() :], text[: w.start()]) for w in words if text[w.start() - 1] == " "]
     for named, rest in ends + starts:
         if rest := re.sub(r"^in[ _](?=\S)", "", rest.strip(" ,.:;_-").rstrip("/")):
