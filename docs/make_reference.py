@@ -99,7 +99,7 @@ def keyword_types():
         '"""The keywords of the calls, for type checkers. docs/make_reference.py writes this."""\n'
         "\nfrom typing import Any, TypedDict\n"
         + typed("Inputs", "TypedDict", INPUTS)
-        + typed("Keywords", "Inputs", (*SETTINGS, "fittings"))
+        + typed("Keywords", "Inputs", (*SETTINGS, "fittings", "alternatives", "scenarios"))
         + typed("Sampled", "Keywords", SAMPLING_KEYS)
     )
 

@@ -120,8 +120,11 @@ def distribution(described: Mapping[str, Any], variable: Variable, system: str) 
             f"{amount(x, variable, system)} in {share(w)}"
             for x, w in zip(values, weights, strict=True)
         ]
-    elif kind == "scipy":
-        kind = f"scipy {plain(described['name'])}"
+    elif kind in ("scipy", "table"):
+        if kind == "table":
+            kind = f"{count_of(described['rows'], 'row')} of a table"
+        else:
+            kind = f"scipy {plain(described['name'])}"
         parts = [
             f"quartiles {', '.join(amount(x, variable, system) for x in described['quartiles'])}"
         ]

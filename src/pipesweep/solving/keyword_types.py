@@ -127,7 +127,10 @@ class Keywords(Inputs, total=False):
     spacing_rule: Any
     fluid: Any
     duty: Any
+    direct: Any
     fittings: Any
+    alternatives: Any
+    scenarios: Any
 
 
 class Sampled(Keywords, total=False):

@@ -38,11 +38,17 @@ def require_same_study(ledger: Ledger, layout: Layout) -> None:
     )
 
 
+def _without(table: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key not in keys}
+
+
 def _comparable(study: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
     # Spelling out a default is no change, and nor is an input that one release does not know.
     known = other["defaults"].keys() | other["inputs"].keys()
     inputs = {name: value for name, value in study["defaults"].items() if name in known}
-    rest = {k: v for k, v in study.items() if k not in ("defaults", "inputs", *_REMARKS)}
+    rest = _without(study, "defaults", "inputs", *_REMARKS)
+    if variants := rest.get("variants"):
+        rest["variants"] = {name: _without(own, *_REMARKS) for name, own in variants.items()}
     if not other.get("currency"):
         rest.pop("currency", None)
     if (catalogue := rest.get("catalogue")) and len(set(names := catalogue["names"])) == len(names):
