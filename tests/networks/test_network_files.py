@@ -27,7 +27,7 @@ def links_of(text, **columns):
         (links_of("S-A A-B B-C C-A"), "row 3, row 4, row 5: these links form a loop. Loops are"),
         (links_of("S-A A-B S-B"), "row 2, row 3, row 4: these links form a loop"),
         (links_of("S-A X-Y Y-Z Z-X"), "row 3, row 4, row 5: these links form a loop"),
-        (links_of("S-A A-B T-B"), "row 3, row 4: both links feed 'B'.* second source"),
+        (links_of("S-A A-B R-B"), "second source.*'S', 'R'"),
         (links_of("S-A A-B a-C"), "row 4: no link feeds 'a', .* not connected to 'S'.*mean 'A'"),
         (links_of("S-A A-B B-A"), "row 3, row 4: the link between 'B' and 'A' is given twice"),
         (links_of("S-A A-A"), "row 3: the link goes from 'A' to itself"),

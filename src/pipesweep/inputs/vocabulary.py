@@ -143,7 +143,8 @@ _SCOPED = {
     "Pa Pa/m": {"water_column": "wc"},
     "pressure_rating": {"bar": "pn"},
     "head m/m": {
-        "dimensionless": "wc head hd tdh liquid lc asl amsl aod", "meter": "mlc masl maod",
+        "dimensionless": "wc head hd tdh liquid lc asl amsl aod msl ahd rl nn nhn ngf nap snm slm",
+        "meter": "mlc masl maod mamsl mahd mod mrl msnm mslm mnn mnhn mngf mnap",
     },
 }  # fmt: skip
 WORDS = [(set(scopes.split(" ")), _by_spelling(words)) for scopes, words in _SCOPED.items()]
@@ -249,6 +250,7 @@ PHRASES = _rules(
     ("Pa Pa/m", r"\b(kg|lb)s?(?= ?/ ?(?:cm|m|in|ft)\^?2)", r"\1f"),
     ("Pa Pa/m", r"\bpounds?(?= ?/ ?inch\^2)", "lbf"),
     ("Pa Pa/m", rf"{_HEIGHT}[ .]*(?:of )?(?:hg|mercury)\b", r"\1 hg"),
+    ("head", r"^m\.? ?(?:[üu]\.? ?(?:nh?n|m|a)|[as]\. ?[sonl]\. ?[ldm]|n\.? ?p\.? ?m)\.?$", "m"),
     ("head m/m", r"\bof (?=head|liquid)", ""),
     ("money", r"\b(?:lin(?:ear|eal)?|running)\b\.?", ""),
     ("", r"''|′′|[“”]", '"'),

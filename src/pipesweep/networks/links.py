@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.routing import OTHER_FORM
 from ..inputs.variables import INPUTS
 from ..models.consistency import overridden
 from ..models.problem import Problem
@@ -71,11 +72,20 @@ class Links:
         """Rises start from 0. A table of elevations has none for the source but its water's."""
         return source_head if "elevation" in self.columns else 0.0
 
+    @functools.cached_property
+    def replaced(self) -> set[str]:
+        """The inputs of which every link has its own, in that form or as a head or pressure."""
+
+        def is_empty(name: str) -> np.ndarray:
+            return np.isnan(self.column(name)) & np.isnan(self.column(OTHER_FORM.get(name, name)))
+
+        names = {form for name in self.columns for form in (name, OTHER_FORM.get(name, name))}
+        return {name for name in names & INPUTS.keys() if not is_empty(name).any()}
+
     def overridden(self, problem: Problem) -> set[str]:
         """The shared inputs and defaults that no link takes. `problem` costs the new pipes."""
-        listed = {name for name, cells in self.columns.items() if not np.isnan(cells).any()}
         of_old_pipes = problem.listed if self.existing.size else ()
-        return (listed & INPUTS.keys()) | (overridden(problem).keys() - of_old_pipes)
+        return self.replaced | (overridden(problem).keys() - of_old_pipes)
 
     def start_elevation(self, source_head: Any) -> np.ndarray:
         parent = self.tree.parent

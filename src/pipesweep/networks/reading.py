@@ -1,39 +1,35 @@
 """A table of links, read and checked."""
 
+import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..common.errors import InputError
 from ..inputs.doubts import warn
-from ..tables.input_columns import NAME_COLUMNS, input_vocabulary, read_inputs
-from ..tables.problems import Problems
+from ..tables.input_columns import NAME_COLUMNS, read_inputs
+from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, require_filled
 from ..tables.reading import open_table
+from ..tables.statements import IGNORE
 from ..tables.table import Column, Table
-from ..tables.titles import spellings, split_title
+from ..tables.titles import split_title
+from .demands import with_design_demands
+from .direction import turned_links
 from .links import Links
+from .titles import LINK_COLUMNS
 from .tree import tree_of
 from .variables import BY_LINK, CARRIED, COLUMNS, OF_A_LINK, REFUSED
 
 MOST_LINKS = 200_000
 _LARGEST_FILE = 50_000_000
-_SYNONYMS = spellings({
-    "from": "from node, start, start node, node1, node 1, upstream, upstream node",
-    "to": "to node, end, end node, node2, node 2, downstream, downstream node",
-    "elevation": "ground level, ground elevation, node elevation, end elevation, level",
-    "demand": "base demand, nodal demand, node demand",
-    "flow": "design flow",
-    "length": "link length",
-    "min_pressure_head": "min pressure, min head, required pressure, required head, "
-    "residual pressure, residual head, min residual pressure, min residual head",
-    "existing_diameter": "existing bore, existing inner diameter",
-    "x": "easting",
-    "y": "northing",
-})  # fmt: skip
-_VOCABULARY = input_vocabulary({"from": None, "to": None, **COLUMNS}, _SYNONYMS)
+# What would break the pressure, or add to it, between two links.
+_STRUCTURE = re.compile(
+    r"(?i)(?<![a-z])(?:tank|reservoir|cistern|tower|bpt|bpc|prv|psv|break.?pressure|"
+    r"pressure.?(?:break|reduc|sustain)\w*|pump|booster)s?(?![a-z])"
+)
 _TAKEN = {*OF_A_LINK, *COLUMNS}
 
 
@@ -52,7 +48,7 @@ class LinkTable:
 def read_links(source: Any, document: Mapping[str, Any]) -> LinkTable:
     """The study's `document` may pick rows, name columns, and give what the table does not."""
     picks = document.get("columns"), document.get("where")
-    with open_table(source, "network", _VOCABULARY, _LARGEST_FILE, *picks) as table:
+    with open_table(source, "network", LINK_COLUMNS, _LARGEST_FILE, *picks) as table:
         return _read_links(table, document)
 
 
@@ -65,16 +61,22 @@ def _read_links(table: Table, document: Mapping[str, Any]) -> LinkTable:
     starts, ends = _nodes(table, "from"), _nodes(table, "to")
     with Problems() as problems:
         with problems.gathering():
-            tree = tree_of(starts, ends, table.source, table.row)
-        read = _read_numbers(table, document["inputs"])
+            _refuse_structures(table, ends)
+        typed = _read_numbers(table, document["inputs"])
+        read = with_design_demands(table, typed, document["inputs"])
+    starts, ends = _from_the_source(table, starts, ends, read, document.get("source"))
+    tree = tree_of(starts, ends, table.source, table.row)
     rows = {"name": _names(table, starts, ends), "from": starts, "to": ends}
     links = Links(tree, rows, {name: column.values[tree.order] for name, column in read.items()})
-    found = LinkTable(links, table, read)
+    found = LinkTable(links, table, typed | read)
     for name in read.keys() & {"elevation", "static_head", "x", "y"}:
         found.require_filled(name, "Fill it in.")
     if "demand" not in read:
         found.require_filled("flow", "Fill it in, or add a column demand, which is summed.")
     _check_flows(table, links)
+    for name, value in document["inputs"].items():
+        if isinstance(value, str | float | int) and name in links.replaced:
+            say(f"{name} has no effect, because every row of {table.source} has its own.")
     return found
 
 
@@ -101,6 +103,67 @@ def _nodes(table: Table, name: str) -> list[str]:
     return labels
 
 
+def _refuse_structures(table: Table, ends: list[str]) -> None:
+    for column in (column for column in table.columns if column.name == "node_type"):
+        for row, label in enumerate(column.labels()):
+            if _STRUCTURE.search(label):
+                raise InputError(
+                    f"{table.where(column, row)}: {ends[row]!r} is a {label!r}, and a network has "
+                    "no tanks, valves or pumps but at its source. Size what lies beyond it as a "
+                    "network of its own. If water only leaves there, "
+                    + table.to_paste(IGNORE, column)
+                )
+
+
+def _from_the_source(
+    table: Table, starts: list[str], ends: list[str], read: dict[str, Quantities], source: Any
+) -> tuple[list[str], list[str]]:
+    """The links' nodes, as if each were written from the source. `read` is changed to match."""
+
+    def turn(is_turned: np.ndarray) -> tuple[list[str], list[str]]:
+        pairs = [
+            pair[::-1] if x else pair for x, *pair in zip(is_turned, starts, ends, strict=True)
+        ]
+        return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+
+    flows = read["flow"].values if "flow" in read else None
+    is_negative = np.zeros(len(table), dtype=bool) if flows is None else flows < 0
+    if flows is not None:
+        read["flow"] = replace(read["flow"], values=(flows := np.abs(flows)))
+    against = turned_links(*turn(is_negative), flows, source, table.source)
+    if not (is_turned := against ^ is_negative).any():
+        return starts, ends
+    if "elevation" in read:
+        _check_far_levels(table, read["elevation"], ends, is_turned)
+    if rises := read.get("static_head"):
+        read["static_head"] = replace(rises, values=np.where(is_turned, -1, 1) * rises.values)
+    starts, ends = turn(is_turned)
+    root = min(set(starts) - set(ends), default=starts[0])
+    of_a_node = [name for name in ("elevation", "demand") if name in read]
+    say(
+        f"{table.source}, {table.rows_in_words(np.flatnonzero(is_turned))}: written against the "
+        f"flow, and sized as if from the source, {root!r}."
+        + f" A row gives the {' and '.join(of_a_node)} of its far end." * bool(of_a_node)
+        + ' To name another, put source = "..." at the top of the study.' * (source is None)
+    )
+    return starts, ends
+
+
+def _check_far_levels(
+    table: Table, levels: Quantities, ends: list[str], is_turned: np.ndarray
+) -> None:
+    """If rows that end at one node repeat its level, a far end has none."""
+    first: dict[tuple[str, float], int] = {}
+    for row, pair in enumerate(zip(ends, levels.values.tolist(), strict=True)):
+        first.setdefault(pair, row)
+    if len(set(levels.values.tolist())) > 1 and len(first) == len(set(ends)) < len(ends):
+        raise InputError(
+            f"{table.where(levels.column, int(is_turned.argmax()))}: the link is written against "
+            "the flow, and its level is that of its near end. Write it from the source, with the "
+            "level of its far end."
+        )
+
+
 def _names(table: Table, starts: list[str], ends: list[str]) -> list[str]:
     column = table.find(*NAME_COLUMNS)
     given = column.labels() if column else [""] * len(table)
@@ -122,7 +185,7 @@ def _read_numbers(table: Table, shared: Collection[str]) -> dict[str, Quantities
         if is_input and column.name not in _TAKEN and column not in ours:
             cure = REFUSED.get(str(column.name), "Give one value for the whole network.")
             raise InputError(table.not_taken(column, f"a link takes no {column.name}. {cure}"))
-    columns = read_inputs(table, _TAKEN)
+    columns = read_inputs(table, _TAKEN, signed=True)
     for name in columns.keys() - _TAKEN:  # by the unit of a cell
         raise InputError(
             f"{table.where(columns[name].column)}: a link takes no {name}. {REFUSED[name]}"
@@ -130,7 +193,7 @@ def _read_numbers(table: Table, shared: Collection[str]) -> dict[str, Quantities
     if {"elevation", "static_head"} <= columns.keys():
         raise InputError(f"{table.source} has both elevation and static_head. Keep one of them.")
     for missing, title in (
-        (not columns.keys() & {"demand", "flow"}, "demand [L/s]"),
+        (not columns.keys() & {"demand", "flow", "people"}, "demand [L/s]"),
         ("length" not in columns and "length" not in shared, "length [m]"),
         ("x" in columns and "y" not in columns, "y"),
         ("y" in columns and "x" not in columns, "x"),

@@ -63,8 +63,8 @@ def tree_of(
                 raise refusal(loop, _LOOP)
             raise refusal(
                 [other, k],
-                f"both links feed {end!r}, so the network has a second source. It may have only "
-                "one. If a link is written against the flow, swap its from and to.",
+                f"both links feed {end!r}, and the network is in several pieces. Check the "
+                "nodes' spelling, or add the missing link.",
             )
     above = [feeder.get(start, -1) for start in starts]
     below: list[list[int]] = [[] for _ in range(len(above) + 1)]

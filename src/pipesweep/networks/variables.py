@@ -19,9 +19,12 @@ COLUMNS = by_name(
     INPUTS["static_head"],
     _like("demand", "flow", "flow drawn at the link's end"),
     INPUTS["flow"],
+    *(INPUTS[name] for name in ("people", "use_per_head")),
+    Variable("peak_factor", "1", "peak flow over mean flow", high=100, above_low=True),
     _like("existing_diameter", "diameter", "bore of a pipe that is there already"),
     *(Variable(name, "m", "position on the map", ("m", "ft"), low=-1e30) for name in "xy"),
 )
+OF_DEMANDS = ("use_per_head", "peak_factor")  # columns, for which the study may give one value
 _TAKEN = inputs_that(Is.SHARED | Is.OF_A_LINK | Is.NETWORK_OWN)
 OF_A_LINK, SCALING = inputs_that(Is.OF_A_LINK), inputs_that(Is.SCALING)
 PUMP = RUNNING
@@ -31,7 +34,8 @@ OWN_DEFAULTS = {name: INPUTS[name].default or 0.0 for name in inputs_that(Is.NET
 REFUSED = {"duty": ONE_FLOW} | {
     name: variable.network_cure or "Leave it out, or size the lines one by one."
     for name, variable in INPUTS.items()
-    if name not in _TAKEN and (variable.network_cure or name in MODELS[DEFAULT_MODEL].inputs)
+    if name not in (*_TAKEN, *OF_DEMANDS)
+    and (variable.network_cure or name in MODELS[DEFAULT_MODEL].inputs)
 }
 
 OF_THE_WHOLE = by_name(

@@ -64,6 +64,8 @@ def read_table(
     vocabulary = with_columns(vocabulary, columns, what)
     if is_frame(source):
         table = _from_frame(source, f"The {what}", vocabulary)
+    elif isinstance(source, Sheet):  # one piece of a file that is too long to hold
+        table = _from_sheet(source, vocabulary)
     elif isinstance(source, str | os.PathLike):
         table = _from_sheet(_read_sheet(source, what, vocabulary, limit), vocabulary)
     else:
