@@ -28,6 +28,8 @@ def without_ratings(catalogue: Catalogue) -> Catalogue:
 class Network:
     """Immutable and picklable. `shared` names the inputs that are no column."""
 
+    is_looped = False
+
     def __init__(
         self,
         links: Links,
