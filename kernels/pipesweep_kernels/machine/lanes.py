@@ -30,7 +30,7 @@ LANES = 256
 GROUP = 16  # steps always get whole groups of lanes; spare ones repeat a real case
 PITCH = LANES + 8  # an odd number of cache lines, so that rows do not fight for cache sets
 
-_DECLARED_ROOM = 384
+_DECLARED_ROOM = 512
 BLOCK_SIZE = _DECLARED_ROOM * PITCH
 
 UNLESS_WRITTEN: dict[str, float] = {}
@@ -159,6 +159,7 @@ def _from_address(kind: Any) -> Any:
 
 
 floats_at, integers_at, bytes_at = map(_from_address, (BLOCK, PARTS, types.CPointer(types.uint8)))
+shorts_at = _from_address(types.CPointer(types.uint16))
 
 
 @intrinsic

@@ -15,6 +15,7 @@ from .steps import Step, leading_to, rows_of, sequence
 from .sweep import Bounds, OutOfBounds, all_within, describe, in_long_runs, sweep
 
 Value = float | np.ndarray
+_FLAG_TYPES: dict[str, type[np.generic]] = {"status": np.uint8, "cautions": np.uint16}
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,8 @@ class _Stage:
 
 
 def dtype_of(row: str) -> type[np.generic]:
-    """The two rows of bit flags are stored as bytes."""
-    return np.uint8 if row in ("status", "cautions") else np.float64
+    """The two rows of bit flags are stored as small integers."""
+    return _FLAG_TYPES.get(row, np.float64)
 
 
 class Program:

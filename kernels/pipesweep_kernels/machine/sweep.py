@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numba import types, uint8, uint64
+from numba import types, uint8, uint16, uint64
 
 from .jit import array_kernel, callback, inline
 from .lanes import (
@@ -28,12 +28,13 @@ from .lanes import (
     prefetch,
     run,
     shift,
+    shorts_at,
 )
 from .simd_math import bits, from_bits
 
 # An operand's record: these fields, then (size, stride, position) for each axis, innermost first.
 _LENGTH, _ROW, _KIND, _ADDRESS, _CURSOR, _LOW, _HIGH, _AXES = range(8)
-_READ, _READ_CHECKED, _WRITE, _WRITE_BYTES = range(4)
+_READ, _READ_CHECKED, _WRITE, _WRITE_BYTES, _WRITE_SHORTS = range(5)
 _REPEATS = 32
 
 Bounds = tuple[float, float]
@@ -58,7 +59,7 @@ def describe(
             axes += [size, stride, 0]
     axes = axes or [1, 1, 0]
     if write:
-        kind = _WRITE_BYTES if array.itemsize == 1 else _WRITE
+        kind = {1: _WRITE_BYTES, 2: _WRITE_SHORTS, 8: _WRITE}[array.itemsize]
     else:
         kind = _READ_CHECKED if bounds else _READ
     ends = np.array(bounds, np.float64).view(np.int64).tolist() if bounds else (0, 0)
@@ -97,6 +98,10 @@ def _transfer(record: Parts, block: Block, count: int) -> bool:
             flags = shift(bytes_at(record[_ADDRESS]), record[_CURSOR])
             for i in range(length):
                 flags[i * stride] = uint8(bits(row[i] + 2.0**52))
+        elif kind == _WRITE_SHORTS:
+            shorts = shift(shorts_at(record[_ADDRESS]), record[_CURSOR])
+            for i in range(length):
+                shorts[i * stride] = uint16(bits(row[i] + 2.0**52))
         elif kind == _WRITE:
             for i in range(length):
                 values[i * stride] = row[i]
@@ -120,7 +125,7 @@ def _run_and_fetch(steps: Parts, block: Block, count: int, record: Parts, ahead:
     """Between steps, ask for a little of each array's next block: asking for much would stall."""
     streams = 0
     while record[_LENGTH]:
-        if record[_AXES + 1] == 1 and record[_AXES] > LANES and record[_KIND] != _WRITE_BYTES:
+        if record[_AXES + 1] == 1 and record[_AXES] > LANES and record[_KIND] <= _WRITE:
             skip = count if record[_KIND] == _WRITE else 0  # an input's cursor has moved on already
             ahead[streams] = record[_ADDRESS] + 8 * (record[_CURSOR] + skip)
             streams += 1
