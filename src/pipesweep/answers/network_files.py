@@ -36,7 +36,7 @@ def write_network(
     if Path(path).suffix.lower() == ".inp":
         text = epanet_input(case, system)
         with new_file(path, overwrite) as scratch:
-            scratch.write_text(text, encoding="ascii")
+            scratch.write_text(text, encoding="utf-8")
         return
     tables = {"Links": with_index(_sized_table(case, read, system))}
     if is_workbook(path):

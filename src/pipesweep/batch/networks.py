@@ -20,7 +20,7 @@ from ..studies.job import run_in_memory
 from ..studies.samples.settings import SAMPLING_KEYS
 from .choosing import job_for
 
-_SETTINGS = ("model", "task", "preset", "spacing_rule")
+_SETTINGS = ("model", "task", "preset", "spacing_rule", "source")
 
 
 def size_network(

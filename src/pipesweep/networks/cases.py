@@ -71,12 +71,26 @@ class Cases:
     def by_link(self, name: str) -> Any:
         """An input: a float, or an array on (table, link)."""
         shared = self.values.get(name, self.network.default(name))
+        if name == "min_pressure_head" and "min_node_pressure" in self.network.given:
+            return self._least_heads(shared)
         other = OTHER_FORM.get(name, "")
         if other in self.links.columns:  # a link's own limit, in other units
             shared = np.atleast_2d(np.where(np.isnan(self.links.columns[other]), shared, np.inf))
         if name not in self.links.columns:
             return shared
         return np.atleast_2d(self.links.column(name, shared))
+
+    def _least_heads(self, shared: Any) -> np.ndarray:
+        """What each node needs, where some of that is given as a pressure."""
+        if "min_node_pressure" in self.network.shared:
+            as_head = self.values["min_node_pressure"] / self.weight
+            has_both = "min_pressure_head" in self.network.shared
+            shared = np.maximum(shared, as_head) if has_both else as_head
+        own = np.fmax(
+            self.links.column("min_pressure_head"),
+            self.links.column("min_node_pressure") / self.weight,
+        )
+        return np.atleast_2d(np.where(np.isnan(own), shared, own))
 
     def _lift(self, **changes: float) -> dict[str, Value]:
         """The power and costs of each metre of head."""

@@ -18,10 +18,10 @@ FREE_PIPE = {"pipe_price": 0.0, "price_exponent": 1.0}
 _OF_NEW_PIPES = set(inputs_that(Is.OF_NEW_PIPES))
 
 
-def without_ratings(catalogue: Catalogue) -> Catalogue:
+def without_ratings(catalogue: Catalogue, *more: str) -> Catalogue:
     """The model of one line cannot know the pressure that a link of a network bears."""
     kept = catalogue.describe().items()
-    unrated = {name: x for name, x in kept if name not in (*OWN_DEFAULTS, *REFUSED)}
+    unrated = {name: x for name, x in kept if name not in (*OWN_DEFAULTS, *REFUSED, *more)}
     return Catalogue(**unrated, currency=catalogue.currency)
 
 
@@ -95,7 +95,7 @@ class Network:
         """The resolved study as JSON data."""
         line = self._pose(self._of_a_line).describe(inputs)
         own = {name: OWN_DEFAULTS[name] for name in ("source_head", "demand_factor")}
-        if "min_pressure_head" not in self.given:
+        if self.given.isdisjoint(("min_pressure_head", "min_node_pressure")):
             own["min_pressure_head"] = 0.0
         idle = {*REFUSED, *self.shared, *(() if self.is_pumped else OF_THE_PUMP)}
         return line | {

@@ -22,6 +22,7 @@ from .reading import LinkTable, read_links
 from .variables import (
     NETWORK_OUTPUTS,
     OF_A_LINK,
+    OF_DEMANDS,
     OF_THE_PUMP,
     OWN_DEFAULTS,
     PUMP,
@@ -123,7 +124,7 @@ def _check_settings(document: Mapping[str, Any]) -> None:
 def _pose(read: LinkTable, document: Mapping[str, Any], max_states: int) -> tuple[Network, Given]:
     """The network, and those of the shared inputs that hold numbers to convert."""
     stated = {name: value for name, value in document["inputs"].items() if value is not None}
-    stated = routed(with_fittings(stated))
+    stated = routed(with_fittings({n: x for n, x in stated.items() if n not in OF_DEMANDS}))
     inputs = dict(stated)
     catalogue, split = document["catalogue"], bool(document.get("split"))
     _check_pump(inputs)
@@ -133,11 +134,13 @@ def _pose(read: LinkTable, document: Mapping[str, Any], max_states: int) -> tupl
     stand_ins |= {} if "efficiency" in inputs else NO_PUMP
     for name in inputs.keys() - {*INPUTS, "fluid"}:
         raise unknown("input", name, [*MODELS[DEFAULT_MODEL].inputs, *OWN_DEFAULTS])
+    # Existing pipes take these from the study, so the catalogue's do not override them.
+    of_old_pipes = inputs_that(Is.WALL) if read.links.existing.size else ()
     problem, given = read_problem(
         "evaluate",
         inputs | stand_ins,
         friction=document.get("friction"),
-        catalogue=without_ratings(catalogue),
+        catalogue=without_ratings(catalogue, *(n for n in of_old_pipes if n in inputs | stand_ins)),
     )
     for name in stand_ins:
         del given[name]
