@@ -1,13 +1,13 @@
 """The part of a recipe for a flow that changes: periods of a year, growth and ageing."""
 
-from collections import defaultdict
-
-import numpy as np
+import functools
 
 from pipesweep_kernels.machine.formulas import copy, product, quotient, smallest, weighted_sum
 from pipesweep_kernels.sizing import duty as kernels
+from pipesweep_kernels.sizing.flow_panels import Panels, panels_of
 from pipesweep_kernels.sizing.line import Line
 from pipesweep_kernels.sizing.losses import Losses
+from pipesweep_kernels.sizing.periods import Periods
 
 from .base import GROWTH, Definition
 from .duty_table import Duty
@@ -15,6 +15,7 @@ from .recipe import Recipe
 
 _STEADY = Duty((1.0,), (1.0,), (1.0,), (None,))
 _USUAL_YEARS = 25
+_FEWEST_CONDENSED = 64  # flows; a case that a kink cuts takes about as many from the panels
 
 
 def add_hardest_period(recipe: Recipe, posed: Definition) -> None:
@@ -41,19 +42,28 @@ def add_hardest_period(recipe: Recipe, posed: Definition) -> None:
 def with_periods(recipe: Recipe, posed: Definition, line: Line, losses: Losses) -> Line:
     if "pump_price" in posed.known:
         recipe.add(kernels.pump_share)
-    periods = _by_flow(posed.duty or _STEADY)
-    recipe.effort = len(periods["period_flow"]) * (_USUAL_YEARS if posed.given & GROWTH else 1)
-    return kernels.with_duty(line, losses, periods)
+    duty, grows = posed.duty or _STEADY, bool(posed.given & GROWTH)
+    periods = by_flow(duty)
+    flows, panels = len(periods["period_flow"]), None
+    if flows >= _FEWEST_CONDENSED and not posed.direct:
+        flows, panels = _FEWEST_CONDENSED, _panels(duty)
+    recipe.effort = flows * (_USUAL_YEARS if grows else 1)
+    return kernels.with_duty(
+        line, losses, periods, panels, condense_years=grows and not posed.direct
+    )
 
 
-def _by_flow(duty: Duty) -> dict[str, np.ndarray]:
-    """Rows with one flow share one solution of friction. Nothing else is condensed."""
-    weights: dict[float, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    rows = zip(duty.share, duty.flow_factor, duty.energy_price_factor, duty.efficiency, strict=True)
-    for share, flow, price, efficiency in rows:
-        if flow > 0:
-            weights[flow][efficiency is not None] += share * price / (efficiency or 1.0)
-    flows = sorted(weights)
-    shared, own = np.array([weights[flow] for flow in flows]).T
-    relative = np.array(flows) / flows[-1]
-    return {"period_flow": relative, "period_weight": shared, "period_own_weight": own}
+@functools.lru_cache(maxsize=16)
+def by_flow(duty: Duty) -> Periods:
+    """The exact periods. Rows with one flow are joined, to share one solution of friction."""
+    flows, weights = duty.by_flow()
+    return {
+        "period_flow": flows / flows[-1],
+        "period_weight": weights[0],
+        "period_own_weight": weights[1],
+    }
+
+
+@functools.lru_cache(maxsize=16)
+def _panels(duty: Duty) -> Panels:
+    return panels_of(by_flow(duty))

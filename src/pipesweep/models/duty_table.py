@@ -58,6 +58,19 @@ class Duty:
         efficiency = tuple(value or 0.0 for value in self.efficiency)
         return hash((self.share, self.flow_factor, self.energy_price_factor, efficiency))
 
+    def by_flow(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distinct flows in rising order, and two rows with the share times price of each.
+
+        The first is of the periods at the input's efficiency. The second is of the others, over
+        their own.
+        """
+        factors, own = np.array(self.flow_factor), np.array(self.efficiency, float)
+        paid = np.multiply(self.share, self.energy_price_factor)
+        flows, which = np.unique(factors, return_inverse=True)
+        parts = (paid * np.isnan(own), np.nan_to_num(paid / own))
+        weights = np.array([np.bincount(which, part) for part in parts])
+        return flows[flows > 0], weights[:, flows > 0]
+
     def describe(self) -> dict[str, list[Any]]:
         """The table as JSON data, from which `read_duty` makes it again."""
         columns = {name: list(getattr(self, name)) for name in _COLUMNS}
