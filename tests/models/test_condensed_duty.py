@@ -62,7 +62,7 @@ def kinked_cases(duty, inputs, rng):
     reynolds = rng.choice([2000, 4000, 4000, 3e4, 1e6], COUNT)
     cases = LINE | inputs | {"viscosity": 4 * somewhere() * 998 / (np.pi * 0.2 * reynolds)}
     steady = {name: x for name, x in cases.items() if "growth" not in name}
-    loss = ps.evaluate(**steady | {"flow": somewhere()}, diameter=0.2, outputs=["head"]).head.values
+    loss = ps.evaluate(**steady | {"flow": somewhere()}, diameter=0.2)["head"].values
     paid = np.min(duty.get("energy_price_factor", 1)) >= 0
     return cases | {"static_head": loss * rng.choice([-1, 0, 1], COUNT), "duty": duty}, paid
 

@@ -47,10 +47,14 @@ def test_a_described_duty_reads_back_to_the_last_digit(count):
         ({"share": [1, 0], "flow_factor": [0, 1]}, "no flow in any period"),
         ({"share": [1, 2], "flow_factor": [1]}, "differ in length"),
         ({"share": 1}, "must be a list"),
-        ({"share": [1] * 8785}, "8,785 periods"),
+        ({"share": [1] * 105_409}, "105,409 periods"),
         ([], "no periods"),
         ([1, 2], "must be a list of rows"),
-        (pd.DataFrame({"share": [1], "tariff": [0.1]}), "'tariff': a duty has no such column"),
+        (pd.DataFrame({"Meter": [1]}), "no column of flows"),
+        ({"flow": [1], "flow_factor": [1]}, "both flow and flow_factor"),
+        ({"flow": [1, None]}, "row 2: the flow is missing"),
+        ({"energy_price": [0.1, -0.2]}, "average -0.05"),
+        ({"flow": [1, 2], "energy_price": [0.2, -0.1]}, "earn back over a third"),
     ],
 )
 def test_a_bad_duty_is_refused(source, message):

@@ -21,7 +21,7 @@ _EITHER_SIDE = np.array([1 - 1e-5, 1 + 1e-5])
 
 
 def case_answer(case: Case, voice: Voice) -> Answer:
-    return gather((_headline, _outputs, _sizes, _warnings), case, voice)
+    return gather((_headline, _design_flow, _outputs, _sizes, _warnings), case, voice)
 
 
 def _headline(case: Case, voice: Voice) -> Answer:
@@ -66,6 +66,23 @@ def period_note(problem: Problem) -> str:
     return note if problem.has_periods else ""
 
 
+def _design_flow(case: Case, voice: Voice) -> Answer:
+    """The flow of the hardest period, where growth or a duty makes it other than the input."""
+    problem, found = case.problem, case.answer
+    if not problem.has_periods or math.isnan(found["diameter"]):
+        return Answer()
+    flow = found["velocity"] * math.pi / 4 * found["diameter"] ** 2
+    said = f"Design flow: {voice.amount('flow', flow)}"
+    growth = case.values.get("flow_growth", 0.0)
+    if growth > 0:
+        said += f", reached in year {case.input('lifetime'):g}"
+    elif growth < 0:
+        said += ", in the first year"
+    elif math.isclose(flow, case.values.get("flow", 0.0)):
+        return Answer()
+    return Answer(lines=[said])
+
+
 def _outputs(case: Case, voice: Voice) -> Answer:
     if math.isnan(case.answer["diameter"]):
         return Answer()
@@ -81,7 +98,7 @@ def _sizes(case: Case, voice: Voice) -> Answer:
 
 
 def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voice) -> Table:
-    """The winner, its neighbours, its close rivals and the cheapest; with no winner, all sizes."""
+    """The winner, its neighbours, its nearest allowed rivals and the cheapest; or all sizes."""
     usual = [loss] if (loss := problem.model.usual_loss) else COST_PARTS
     names = ["diameter", "velocity", *(problem.shown or usual), "total_cost"]
     solved, broken = solve_sizes(problem, values, names)
@@ -91,6 +108,7 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
     least = 0.0
     if not math.isnan(winner):
         is_shown[close_sizes(problem, values, int(winner))] = True
+        is_shown[_allowed_rivals(costs, broken, int(winner))] = True
         least = costs[int(winner)]
 
     def remark(k: int) -> str:
@@ -100,6 +118,13 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
     sizes = np.flatnonzero(is_shown)
     figures = [voice.column(name, solved[name][sizes]) for name in names]
     return size_table(sizes, figures, list(map(remark, sizes.tolist())), voice)
+
+
+def _allowed_rivals(costs: np.ndarray, broken: Mapping[str, np.ndarray], winner: int) -> list[int]:
+    """Of the sizes that break no limit: the next on each side, and the next cheapest."""
+    allowed = np.setdiff1d(np.flatnonzero(~np.any(list(broken.values()), axis=0)), winner)
+    cheapest = allowed[np.argsort(costs[allowed], kind="stable")[:NEIGHBOURS]]
+    return [*allowed[allowed < winner][-1:], *allowed[allowed > winner][:1], *cheapest]
 
 
 def _breach(broken: Mapping[str, np.ndarray], pipe: int, voice: Voice) -> str:

@@ -39,14 +39,18 @@ def add_columns(parser: argparse.ArgumentParser, what: str = "list") -> None:
 
 def picks(options: argparse.Namespace) -> dict[str, Any]:
     """`columns` and `where`, as a study file has them."""
-    columns = _by_key("--column", options.column, "NAME=TITLE, as in 'density [SG]=Sp. Gr.'")
-    for name, titles in columns.items():
-        if name != "ignore" and titles[1:]:
-            raise InputError(f"--column gives {name} twice. Give it one title.")
     return {
-        "columns": {n: x if n == "ignore" else x[0] for n, x in columns.items()} or None,
+        "columns": column_names("--column", options.column) or None,
         "where": _by_key("--where", options.where, "COLUMN=VALUE, as in material=PE") or None,
     }
+
+
+def column_names(option: str, pairs: list[str] | None) -> dict[str, Any]:
+    columns = _by_key(option, pairs, "NAME=TITLE, as in 'density [SG]=Sp. Gr.'")
+    for name, titles in columns.items():
+        if name != "ignore" and titles[1:]:
+            raise InputError(f"{option} gives {name} twice. Give it one title.")
+    return {name: titles if name == "ignore" else titles[0] for name, titles in columns.items()}
 
 
 def _by_key(option: str, pairs: list[str] | None, form: str) -> dict[str, list[str]]:

@@ -11,7 +11,7 @@ from ..common.errors import InputError
 from ..inputs.fittings import FITTINGS
 from ..inputs.variables import INPUTS, Variable, flag_names
 from ..models import DEFAULT_MODEL, MODELS
-from .options import add_columns, add_units, picks
+from .options import add_columns, add_units, column_names, picks
 
 _SETTINGS = ("model", "friction", "catalogue", "preset", "spacing_rule", "fluid", "duty")
 
@@ -27,12 +27,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--catalogue", metavar="LIST", help='a price list, or a series such as "schedule 40"'
     )
-    add_columns(parser, "price list")
+    add_columns(parser, "price list (or else the duty)")
     parser.add_argument(
         "--fluid", metavar="NAME", help='such as water, "30 %% ethylene glycol", air or steam'
     )
     parser.add_argument("--fittings", metavar="COUNTS", help='such as "elbow_90=6, gate_valve=2"')
-    parser.add_argument("--duty", metavar="FILE", help="a table of periods of flow and tariff")
+    parser.add_argument("--duty", metavar="FILE", help="periods or a series of flow and tariff")
+    parser.add_argument(
+        "--duty-column",
+        action="append",
+        metavar="NAME=TITLE",
+        help="say what a column of the duty is, as 'flow [L/s]=FT-101' does",
+    )
+    parser.add_argument(
+        "--direct", action="store_true", help="solve every period of a duty, with none condensed"
+    )
     parser.add_argument("--preset", help=_by_model("presets"))
     parser.add_argument("--spacing-rule", metavar="RULE", help=_by_model("spacing_rules"))
     add_units(parser)
@@ -64,6 +73,22 @@ def _meaning(variable: Variable, default: float | None) -> str:
     return text if default is None or math.isinf(default) else f"{text}, default {default:g}"
 
 
+def _describe_tables(options: argparse.Namespace) -> None:
+    """--column and --where describe the price list, or else the duty."""
+    picked, own = picks(options), column_names("--duty-column", options.duty_column)
+    if own and options.duty is None:
+        raise InputError("--duty-column describes a duty. Give it as --duty.")
+    if options.catalogue is not None and any(picked.values()):
+        options.catalogue, picked = {"file": options.catalogue, **picked}, {}
+    if options.duty is not None:
+        columns = (picked.get("columns") or {}) | own
+        options.duty = {"file": options.duty, **picked, "columns": columns}
+    elif any(picked.values()):
+        raise InputError(
+            "--column and --where describe a price list or a duty. Give --catalogue or --duty."
+        )
+
+
 def execute(options: argparse.Namespace) -> None:
     from ..answers.case import case_answer
     from ..answers.text import as_text
@@ -75,11 +100,9 @@ def execute(options: argparse.Namespace) -> None:
         for name in (*INPUTS, "fittings")
         if (value := getattr(options, name, None)) is not None
     }
-    if options.column or options.where:
-        if options.catalogue is None:
-            raise InputError("--column and --where describe a price list. Give it as --catalogue.")
-        options.catalogue = {"file": options.catalogue, **picks(options)}
-    case = solve_one(inputs, **{name: getattr(options, name) for name in _SETTINGS})
+    _describe_tables(options)
+    settings = {name: getattr(options, name) for name in _SETTINGS}
+    case = solve_one(inputs, **settings, direct=options.direct)
     system = "si" if options.json else options.units
     told = case_answer(case, Voice.of_problem(case.problem, system, case.currency))
     if not options.json:

@@ -1,40 +1,45 @@
 """The periods of a year, each with its own flow, tariff and efficiency."""
 
 import functools
+import json
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..common.errors import InputError, choose
-from ..inputs.checks import out_of_range, to_si
-from ..inputs.variable import Usual
+from ..inputs.checks import is_pint, out_of_range, to_si
+from ..inputs.money import study_currency
+from ..inputs.variable import HUGE, Usual
 from ..inputs.variables import INPUTS, Variable
 
-MOST_PERIODS = 8784  # the hours of a leap year
-_LARGEST_FILE = 10_000_000
+MOST_PERIODS = 105_408  # a leap year in steps of five minutes
 _FACTOR = Usual(0, 20, "%")
-_COLUMNS = {
+_STORED = {
     # Hours are a share on the scale of a day or a year.
     "share": Variable("share", "1", "share of the running time", also=(("h", 1.0),)),
     "flow_factor": Variable("flow_factor", "1", "factor on the flow", ("%", "%"), usual=_FACTOR),
-    "energy_price_factor": Variable("energy_price_factor", "1", "factor on the energy price"),
+    "energy_price_factor": Variable(
+        "energy_price_factor", "1", "factor on the energy price", low=-HUGE
+    ),
     "efficiency": INPUTS["efficiency"],
 }
-_CHOICES = ", ".join(_COLUMNS)
-_LABELS = "period name label hour time timestamp date day month season note notes"
-_SPANS = ("hour", "time")  # may count the steps of a series, or say how long each lasts
-_FEWEST_STEPS = 12
-_TITLES = {
-    "share": "hours, duration, hours per day, hours per year, share of time, time share, "
-    "fraction of time, operating hours, running hours",
-    "flow_factor": "flow multiplier, demand factor, demand multiplier, relative flow, flow ratio",
-    "energy_price_factor": "price factor, price multiplier, tariff factor, tariff multiplier",
-    "efficiency": "pump efficiency",
-}
+# Columns that stand for an input, and the factor that each becomes.
+SERIES = {"flow": "flow_factor", "mass_flow": "flow_factor", "energy_price": "energy_price_factor"}
+COLUMNS = _STORED | {name: INPUTS[name] for name in SERIES}
+COLUMNS["energy_price"] = replace(INPUTS["energy_price"], low=-HUGE)
+TIMES = ("timestamp", "time", "date", "period", "hour")
+_CHOICES = ", ".join(COLUMNS)
+# Of what pumping costs, negative prices may earn back this much. What a wider pipe saves then
+# still falls with the bore, in every regime, so the cost has one minimum.
+_MOST_EARNED = 1 / 3
+
+
+class _Described(dict[str, Any]):
+    json: str  # every result carries it, and a long duty takes longer to write than to solve
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,9 @@ class Duty:
     flow_factor: tuple[float, ...]
     energy_price_factor: tuple[float, ...]
     efficiency: tuple[float | None, ...]
+    # What a table of flows or prices said besides its factors: the peak flow and the mean price.
+    levels: Mapping[str, float] = field(default_factory=dict, compare=False)
+    currency: str | None = field(default=None, compare=False)
 
     def __len__(self) -> int:
         return len(self.share)
@@ -55,8 +63,7 @@ class Duty:
     @functools.cached_property
     def _hash(self) -> int:
         # Of numbers only, which hash alike in every process that it is sent to.
-        efficiency = tuple(value or 0.0 for value in self.efficiency)
-        return hash((self.share, self.flow_factor, self.energy_price_factor, efficiency))
+        return hash((len(self), self.share[:64], self.flow_factor[:64]))
 
     def by_flow(self) -> tuple[np.ndarray, np.ndarray]:
         """The distinct flows in rising order, and two rows with the share times price of each.
@@ -71,120 +78,194 @@ class Duty:
         weights = np.array([np.bincount(which, part) for part in parts])
         return flows[flows > 0], weights[:, flows > 0]
 
+    @functools.cached_property
+    def earns(self) -> bool:
+        """Whether pumping some flow is paid for, on balance."""
+        return min(self.energy_price_factor) < 0 and bool((self.by_flow()[1] < 0).any())
+
+    def check_lift(self, values: Mapping[str, Any]) -> None:
+        """Downhill, a wider pipe stops the pump in some periods, and may leave those that earn."""
+        if not self.earns or "static_head" not in values:
+            return
+        weight = 9.81 * np.nanmax(values.get("density", 1000.0))
+        delivery = values.get("delivery_head", values.get("delivery_pressure", 0.0) / weight)
+        if np.nanmin(values["static_head"]) + np.nanmin(delivery) < 0:
+            raise InputError(
+                "duty has negative prices and static_head is below 0, so the cost may have "
+                "several minima. Give a catalogue, of which every size is costed."
+            )
+
     def describe(self) -> dict[str, list[Any]]:
         """The table as JSON data, from which `read_duty` makes it again."""
-        columns = {name: list(getattr(self, name)) for name in _COLUMNS}
-        return {name: column for name, column in columns.items() if set(column) != {None}}
+        described = _Described({name: list(getattr(self, name)) for name in self._filled})
+        described.json = self._json
+        return described
+
+    @functools.cached_property
+    def _filled(self) -> list[str]:
+        return [name for name in _STORED if set(getattr(self, name)) != {None}]
+
+    @functools.cached_property
+    def _json(self) -> str:
+        return json.dumps({name: getattr(self, name) for name in self._filled})
 
 
 def read_duty(source: Any) -> Duty:
-    """A duty from a list of dicts, a dict of lists, a DataFrame, or a CSV or xlsx file.
+    """A duty from a list of dicts, a dict of lists, a DataFrame or Series, or a CSV or xlsx file.
 
     >>> read_duty([{"share": 3}, {"share": 1, "flow_factor": 0.5}]).share
     (0.75, 0.25)
     """
     if isinstance(source, Duty):
         return source
+    if isinstance(source, list | tuple):
+        source = _as_columns(source)
     is_file = isinstance(source, str | os.PathLike)
-    if is_file or hasattr(source, "iloc") or (isinstance(source, Mapping) and "file" in source):
-        return _from_table(source)
-    if isinstance(source, list | tuple) and all(isinstance(row, Mapping) for row in source):
-        for number, row in enumerate(source, 1):
-            for key in row:
-                choose(f"key in row {number} of duty:", key, _COLUMNS)
-        used = [name for name in _COLUMNS if any(name in row for row in source)]
-        source = {name: [row.get(name) for row in source] for name in used}
-    if not isinstance(source, Mapping):
+    if isinstance(source, Mapping) and "file" not in source:
+        columns = {name: _column(name, cells) for name, cells in source.items()}
+        if len({column.size for column in columns.values()}) > 1:
+            counts = ", ".join(f"{name} has {column.size}" for name, column in columns.items())
+            raise InputError(
+                f"The columns of duty differ in length: {counts}. Give each every row."
+            )
+        currency = study_currency({"energy_price": source.get("energy_price")})
+        if columns.keys().isdisjoint(TIMES):
+            return duty_of("duty", columns, lambda index: f"row {index + 1}", currency)
+        import pandas as pd
+
+        frame = pd.DataFrame(columns)
+        frame.index += 1
+        return replace(read_duty(frame), currency=currency)
+    if not (is_file or hasattr(source, "iloc") or isinstance(source, Mapping)):
         raise InputError(
             f"duty must be a list of rows such as {{share = 2, flow_factor = 0.5}}, a table of "
             f"columns or the path of a CSV or xlsx file. Its columns are {_CHOICES}."
         )
-    columns = {name: _column(name, cells) for name, cells in source.items()}
-    if len({column.size for column in columns.values()}) > 1:
-        counts = ", ".join(f"{name} has {column.size}" for name, column in columns.items())
-        raise InputError(f"The columns of duty differ in length: {counts}. Give each every row.")
-    return _duty("duty", columns, lambda index: f"row {index + 1}")
+    from .duty_series import read_series
+
+    return read_series(source)
+
+
+def _as_columns(rows: Any) -> dict[str, list[Any]] | None:
+    if not all(issubclass(kind, Mapping) for kind in set(map(type, rows))):
+        return None
+    known, used = (*COLUMNS, *TIMES), set().union(*rows)
+    for number, row in enumerate(rows if used.difference(known) else (), 1):
+        for key in row:
+            choose(f"key in row {number} of duty:", key, known)
+    return {name: [row.get(name) for row in rows] for name in known if name in used}
 
 
 def _column(name: str, cells: Any) -> np.ndarray:
-    variable = _COLUMNS[choose("column of duty:", name, _COLUMNS)]
+    choose("column of duty:", name, (*COLUMNS, *TIMES))
     if isinstance(cells, str | Mapping) or not isinstance(cells, Iterable):
         raise InputError(f"duty: {name} must be a list, with a value for each period.")
-    values = []
-    for number, cell in enumerate(cells, 1):
-        try:
-            value = math.nan if cell is None else to_si(cell, variable)
-            if not isinstance(value, float):
-                raise InputError(f"{name} takes one value a row, and cannot be swept.")
-            if value < variable.least or value > variable.high:
-                raise out_of_range(variable, value)
-        except InputError as error:
-            raise InputError(f"duty, row {number}: {error}") from None
-        values.append(value)
-    return np.array(values)
+    if name in TIMES:
+        return np.asarray(cells)
+    variable = COLUMNS[name]
+    if is_pint(cells) or hasattr(cells, "dims"):
+        cells = np.ravel(_labelled(cells, variable))
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu" and cells.ndim == 1:
+        values = np.asarray(to_si(cells, variable))
+    elif set(map(type, cells := list(cells))) <= {float, int, np.float64, type(None)}:
+        values = np.array(cells, float)
+    else:
+        values = np.array([_cell(cell, variable, k) for k, cell in enumerate(cells, 1)])
+    for index in np.flatnonzero((values < variable.least) | (values > variable.high)):
+        raise InputError(f"duty, row {index + 1}: {out_of_range(variable, values[index])}")
+    return values
 
 
-def _from_table(source: Any) -> Duty:
-    from ..tables.problems import Problems, say
-    from ..tables.quantities import read_columns
-    from ..tables.reading import read_table
-    from ..tables.titles import ASIDE, Vocabulary, spellings
+def _labelled(cells: Any, variable: Variable) -> Any:
+    """A Quantity, or a DataArray that may state its units, in SI."""
+    from ..inputs.units import convert
 
-    vocabulary = Vocabulary({**dict.fromkeys(_LABELS.split()), **_COLUMNS}, spellings(_TITLES))
-    table = read_table(source, "duty", vocabulary, _LARGEST_FILE, section="duty.columns")
-    with Problems() as problems:
-        for column in table.columns:
-            if column.name in _SPANS and column.is_numeric and not table.find("share"):
-                if column.unit == "%":
-                    column.name = "share"
-                elif len(table) < _FEWEST_STEPS and not column.is_stated:
-                    paste = table.to_paste("share", column, "1")
-                    say(f"{table.where(column)} only names the periods. If it times them, {paste}")
-            if column.name in _COLUMNS:
-                with problems.gathering():
-                    table.check_single(column)
-            elif column.is_free and column.is_numeric:
-                slip = vocabulary.misspelt(column.title)
-                problems.add(
-                    f"{table.where(column)}: a duty has no such column. "
-                    + (f"Did you mean {slip}? " if slip else f"Its columns are {_CHOICES}. ")
-                    + f"To keep this one as a note, put a {ASIDE} before its title; to read "
-                    + f"it as one of those, {table.to_paste(slip or 'flow_factor', column)}"
-                )
-        read = read_columns(table, table.named(_COLUMNS))
-    return _duty(table.source, {name: x.values for name, x in read.items()}, table.row)
+    if is_pint(cells):
+        return to_si(cells, variable)
+    return convert(to_si(cells.data, variable), cells.attrs.get("units", ""), variable)
 
 
-def _duty(source: str, columns: Mapping[str, np.ndarray], row: Callable[[int], str]) -> Duty:
+def _cell(cell: Any, variable: Variable, number: int) -> float:
+    try:
+        value = math.nan if cell is None else to_si(cell, variable)
+        if not isinstance(value, float):
+            raise InputError(f"{variable.name} takes one value a row, and cannot be swept.")
+    except InputError as error:
+        raise InputError(f"duty, row {number}: {error}") from None
+    return value
+
+
+def duty_of(
+    source: str,
+    columns: Mapping[str, np.ndarray],
+    row: Callable[[int], str],
+    currency: str | None = None,
+) -> Duty:
+    """From any of the `COLUMNS`, in SI. `source` and `row` name a place in messages."""
     count = max((column.size for column in columns.values()), default=0)
     if not count:
         raise InputError(f"{source} has no periods. Give rows with one or more of {_CHOICES}.")
     if count > MOST_PERIODS:
         raise InputError(
-            f"{source} has {count:,} periods, over the limit of {MOST_PERIODS:,}, the hours of a "
-            "leap year. Give one year, by the hour at the finest."
+            f"{source} has {count:,} periods, over the limit of {MOST_PERIODS:,}, a year in steps "
+            "of five minutes. Give one year, or average it over longer steps."
         )
     share = columns.get("share", np.ones(count))
-    if (empty := np.isnan(share)).any():
-        raise InputError(
-            f"{source}, {row(int(empty.argmax()))}: the share is missing. Give every row a "
-            "share, or none for equal periods."
-        )
-    total = math.fsum(share)
+    for name in ("share", *SERIES):
+        if name in columns and (empty := np.isnan(columns[name])).any():
+            cure = ", or none for equal periods" if name == "share" else ""
+            raise InputError(
+                f"{source}, {row(int(empty.argmax()))}: the {name} is missing. Give every row a "
+                f"{name}{cure}."
+            )
+    total = math.fsum(share.tolist())
     if total == 0:
         raise InputError(f"The shares of {source} sum to 0. Give a period a share above 0.")
     if abs(total - 1) > 1e-15:  # scaling twice would change the last digits of a stored study
         share = share / total
-    flow, price = (
-        np.nan_to_num(columns.get(name, np.ones(count)), nan=1.0)
-        for name in ("flow_factor", "energy_price_factor")
-    )
+    flow, flow_level = _factors(source, columns, "flow_factor", np.max)
+    price, price_level = _factors(source, columns, "energy_price_factor", share.dot)
     if not flow[share > 0].any():
-        raise InputError(f"{source} has no flow in any period. Give one a flow_factor above 0.")
-    efficiency = columns.get("efficiency", np.full(count, np.nan)).tolist()
-    return Duty(
+        raise InputError(f"{source} has no flow in any period. Give one a flow above 0.")
+    efficiency: list[float | None] = [None] * count
+    if "efficiency" in columns:
+        efficiency = [None if math.isnan(x) else x for x in columns["efficiency"].tolist()]
+    duty = Duty(
         tuple(share.tolist()),
         tuple(flow.tolist()),
         tuple(price.tolist()),
-        tuple(None if math.isnan(value) else value for value in efficiency),
+        tuple(efficiency),
+        flow_level | price_level,
+        currency,
     )
+    if (price < 0).any():
+        _check_earnings(source, duty)
+    return duty
+
+
+def _factors(
+    source: str, columns: Mapping[str, np.ndarray], factor: str, level_of: Callable[..., Any]
+) -> tuple[np.ndarray, dict[str, float]]:
+    """A column of factors; and if it was given as flows or prices, what a factor of 1 is."""
+    names = [name for name in columns if SERIES.get(name, name) == factor]
+    if names[1:]:
+        raise InputError(f"{source} has both {names[0]} and {names[1]}. Keep one of the two.")
+    values = columns[names[0]] if names else np.ones(len(next(iter(columns.values()))))
+    if names in ([], [factor]):
+        return np.where(np.isnan(values), 1.0, values), {}
+    level = float(level_of(values))
+    if level <= 0 and factor == "energy_price_factor":
+        raise InputError(f"The prices of {source} average {level:.3g} a kWh. Give a longer series.")
+    return values / (level or 1.0), {names[0]: level}
+
+
+def _check_earnings(source: str, duty: Duty) -> None:
+    flows, weights = duty.by_flow()
+    for power in (1, 2, 3):  # the static head, and laminar and turbulent losses
+        costs = weights * (flows / flows[-1]) ** power
+        if -costs[costs < 0].sum() > _MOST_EARNED * costs[costs > 0].sum():
+            raise InputError(
+                f"The negative prices of {source} earn back over a third of what pumping costs, "
+                "so the cost may have no single minimum. Add the network's charges to the "
+                "prices, or give a longer series."
+            )

@@ -10,16 +10,16 @@ import numpy as np
 from ..catalogue.sizes import Catalogue
 from ..catalogue.sources import as_catalogue
 from ..common.errors import InputError, choose, choose_folded
-from ..inputs.doubts import doubts, warn
+from ..inputs.doubts import doubts, recorded, warn
 from ..inputs.fittings import read_fittings
 from ..inputs.fluids import named_fluid
 from ..inputs.money import study_currency
 from ..inputs.routing import routed
-from ..inputs.variables import OUTPUTS
+from ..inputs.variables import FLOWS, INPUTS, OUTPUTS
 from . import DEFAULT_MODEL, MODELS, TASKS
 from .base import BAND, HAZEN_WILLIAMS, Definition
 from .consistency import check_names
-from .duty_table import read_duty
+from .duty_table import Duty, read_duty
 from .problem import Problem, problem_of
 
 SETTINGS = (
@@ -50,14 +50,40 @@ def read_problem(task: str, inputs: Mapping[str, Any], **settings: Any) -> tuple
         settings[name] = given.pop(name)
     model = MODELS[choose_folded("model", settings.get("model", DEFAULT_MODEL), MODELS)]
     given = routed(given, model.inputs)
-    problem = pose(task, given, **settings)
-    listed = problem.catalogue.currency if problem.catalogue else None
-    currency = study_currency(given, {"the catalogue": listed})
-    doubted = [*doubts(given), *problem.unused]
+    doubted, duty = doubts(given), None
+    with recorded() as of_tables:
+        if settings.get("duty") is not None:
+            duty = settings["duty"] = read_duty(settings["duty"])
+            given |= _from_series(duty, given)
+        problem = pose(task, given, **settings)
+    currencies = {"the catalogue": problem.catalogue, "the duty": duty}
+    currency = study_currency(given, {n: x.currency for n, x in currencies.items() if x})
+    doubted = [*doubted, *problem.unused]
     warn(doubted)
+    doubted += of_tables
     read = Given(given)
     read.remarks = {key: x for key, x in (("currency", currency), ("doubts", doubted)) if x}
     return problem, read
+
+
+def _from_series(duty: Duty, given: Mapping[str, Any]) -> dict[str, float]:
+    """The inputs that a duty's flows and prices stand for. One that is given scales its series."""
+    levels = {}
+    for name, level in duty.levels.items():
+        is_price = name == "energy_price"
+        rival = next((n for n in ([name] if is_price else (*FLOWS, "people")) if n in given), None)
+        if rival is None:
+            levels[name] = level
+            continue
+        series, measure = ("prices", "mean") if is_price else ("flows", "peak")
+        own = f"{level:.4g} {INPUTS[name].unit.replace('1/', 'a ')}"
+        warn(
+            [
+                f"The duty's {series} are scaled, so that their {measure} is the one set by "
+                f"{rival}. Their own is {own}; leave {rival} out to use them as they are."
+            ]
+        )
+    return levels
 
 
 def with_fittings(given: Mapping[str, Any]) -> dict[str, Any]:
