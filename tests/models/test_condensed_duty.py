@@ -76,11 +76,8 @@ def assert_alike(call, **inputs):
     (found, said), (exact, said_directly) = results
     assert said == said_directly
     for name in exact.data_vars:
-        # Downhill these are small differences, which magnify the last digits of the bore.
-        is_net = name in ("head", "power", "energy_cost") and call is ps.optimize
-        slack = 1e-9 * np.abs(inputs.get("static_head", 0)) if is_net else 0
-        if name != "head" and is_net:
-            slack = slack * 1e4
+        # At a downhill kink the head is a difference of equal numbers, so it is only rounding.
+        slack = 1e-10 * np.abs(inputs.get("static_head", 0)) * (name == "energy_cost")
         error = np.abs(found[name].values.astype(float) - exact[name].values)
         assert (np.isnan(found[name]) == np.isnan(exact[name])).all(), name
         assert not (error > 1e-9 * np.abs(exact[name].values) + slack).any(), name
@@ -107,7 +104,7 @@ def test_condensed_cases_equal_direct_ones(flows, years, more):
     cases, paid = kinked_cases(duty, more | growth_of(years, rng), rng)
     found, exact = assert_alike(ps.evaluate, **cases, diameter=0.2)
     assert (found.energy_cost != exact.energy_cost).any()  # so something was condensed
-    assert_alike(ps.optimize, **cases, catalogue=ps.Catalogue([0.15, 0.2, 0.25, 0.4]))
+    assert_alike(ps.optimize, **cases, catalogue=ps.Catalogue(list("abcd"), [0.15, 0.2, 0.25, 0.4]))
     if not paid:
         cases["static_head"] = np.abs(cases["static_head"])
     assert_alike(ps.optimize, **cases, outputs=["diameter", "total_cost"])

@@ -84,6 +84,7 @@ def _settle_times(table: Table) -> list[Column]:
         if _may_be_hours(column) and _counts_rows(column):
             if len(table) >= FEWEST_STEPS:
                 column.name = "hour"
+                table.use(column)
             elif len(table) > 2:
                 say(
                     f"{table.where(column)} is read as how long each period lasts. If it only "
@@ -124,6 +125,7 @@ def _doubt_untimed(table: Table, column: Column) -> None:
         steps = np.diff(_numbers(column))
         is_even = _counts_rows(column) or (steps.size > 1 and np.allclose(steps, steps[0]))
         if is_even or (column.is_stated and column.name in _SPANS):
+            table.use(column)
             return
         cure = "write times such as 17:00, or periods such as 17:00-20:00."
         if len(table) < FEWEST_STEPS and (steps < 0).any() and _numbers(column).sum() == 24:

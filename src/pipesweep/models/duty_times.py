@@ -129,7 +129,7 @@ def _moment(cell: Any, day_first: bool) -> dt.datetime | None:
 
         pair = re.match(r"(\d\d?)[-/.](\d\d?)[-/.]", text)
         first = dt.datetime(2000, 1, 1)
-        moment = parse(text, first, dayfirst=day_first and bool(pair), ignoretz=True)
+        moment = parse(text, default=first, dayfirst=day_first and bool(pair), ignoretz=True)
         if pair and moment.day != int(pair[1 if day_first else 2]):
             return None
     return moment + dt.timedelta(days=is_midnight)
