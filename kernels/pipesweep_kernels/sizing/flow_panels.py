@@ -1,8 +1,8 @@
 """A tree of panels over the flows of a duty, each with a few flows that stand for all of its own.
 
 They are the Gauss rule of the panel's weights, which sums a polynomial of degree 11 in the flow
-exactly. So the static head, the fittings and laminar friction are exact, and only the wall's loss in
-faster flow is approximated. Paid and negative prices, and own efficiencies, each get a rule, since a
+exactly. So the static head, the fittings and laminar friction are exact, and only the wall's loss
+in faster flow is approximated. Each sign of price and each kind of efficiency gets a rule, since a
 Gauss rule needs weights of one sign. The smallest panels keep their own flows.
 """
 

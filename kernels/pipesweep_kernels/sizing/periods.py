@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..machine.jit import inline
-from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
+from ..machine.lanes import GROUP, Block, Lane, Parts, declare_rows, lane, run, shift
 from ..machine.loops import for_each, while_any
 from ..machine.simd_math import at_least, at_most, fma, pick
 from ..machine.steps import Step, sequence, step
@@ -25,6 +25,7 @@ declare_rows("head_sum saving_sum fall_sum all_smooth", input_efficiency_ratio=0
 Periods = Mapping[str, np.ndarray]
 
 MOST_YEARS = 501
+_OVER_ONE_IN_FLOAT64 = 1.0 + 1e-10
 
 
 @step
@@ -112,8 +113,26 @@ def every_flow(periods: Periods, friction: Step, *, slopes: bool) -> Step:
     return for_each(periods, load_period, friction, _add_with_slopes if slopes else _add_value)
 
 
-def over_years(year: Step, *before: Step) -> Step:
-    """Run `year` for each year that the steps `before` leave."""
-    return sequence(
-        first_year, *before, while_any("years_open", age, year, _next_year, most=MOST_YEARS)
-    )
+def _where_open(block: Block, count: int, parts: Parts) -> None:
+    """Run a step on each group of lanes that has years left, or on all if many have."""
+    open_lanes = 0
+    for i in range(count):
+        open_lanes += lane(block, i).years_open != 0.0
+    if 3 * GROUP * open_lanes > count:
+        run(parts[0], block, count)
+    elif open_lanes:
+        stride = GROUP if _OVER_ONE_IN_FLOAT64 > 1.0 else GROUP // 2  # a twin's lanes are narrower
+        for group in range(count // GROUP):
+            open_lanes = 0
+            for i in range(group * GROUP, (group + 1) * GROUP):
+                open_lanes += lane(block, i).years_open != 0.0
+            if open_lanes:
+                run(parts[0], shift(block, group * stride), GROUP)
+
+
+def over_years(year: Step, runs: Step | None = None) -> Step:
+    """Run `year` for each year, but for those that the step `runs` has summed."""
+    one_by_one = while_any("years_open", age, year, _next_year, most=MOST_YEARS)
+    if runs is None:
+        return sequence(first_year, one_by_one)
+    return sequence(first_year, runs, step(_where_open, one_by_one))

@@ -44,13 +44,19 @@ def with_periods(recipe: Recipe, posed: Definition, line: Line, losses: Losses) 
         recipe.add(kernels.pump_share)
     duty, grows = posed.duty or _STEADY, bool(posed.given & GROWTH)
     periods = by_flow(duty)
-    flows, panels = len(periods["period_flow"]), None
-    if flows >= _FEWEST_CONDENSED and not posed.direct:
-        flows, panels = _FEWEST_CONDENSED, _panels(duty)
+    flows = len(periods["period_flow"])
+    panels = _panels(duty) if flows >= _FEWEST_CONDENSED and not posed.direct else None
+    # That of the full sum, condensed or not: stores are cut into blocks by it, and must resume.
     recipe.effort = flows * (_USUAL_YEARS if grows else 1)
     return kernels.with_duty(
         line, losses, periods, panels, condense_years=grows and not posed.direct
     )
+
+
+def condensed_effort(posed: Definition, effort: int) -> int:
+    """About how often friction is solved for one cost, where the full sum takes `effort`."""
+    years = _USUAL_YEARS if posed.given & GROWTH else 1
+    return effort if posed.direct else min(effort, _FEWEST_CONDENSED * years)
 
 
 @functools.lru_cache(maxsize=16)
