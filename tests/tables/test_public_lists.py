@@ -92,7 +92,8 @@ def test_a_subtotal_is_no_line(said):
 def test_a_list_s_own_titles_are_read(said):
     (line,) = ps.size_lines(LISTS / "lines_own_titles.csv", STUDY).to_dict("records")
     assert (line["diameter [m]"], line[COST]) == (approx(0.2198, abs=5e-5), approx(11627, abs=0.5))
-    assert said() == ""
+    assert said().startswith("The study's density, viscosity, efficiency have no effect")
+    assert "\n" not in said()
 
 
 @pytest.mark.parametrize("name", ["snake_units", "units_row"])

@@ -13,6 +13,7 @@ import pipesweep as ps
 from cases import WATER_MAIN, without, write_study
 
 STUDY = {"inputs": WATER_MAIN}
+NO_FLOW = {"inputs": without(WATER_MAIN, "flow")}
 UNPRICED = without(WATER_MAIN, "pipe_price", "price_exponent")
 COST = "total_cost [1/year]"
 MIXED = """Size,Material,PN,Licht,Net
@@ -105,13 +106,14 @@ def test_columns_that_are_named_as_not_used_can_be_stated(file, said):
     }
     before, sized = said(), ps.size_lines(path, STUDY | {"columns": stated})
     meant = alone(flow=0.02, static_head=12, viscosity=0.04, max_velocity=0.6096)
-    assert (sized[COST][0], said()) == (approx(meant), before)
+    assert sized[COST][0] == approx(meant)
+    assert before.count("not used") == said().count("not used") == 1
 
 
 def test_a_stated_column_displaces_another_and_ignore_silences_one(file, said):
     path = file("Flow (L/s),Flow max (L/s),Head (m),lenght\n5,50,3,1\n")
     columns = {"flow": "Flow max", "ignore": ["Head (m)", "lenght"]}
-    assert (ps.size_lines(path, STUDY, columns=columns)[COST][0], said()) == (approx(alone()), "")
+    assert (ps.size_lines(path, NO_FLOW, columns=columns)[COST][0], said()) == (approx(alone()), "")
 
 
 def test_all_problems_are_told_in_one_run(file):
@@ -138,7 +140,7 @@ def test_all_problems_are_told_in_one_run(file):
 )
 def test_some_lines_in_gpm_and_others_in_pounds(file, said, text):
     expected = [alone(flow="100 gpm"), alone(flow=None, mass_flow="50000 lb/h")]
-    assert (ps.size_lines(file(text), STUDY)[COST].tolist(), said()) == (approx(expected), "")
+    assert (ps.size_lines(file(text), NO_FLOW)[COST].tolist(), said()) == (approx(expected), "")
 
 
 def test_a_reversed_line_is_sized_from_its_other_end(file):
@@ -249,7 +251,7 @@ def test_an_unknown_ratio_gets_those_of_its_family():
 
 
 def test_files_in_us_units(cli, file):
-    study = write_study(file("", "study.toml"), WATER_MAIN)
+    study = write_study(file("", "study.toml"), NO_FLOW["inputs"])
     arguments = ("lines", file("flow [L/s]\n50\n"), "--study", study, "--compare-rules", "--out")
     assert cli(*arguments, "si.csv", "--units", "us").code == 0
     assert cli(*arguments, "us.xlsx", "--file-units", "us").code == 0

@@ -26,7 +26,7 @@ _MARKS = {
 def voice_of(lines: LineList, system: str) -> Voice:
     """A list may mix models, so it speaks in the words of none."""
     voice = Voice.of_problem(lines.groups[0].problem, system, lines.currency)
-    return replace(voice, model=Voice.model)
+    return replace(voice, model=Voice.model, sizes=lines.catalogue.names if lines.catalogue else ())
 
 
 def lines_answer(lines: LineList, solved: Solved, voice: Voice) -> Answer:

@@ -11,14 +11,14 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..inputs.variables import INPUTS, Is, inputs_that
-from ..tables.numerals import own_unit
+from ..tables.numerals import own_unit, rough_number
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, read_columns, read_quantities, require_filled
 from ..tables.reading import open_table
 from ..tables.statements import BLANK
 from ..tables.table import Column, Table
 from .price_titles import DIMENSIONS, KIND_COLUMNS, NAME_COLUMNS, PRICE_COLUMNS
-from .series import bore_of_schedule
+from .series import diameters_in_schedule
 from .sizes import BY_SIZE, MOST_SIZES, Catalogue
 
 _LARGEST_FILE = 10_000_000
@@ -41,6 +41,7 @@ def read_price_list(source: Any, columns: Any = None, where: Any = None) -> Cata
 
 def _read_sizes(table: Table) -> Catalogue:
     _drop_unpriced(table)
+    _drop_no_pipe(table)
     _find_classes(table)
     if len(table) > MOST_SIZES:
         raise InputError(
@@ -54,9 +55,9 @@ def _read_sizes(table: Table) -> Catalogue:
             )
             table.check_titles((*DIMENSIONS, "sdr") if has_bore else ())
         with problems.gathering():
-            bores = _bores(table)
+            bores, outer = _bores(table)
             names = _names(table, bores)
-            _other_dimensions(table, bores)
+            outer = _outer_diameters(table, bores, outer)
         with problems.gathering():
             prices, currency = _prices(table)
         own = read_columns(table, table.named(BY_SIZE))
@@ -67,7 +68,7 @@ def _read_sizes(table: Table) -> Catalogue:
             f"hazen_williams_c), {paste}"
         )
     filled = {name: x.values for name, x in own.items() if not np.isnan(x.values).all()}
-    return Catalogue(names, bores, prices, **filled, currency=currency)
+    return Catalogue(names, bores, prices, **filled, currency=currency, outer_diameters=outer)
 
 
 def _drop_unpriced(table: Table) -> None:
@@ -77,6 +78,20 @@ def _drop_unpriced(table: Table) -> None:
     if any(kept) and not all(kept):
         rows = table.rows_in_words([index for index, is_kept in enumerate(kept) if not is_kept])
         say(f"{table.source}: left out for want of a price: {rows}.")
+        table.keep(kept)
+
+
+def _drop_no_pipe(table: Table) -> None:
+    """Lists for networks offer a bore of 0, which means that a pipe is not built."""
+    if (column := table.find("inner_diameter", "diameter")) is None:
+        return
+    kept = [rough_number(cell) != 0 for cell in column.cells]
+    if any(kept) and not all(kept):
+        rows = table.rows_in_words([index for index, is_kept in enumerate(kept) if not is_kept])
+        say(
+            f"{table.source}, {rows}: a bore of 0 is no pipe, so it is left out. To let pipes of "
+            "a network stay unbuilt, name them in optional."
+        )
         table.keep(kept)
 
 
@@ -127,11 +142,12 @@ def _filled(table: Table, column: Column) -> np.ndarray:
     return _read_filled(table, column).values
 
 
-def _bores(table: Table) -> np.ndarray:
+def _bores(table: Table) -> tuple[np.ndarray, np.ndarray | None]:
+    """And the outer diameters, if the bores come from them."""
     inner, outer, wall, plain, sdr = map(table.find, (*DIMENSIONS, "sdr"))
     size = table.find("nominal", "size")
     if inner:
-        return _filled(table, inner)
+        return _filled(table, inner), None
     if not (outer or wall or plain) and (both := _outer_times_wall(table)):
         outer, wall = both
     if not outer and (sdr or wall):
@@ -142,47 +158,52 @@ def _bores(table: Table) -> np.ndarray:
         if outer and (wall or outer is not plain):
             say(f"{table.where(outer)} is taken as the outer diameter.")
     if outer and wall:
-        bores = np.round(_filled(table, outer) - 2 * _filled(table, wall), 12)
+        outers, walls = _filled(table, outer), _filled(table, wall)
+        bores = np.round(outers - 2 * walls, 12)
         if (closed := bores < INPUTS["diameter"].least).any():
             raise InputError(
                 f"{table.where(wall, int(closed.argmax()))}: two such walls fill the outer "
                 "diameter. Check both numbers and their units."
             )
-        if (thin := _filled(table, wall) < np.minimum(_THINNEST_WALL, bores / 100)).any():
+        if (thin := walls < np.minimum(_THINNEST_WALL, bores / 100)).any():
             raise InputError(
                 f"{table.where(wall, int(thin.argmax()))}: no such pipe has a wall under "
                 f"{1000 * _THINNEST_WALL:g} mm. Check the unit of this column."
             )
-        return bores
+        return bores, outers
     if outer and sdr:
-        return np.round(_filled(table, outer) * (1 - 2 / _filled(table, sdr)), 12)
+        outers = _filled(table, outer)
+        return np.round(outers * (1 - 2 / _filled(table, sdr)), 12), outers
     if size and (schedule := table.find("schedule")):
         return _scheduled(table, size, schedule)
     if plain and not (outer or wall or sdr):
         bores = _filled(table, plain)
         say(f"{table.where(plain)} is taken as the inner diameter.")
-        return bores
+        return bores, None
     name = "wall" if outer else "outer_diameter" if wall or sdr else "inner_diameter"
     needs = "'inner_diameter [mm]', or 'outer_diameter [mm]' with 'wall [mm]' or 'SDR'"
     raise table.lacks(f"gives no bore. It needs {needs}", name, BLANK)
 
 
-def _other_dimensions(table: Table, bores: np.ndarray) -> None:
-    """Those beside the bore's own are used to check it."""
-    found = {}
+def _outer_diameters(table: Table, bores: np.ndarray, outer: Any) -> np.ndarray | None:
+    """As far as the list tells them. Dimensions that the bore did not need are checked with it."""
+    found = {} if outer is None else {"outer_diameter": outer}
     for column in table.named(("outer_diameter", "wall", "sdr")):
-        if column.unit or column.name == "sdr" or column.position in table.accounted:
+        has_unit = column.unit or column.units or all(map(own_unit, column.sample))
+        if column.name not in found and (has_unit or column.name == "sdr"):
             with suppress(InputError):  # it is then named as not used
-                found[column.name] = read_quantities(table, column).values
-    if (outer := found.get("outer_diameter")) is None:
-        return
-    walls = found.get("wall", outer / found.get("sdr", np.nan))
-    is_odd = (outer <= bores) | (np.abs(outer - 2 * walls - bores) > _BORE_TOLERANCE * bores)
-    if is_odd.any():
+                found[str(column.name)] = read_quantities(table, column).values
+    if not found:
+        return None
+    unknown = np.full(len(table), np.nan)
+    outer, wall, sdr = (found.get(name, unknown) for name in ("outer_diameter", "wall", "sdr"))
+    implied = np.where(np.isnan(wall), bores / (1 - 2 / sdr), bores + 2 * wall)
+    if (is_odd := (outer < bores) | (np.abs(outer - implied) > _BORE_TOLERANCE * bores)).any():
         say(
             f"{table.source}, {table.rows_in_words(np.flatnonzero(is_odd))}: the bore that is used "
             "does not agree with the other dimensions. Check them, and their units."
         )
+    return np.where(outer >= bores, outer, np.round(implied, 12))
 
 
 def _outer_times_wall(table: Table) -> tuple[Column, Column] | None:
@@ -198,14 +219,14 @@ def _outer_times_wall(table: Table) -> tuple[Column, Column] | None:
     return None
 
 
-def _scheduled(table: Table, size: Column, schedule: Column) -> np.ndarray:
+def _scheduled(table: Table, size: Column, schedule: Column) -> tuple[np.ndarray, np.ndarray]:
     is_metric = size.unit == "mm" or "dn" in size.title.lower()
-    bores = np.empty(len(table))
+    bores, outer = np.empty((2, len(table)))
     with Problems() as problems:
         for index, pair in enumerate(zip(size.labels(), schedule.labels(), strict=True)):
             with problems.gathering(f"{table.where(size, index)}: "):
-                bores[index] = bore_of_schedule(*pair, is_metric)
-    return bores
+                bores[index], outer[index] = diameters_in_schedule(*pair, is_metric)
+    return bores, outer
 
 
 def _prices(table: Table) -> tuple[np.ndarray | None, str | None]:

@@ -1,6 +1,7 @@
 """Standard pipe series, with the dimensions that the `fluids` package tabulates."""
 
 import functools
+import math
 import re
 from fractions import Fraction
 
@@ -64,9 +65,18 @@ def standard_series(name: str) -> Catalogue | None:
 
     sizes = {}
     for key in _tables(name):
-        for size, bore in zip(*schedule_lookup[key][:2], strict=True):
-            sizes[f"DN{size:g}" if _METRIC.fullmatch(key) else _in_inches(size)] = bore / 1000
-    return Catalogue(sizes, list(sizes.values())) if sizes else None
+        for size, bore, outer in zip(*schedule_lookup[key][:3], strict=True):
+            title = f"DN{size:g}" if _METRIC.fullmatch(key) else _in_inches(size)
+            sizes[title] = bore / 1000, outer / 1000 if outer > bore else math.nan
+    if not sizes:
+        return None
+    bores, outers = zip(*sizes.values(), strict=True)
+    return Catalogue(sizes, bores, outer_diameters=outers)
+
+
+def schedule_of(catalogue: Catalogue) -> str | None:
+    """The steel schedule that a catalogue is, if any."""
+    return next((key for key in schedules() if standard_series(key) == catalogue), None)
 
 
 def _in_inches(size: float) -> str:
@@ -74,8 +84,8 @@ def _in_inches(size: float) -> str:
     return "NPS " + "-".join(str(term) for term in (whole, part) if term)
 
 
-def bore_of_schedule(size: str, schedule: str, is_metric: bool) -> float:
-    """The bore of a nominal size, such as '1-1/2"' or 'DN40', in a steel schedule."""
+def diameters_in_schedule(size: str, schedule: str, is_metric: bool) -> tuple[float, float]:
+    """The bore and outside of a nominal size, such as '1-1/2"' or 'DN40', in a steel schedule."""
     text = re.sub(r'(?i)^(?:nps|dn)|(?:in\.?|inch|mm|["″”])$', "", size).strip()
     is_metric = is_metric or bool(re.search("(?i)dn|mm", size))
     series = standard_series(schedule)
@@ -89,4 +99,5 @@ def bore_of_schedule(size: str, schedule: str, is_metric: bool) -> float:
             f"no size {size!r} is known in the schedule {schedule!r}. Add a column of bores, "
             "or leave the row out with where."
         )
-    return series.diameters[series.names.index(name)]
+    assert series.outer_diameters
+    return series.diameters[k := series.names.index(name)], series.outer_diameters[k]

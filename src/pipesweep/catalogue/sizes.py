@@ -1,5 +1,6 @@
 """A list of the pipe sizes on sale."""
 
+import copy
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from ..inputs.variables import INPUTS, Is, inputs_that
 
 MOST_SIZES = 1000
 BY_SIZE = inputs_that(Is.BY_SIZE)
+_OUTER = "outer_diameter"
 
 
 @dataclass(frozen=True, init=False)
@@ -20,7 +22,7 @@ class Catalogue:
     Without `prices` (per metre) the model's own price law applies. Each size may have its own
     `roughness`, `pressure_rating` (gauge), `hazen_williams_c` or `wave_speed`: keywords here, and
     attributes after. Where one is absent or NaN, the input of that name applies. One bore may be
-    listed in several classes.
+    listed in several classes. `outer_diameters` serve the loss of heat.
     """
 
     names: tuple[str, ...]
@@ -28,6 +30,8 @@ class Catalogue:
     prices: tuple[float, ...] | None
     _own: tuple[tuple[str, tuple[float, ...]], ...]  # the items of `by_size`
     currency: str | None = field(compare=False)  # if the price list names one
+    outer_diameters: tuple[float, ...] | None = field(compare=False)  # NaN where unknown
+    _outside: tuple[float, ...] | None = field(repr=False)  # see `with_outside`
 
     def __init__(
         self,
@@ -37,6 +41,7 @@ class Catalogue:
         roughness: Any = None,
         *,
         currency: str | None = None,
+        outer_diameters: Any = None,
         **by_size: Any,
     ) -> None:
         if isinstance(names, str) or not isinstance(names, Iterable):
@@ -59,7 +64,20 @@ class Catalogue:
             prices=None if prices is None else in_order(prices, "pipe_price"),
             _own=tuple((n, in_order(own[n], n)) for n in BY_SIZE if own.get(n) is not None),
             currency=currency,
+            outer_diameters=None if outer_diameters is None else in_order(outer_diameters, _OUTER),
+            _outside=None,
         )
+        for name, bore, outer in zip(
+            self.names, self.diameters, self.outer_diameters or (), strict=False
+        ):
+            if outer < bore:
+                raise InputError(f"Catalogue size {name!r}: its outer diameter is under its bore.")
+
+    def with_outside(self) -> "Catalogue":
+        """A copy for a study in which outer diameters matter: they are compared and described."""
+        marked = copy.copy(self)
+        vars(marked)["_outside"] = self.outer_diameters
+        return marked
 
     def __getattr__(self, name: str) -> tuple[float, ...] | None:
         if name not in BY_SIZE:
@@ -87,6 +105,7 @@ class Catalogue:
 
     def describe(self) -> dict[str, Any]:
         """The list as JSON data, from which `Catalogue(**data)` makes it again."""
+        columns = self.by_size | ({"outer_diameters": self._outside} if self._outside else {})
         return {
             "names": list(self.names),
             "diameters": list(self.diameters),
@@ -94,13 +113,17 @@ class Catalogue:
             "roughness": None,  # stored studies have this key always, and the others only if used
             **{
                 name: [None if math.isnan(value) else value for value in column]
-                for name, column in self.by_size.items()
+                for name, column in columns.items()
             },
         }
 
 
 def _column(names: list[str], given: Any, quantity: str) -> list[float]:
-    variable = INPUTS[quantity]
+    variable = (
+        INPUTS["diameter"].like(_OUTER, "outer diameter")
+        if quantity == _OUTER
+        else INPUTS[quantity]
+    )
     values = to_si(given, variable)
     if isinstance(values, float) or values.shape != (len(names),):
         raise InputError(
@@ -108,7 +131,7 @@ def _column(names: list[str], given: Any, quantity: str) -> list[float]:
         )
     column = []
     for name, value in zip(names, values.tolist(), strict=True):
-        if quantity in BY_SIZE and math.isnan(value):
+        if quantity in (*BY_SIZE, _OUTER) and math.isnan(value):
             column.append(math.nan)  # one object, so that equal lists compare equal
         elif variable.least <= value <= variable.high:
             column.append(value)

@@ -254,9 +254,12 @@ def _point_doubt(variable: Variable, text: str) -> str | None:
 def _gauge_doubt(variable: Variable, text: str) -> str | None:
     value, unit = _split(text, variable) or (0.0, "")
     plain, zero = pressure_and_zero(unit)
-    if zero or not re.search("(?i)bar|psi|cm|wc", plain) or not units.fits(unit, variable):
+    if zero or not unit or not units.fits(unit, variable):
         return None
-    if not 0 < (pressure := units.convert(value, unit, variable)) < _LOW_PRESSURE:
+    # Pascals are mostly absolute, but a gas is seldom piped under a vacuum.
+    is_often_gauge = re.search("(?i)bar|psi|cm|wc", plain)
+    highest = _LOW_PRESSURE if is_often_gauge else 0.95 * ATMOSPHERE if "pa" in plain.lower() else 0
+    if not 0 < (pressure := units.convert(value, unit, variable)) < highest:
         return None
     return (
         f"{variable.name} {text!r} is read as absolute; as gauge it would be "

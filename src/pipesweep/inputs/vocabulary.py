@@ -116,6 +116,7 @@ _EVERYWHERE = {
     **{word: word for word in ("thousand", "lakh", "million", "crore", "billion")},
 }  # fmt: skip
 _PEOPLE = "person persons people capita cap head heads hd inhabitant inhabitants inh hab ep pe"
+_PER_DEGREE = "W/(m*K) W/(m^2*K) J/(kg*K)"
 _SCOPED = {
     "": _EVERYWHERE,
     "1 m/m h 1/year": {
@@ -134,6 +135,7 @@ _SCOPED = {
         "liter/day": "lpcd lcd lppd lphd",
         "gallon/day": "gpcd gcd gpcpd gppd",
     },
+    _PER_DEGREE: {"kelvin": "k c degc", "degree_Rankine": "f r degf degr"},
     "m/year": {"thou/year": "mpy"},
     "m/s": {"knot": "kn kt kts"},
     "kg/m^3": {"kilogram/liter": "sg"},
@@ -216,6 +218,9 @@ CURES = _rules(
 # Rewritings, in this order, that leave one word for each unit.
 PHRASES = _rules(
     ("", r"\s*(?:\^|\*\*)\s*", "^"),
+    ("", r"[ -]?co2(?:[ -]?eq?)?\b\.?", ""),
+    (_PER_DEGREE, r"(?:°|deg(?:rees?)?[ .]*)(?=[cfkr]\b)", " "),
+    (_PER_DEGREE, r"\b(m|kg|g)(?=[kc]\b)", r"\1 "),
     ("m^3/s", r"^([a-z])\.([a-z])\.([a-z])\.?$", r"\1\2\3"),
     ("kg/s kg/m^3 Pa Pa/m", r"^#(?= ?/)", "lb"),
     ("", r"\bper ?cent\b", "%"),

@@ -147,9 +147,12 @@ def _cost(lines: LineList, diameters: np.ndarray) -> dict[str, np.ndarray]:
     if lines.catalogue is None:
         pipe = {"diameter": np.maximum(diameters, OUTPUTS["diameter"].least)}
     else:
-        positions = _next_size_up(lines.catalogue, np.nan_to_num(diameters))
-        by_size = costing(lines.groups[0].problem).by_size
-        pipe = {name: column[positions] for name, column in by_size.items()}
+        pipe = {}
+        for group in lines.groups:
+            assert group.problem.catalogue
+            positions = _next_size_up(group.problem.catalogue, np.nan_to_num(diameters[group.rows]))
+            for name, column in costing(group.problem).by_size.items():
+                pipe.setdefault(name, np.full(len(lines), np.nan))[group.rows] = column[positions]
     solved = lines.solve(costing, **pipe)
     solved["status"][diameters * (1 - 1e-12) > pipe["diameter"]] |= FLAGS["catalogue_edge"].mask
     return {

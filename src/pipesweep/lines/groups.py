@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..catalogue.sizes import Catalogue
 from ..common.errors import InputError
 from ..common.text import count_of
 from ..inputs.checks import Value, checked, is_uncertain
@@ -116,8 +117,11 @@ class Joiner:
         self._filled: dict[str, list[int]] = defaultdict(list)  # from the study
         self._lacking: dict[str, list[int]] = defaultdict(list)
         self._idle: dict[str, list[int]] = defaultdict(list)  # cells that a line's model ignores
+        # The study's inputs that suit some line, and those of them that one takes.
+        self._offered = dict.fromkeys(name for name in study.inputs if name in PROPERTIES)
+        self._taken: set[str] = set()
 
-    def group(self, rows: np.ndarray, kind: Kind) -> Group | None:
+    def group(self, rows: np.ndarray, kind: Kind, catalogue: Catalogue | None) -> Group | None:
         """None if cells are lacking, which `finish` then tells."""
         model = kind.model
         cells = {name: x.values[rows] for name, x in self.read.items() if kind.takes(name)}
@@ -130,13 +134,17 @@ class Joiner:
         for name in [name for name in stated if name in cells and name not in own]:
             if _single(name, stated[name]) is None:
                 del stated[name]
+        self._offered |= dict.fromkeys(inputs)
+        self._taken.update(stated.keys() - own.keys())
         empty = [name for name in cells if name not in own and not INPUTS[name].is_limit]
         if not self._is_whole(rows, model, empty, {*stated, *own}, choices):
             return None
         # The first line stands for all, with its unit so that it raises no doubt.
         typical = {name: _with_unit(name, values[0]) for name, values in own.items()}
         try:
-            problem, given = read_study_problem(settings, stated | typical)
+            problem, given = read_study_problem(
+                settings | {"catalogue": catalogue}, stated | typical
+            )
         except InputError as error:
             which = "" if len(rows) == len(self.table) else f", {self.table.rows_in_words(rows)}"
             what = f", as {model.name} lines" if model is not self.study.model else ""
@@ -203,6 +211,13 @@ class Joiner:
                 self._lacking[name] += rows.tolist()
                 is_whole = False
         return is_whole
+
+    def tell_of_replaced(self) -> None:
+        if names := [name for name in self._offered if name not in self._taken]:
+            say(
+                f"The study's {', '.join(names)} {'have' if names[1:] else 'has'} no effect, "
+                f"because every line of {self.table.source} has its own."
+            )
 
     def finish(self, problems: Problems) -> None:
         """Tell of the empty cells, once for each column."""

@@ -58,9 +58,22 @@ class LineList:
     def __len__(self) -> int:
         return len(self.table)
 
-    @property
+    @functools.cached_property
     def catalogue(self) -> Catalogue | None:
-        return self.groups[0].problem.catalogue
+        """That which `size` refers to. It joins the schedules, if lines have their own."""
+        lists = [x for x in dict.fromkeys(group.problem.catalogue for group in self.groups) if x]
+        if len(lists) < 2:
+            return lists[0] if lists else None
+        return Catalogue(
+            [name for sizes in lists for name in sizes.names],
+            [bore for sizes in lists for bore in sizes.diameters],
+        )
+
+    def _in_catalogue(self, own: Catalogue | None, sizes: np.ndarray) -> np.ndarray:
+        if not own or not self.catalogue or own == self.catalogue:
+            return sizes
+        positions = np.array([*map(self.catalogue.names.index, own.names), np.nan])
+        return positions[np.nan_to_num(sizes, nan=-1).astype(int)]
 
     @property
     def outputs(self) -> list[str]:
@@ -102,5 +115,8 @@ class LineList:
                 if name not in solved:
                     unsized = {"status": FLAGS["infeasible"].mask, "cautions": 0}.get(name, np.nan)
                     solved[name] = np.full(len(self), unsized, values.dtype)
-                solved[name][group.rows] = values
+                is_size = name == "size"
+                solved[name][group.rows] = (
+                    self._in_catalogue(problem.catalogue, values) if is_size else values
+                )
         return solved

@@ -1,5 +1,6 @@
 """What flows in each line: a liquid or a gas, known by its name or by its properties."""
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -13,14 +14,19 @@ from ..inputs.doubts import doubts, warn
 from ..inputs.fluids import Fluid, named_fluid
 from ..inputs.subjects.gas import ENDS, MOLAR_MASSES
 from ..inputs.subjects.liquid import DENSITIES, VISCOSITIES
-from ..inputs.variables import ATMOSPHERE, INPUTS, Is, inputs_that
+from ..inputs.variable import fraction
+from ..inputs.variables import ATMOSPHERE, INPUTS, Is, by_name, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, Model
-from ..tables.numerals import is_blank, is_numeral
+from ..models.consistency import HEAT_INPUTS
+from ..tables.numerals import is_blank, is_numeral, own_unit
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, read_quantities
 from ..tables.statements import IGNORE
 from ..tables.table import Column, Table
 
+SHARES = by_name(
+    *(fraction(f"{part}_fraction", f"share of {part}", high=1) for part in ("vapour", "liquid"))
+)
 PROPERTIES, STATE = inputs_that(Is.PROPERTY), inputs_that(Is.STATE)
 _PRESSURES = ("pressure", *ENDS)
 _PHASES = {
@@ -35,6 +41,14 @@ _SOUNDS_LIKE_GAS = re.compile(
     r"(?i)(?!.*(?:water|oil|condensate|liq))"
     r".*\b(?:steam|air|(?:bio|syn|off)?gas|vapou?r|nitrogen|oxygen|hydrogen|n2|o2|h2|ia)\b"
 )
+_AIR = 0.0289647  # kg/mol
+# How far a gas's own cell may be from what its name gives, and be the same but for rounding.
+_AGREEMENT = {
+    "molar_mass": 0.02,
+    "compressibility_factor": 0.02,
+    "heat_capacity_ratio": 0.05,
+    "viscosity": 0.15,
+}
 _LIGHTEST_LIQUID = 300.0  # kg/m3, but for hydrogen and helium
 _GAS_MODEL = next(model for model in MODELS.values() if model.phase == "gas")
 
@@ -45,11 +59,13 @@ class Kind:
 
     model: Model
     fluid: Fluid | None
+    carries_heat: bool = False
 
     def takes(self, name: str) -> bool:
         if self.fluid and name in PROPERTIES:
             return False
         is_moot = name in STATE and not self.fluid and self.model.phase == "liquid"
+        is_moot &= not (self.carries_heat and name == "temperature")
         return name in self.model.inputs and not is_moot
 
 
@@ -80,13 +96,15 @@ class Phases:
     def kinds(self) -> tuple[list[Kind], np.ndarray]:
         """The kinds, and for each line the position of its own."""
         services = self._services()
+        carries_heat = self._filled(*HEAT_INPUTS) | bool(self.inputs.keys() & HEAT_INPUTS)
         with Problems() as problems:
             phases = self._phases(problems)
             fluids, codes = self._fluids(phases, problems)
             is_named = codes > 0
             may_be_gas = np.array([(x and x.usual_phase(1e3, 1e5)) == "gas" for x in fluids])
             is_due = (is_named & (~self.has_own | may_be_gas[codes])) | (phases == "gas")
-            self._read_state(is_due | (self.gas_by_default & (phases == "")), problems)
+            is_due |= self.gas_by_default & (phases == "")
+            self._read_state(is_due, carries_heat, problems)
         gases = self._carry_gas(phases, fluids, codes)
         for column in services:
             if (rows := np.flatnonzero(self._pass_for_liquid(column) & ~gases)).size:
@@ -96,10 +114,12 @@ class Phases:
                     f"size each by its name, {self.table.to_paste('fluid', column)}"
                 )
         self._move_pressures(gases)
-        is_named &= gases | self._needs_liquid(fluids, codes, ~gases)
-        codes = 2 * np.where(is_named, codes, 0) + gases
+        needs_gas = self._needs_gas(fluids, codes, gases & is_named)
+        is_named &= needs_gas | self._needs_liquid(fluids, codes, ~gases)
+        codes = 4 * np.where(is_named, codes, 0) + 2 * gases + carries_heat
         models = (self.liquid_model, self.gas_model)
-        return [Kind(model, fluid) for fluid in fluids for model in models], codes
+        kinds = itertools.product(fluids, models, (False, True))
+        return [Kind(model, fluid, is_warm) for fluid, model, is_warm in kinds], codes
 
     def _services(self) -> list[Column]:
         """Columns that may name the fluids. One does, if nothing else says what flows."""
@@ -132,10 +152,11 @@ class Phases:
     def _filled(self, *names: str) -> np.ndarray:
         return np.any([~np.isnan(self._values(name)) for name in names], axis=0)
 
-    def _or_study(self, *names: str) -> np.ndarray:
+    def _or_study(self, *names: str, of_gas: bool = False) -> np.ndarray:
         """The first of these that a line has, in a cell or else in the study."""
         found = np.full(len(self.table), np.nan)
-        stated = [self.inputs.get(name) for name in names]
+        inputs = {**self.inputs, **self.gas_inputs} if of_gas else self.inputs
+        stated = [inputs.get(name) for name in names]
         singles = (to_si(x, INPUTS[n]) for n, x in zip(names, stated, strict=True) if _is_single(x))
         for values in (*map(self._values, names), *singles):
             found = np.where(np.isnan(found), values, found)
@@ -157,12 +178,22 @@ class Phases:
             }
             stated = np.array([meant[label] for label in labels], dtype="U6")
             phases = np.where(stated == "", phases, stated)
-            if (mixed := np.flatnonzero((phases == "mixed") & ~self.spared)).size:
-                problems.add(
-                    f"{self.table.source}, {self.table.rows_in_words(mixed)}: no model sizes "
-                    f"two-phase flow. Pick the other lines by their {column.title!r}, with where."
-                )
+            self._refuse_mixed(phases == "mixed", column, problems)
+        if column := self.table.find("vapour_fraction", "liquid_fraction"):
+            share = read_quantities(self.table, column).values
+            share = share if column.name == "vapour_fraction" else 1 - share
+            self._refuse_mixed((share > 0) & (share < 1), column, problems)
+            phases = np.where(
+                phases == "", np.select([share == 0, share == 1], ["liquid", "gas"], ""), phases
+            )
         return phases
+
+    def _refuse_mixed(self, rows: np.ndarray, column: Column, problems: Problems) -> None:
+        if (mixed := np.flatnonzero(rows & ~self.spared)).size:
+            problems.add(
+                f"{self.table.source}, {self.table.rows_in_words(mixed)}: no model sizes "
+                f"two-phase flow. Pick the other lines by their {column.title!r}, with where."
+            )
 
     def _fluids(
         self, phases: np.ndarray, problems: Problems
@@ -216,9 +247,10 @@ class Phases:
                 f"there. If that is right, {self.table.to_paste(IGNORE, column)}"
             )
 
-    def _read_state(self, rows: np.ndarray, problems: Problems) -> None:
-        for column in self.table.columns if rows.any() else ():
-            if column.name in STATE:
+    def _read_state(self, due: np.ndarray, carries_heat: np.ndarray, problems: Problems) -> None:
+        for column in self.table.columns:
+            rows = due | (carries_heat & (column.name == "temperature"))
+            if column.name in STATE and rows.any():
                 # A line that is idle, or has its own properties, can do without a cell such as AMB
                 is_number = np.array([is_numeral(cell) for cell in column.cells])
                 some = column.only((rows & (is_number | ~(self.has_own | self.spared))).tolist())
@@ -244,7 +276,7 @@ class Phases:
                 gases[rows] = np.array(found)[positions]
         density = self.read.get("density")
         if density and density.column.unit.lower() == "sg":  # of a gas, that is against air
-            rows = gases & (codes == 0) & ~self._filled(*MOLAR_MASSES)
+            rows = gases & ~self._filled(*MOLAR_MASSES)
             self._set("gas_gravity", rows, density.values[rows] / 1000, density)
             return gases
         # Without its state, a gas that has a density is sized as if it kept it.
@@ -264,10 +296,46 @@ class Phases:
             self._set("pressure", rows, inlet.values[rows], inlet)
         for name in self.read.keys() & ENDS:
             column, rows = self.read[name].column, gases & self._filled(name)
-            if rows.any() and column.unit:
-                lowest = column.labels()[np.where(rows, self._values(name), np.inf).argmin()]
-                doubted = doubts({name: f"{lowest} {column.unit}"}, gas=True)
+            if not rows.any():
+                continue
+            row = int(np.where(rows, self._values(name), np.inf).argmin())
+            lowest = column.labels()[row]
+            unit = "" if own_unit(lowest) else column.units[row] if column.units else column.unit
+            if unit or own_unit(lowest):
+                doubted = doubts({name: f"{lowest} {unit}".strip()}, gas=True)
                 warn(f"{self.table.where(column)}: {message}" for message in doubted)
+
+    def _needs_gas(
+        self, fluids: list[Fluid | None], codes: np.ndarray, is_named: np.ndarray
+    ) -> np.ndarray:
+        """Which gases are as their names say. Cells that differ win; the name fills the rest."""
+        density = self.read.get("density")
+        rows = np.flatnonzero(is_named & self._filled("density"))
+        if density and rows.size and density.column.unit.lower() != "sg":
+            say(
+                f"{self.table.where(density.column)} is not used in "
+                f"{self.table.rows_in_words(rows)}, where the gas's name and state give it."
+            )
+        temperature = self._or_study("temperature", of_gas=True)
+        pressure = self._or_study(*ENDS, of_gas=True)
+        stated = is_named & self._filled(*_AGREEMENT, "gas_gravity") & ~np.isnan(pressure)
+        own = {name: self._values(name) for name in _AGREEMENT}
+        own["molar_mass"] = np.fmax(own["molar_mass"], _AIR * self._values("gas_gravity"))
+        differs = np.zeros(len(self.table), dtype=bool)
+        for code, is_known in itertools.product(np.unique(codes[stated]), (True, False)):
+            is_due = stated & ~self.spared & (codes == code) & (np.isnan(temperature) != is_known)
+            if not (rows := np.flatnonzero(is_due)).size or not (fluid := fluids[code]):
+                continue
+            state = temperature[rows] if is_known else None, pressure[rows]
+            named = in_rows(self.table, rows, fluid.gas, *state) | {"molar_mass": fluid.molar_mass}
+            for name, tolerance in _AGREEMENT.items():
+                differs[rows] |= np.abs(own[name][rows] / named[name] - 1) > tolerance
+            like = self.read[next(name for name in PROPERTIES if name in self.read)]
+            for name, values in named.items():
+                gaps = differs[rows] & np.isnan(own.get(name, temperature)[rows])
+                if gaps.any():
+                    self._set(name, rows[gaps], np.broadcast_to(values, rows.shape)[gaps], like)
+        return is_named & ~differs
 
     def _needs_liquid(
         self, fluids: list[Fluid | None], codes: np.ndarray, is_liquid: np.ndarray

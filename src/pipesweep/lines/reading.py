@@ -21,15 +21,24 @@ from ..tables.quantities import Quantities
 from ..tables.reading import open_table
 from ..tables.statements import BLANK
 from ..tables.table import Column, Table
-from ..tables.titles import titled
+from ..tables.titles import spellings, titled
 from .groups import Joiner, SharedInputs, alike
 from .line_list import Group, LineList
-from .phases import STATE, Phases, models_beside
+from .phases import SHARES, STATE, Phases, models_beside
 from .rules import RULES
+from .schedules import catalogues_by_line
 
 _LARGEST_FILE = 50_000_000
 _SET_FOR_ALL = tuple(name for name in SETTINGS if name not in ("fluid", "duty"))
 _IDLE_AT_ZERO = inputs_that(Is.FLOW_FACTOR | Is.TIME_FACTOR)
+_SYNONYMS = spellings({
+    "schedule": "sch, sched, pipe schedule, schedule no, sch no",
+    "vapour_fraction": "vapor fraction, vap frac, vap fraction, vapour frac, vapor frac, vf, "
+    "vapour phase fraction, vapor phase fraction, mass vapour fraction, mass vapor fraction, "
+    "molar vapour fraction, molar vapor fraction, vapour quality, vapor quality, steam quality, "
+    "dryness, dryness fraction, gas fraction, gas volume fraction, gvf, void fraction",
+    "liquid_fraction": "liq frac, liquid frac, mass liquid fraction, molar liquid fraction",
+})  # fmt: skip
 
 
 def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any = None) -> LineList:
@@ -42,7 +51,8 @@ def load_lines(lines: Any, study: StudySource, columns: Any = None, where: Any =
             'A line list cannot use task = "evaluate" with a catalogue. Remove the task to '
             "choose sizes, or the catalogue to cost a column of diameters."
         )
-    vocabulary = input_vocabulary(dict.fromkeys((*_SET_FOR_ALL, *["diameter"] * (not evaluating))))
+    texts = dict.fromkeys((*_SET_FOR_ALL, "schedule", *["diameter"] * (not evaluating)))
+    vocabulary = input_vocabulary({**texts, **SHARES}, _SYNONYMS)
     columns = merged(document.pop("columns", None), columns)
     where = merged(document.pop("where", None), where)
     with open_table(lines, "line list", vocabulary, _LARGEST_FILE, columns, where) as table:
@@ -63,10 +73,12 @@ def _read_lines(table: Table, document: Document, model: Model) -> LineList:
             read[name] = replace(column, values=np.nan_to_num(column.values))
     stated = {name: x for name, x in document["inputs"].items() if name not in read}
     currency = one_currency(stated, read, document["catalogue"])
+    catalogues, schedules = catalogues_by_line(table, document["catalogue"])
     joiner, groups = Joiner(table, read, shared), []
     with Problems() as problems:
         for rows in alike(
             codes,
+            schedules,
             spared,
             _is_idle(table, read, FLOWS),
             *(np.isnan(x.values) for x in read.values()),
@@ -74,12 +86,13 @@ def _read_lines(table: Table, document: Document, model: Model) -> LineList:
             is_spared = spared[rows[0]]
             with suppress(InputError) if is_spared else problems.gathering():
                 own = Joiner(table, read, shared) if is_spared else joiner
-                group = own.group(rows, kinds[codes[rows[0]]])
+                group = own.group(rows, kinds[codes[rows[0]]], catalogues[schedules[rows[0]]])
                 if group and (not is_spared or _is_held(group)):
                     _check_has_minimum(table, read, group)
                     groups.append(group)
         joiner.finish(problems)
     shared.finish([group.problem.model for group in groups])
+    joiner.tell_of_replaced()
     taken = {name for group in groups for name in group.values}
     moot = [read[name].column for name in read.keys() - taken if name in STATE]
     read = {name: column for name, column in read.items() if name in taken or name not in STATE}
@@ -87,6 +100,7 @@ def _read_lines(table: Table, document: Document, model: Model) -> LineList:
     table.accounted -= {c.position for c in moot if c.title not in titles} - picked
     named = ("fluid",) * any(group.problem.fluid for group in groups)
     named += ("phase",) * any(group.problem.model.phase == "gas" for group in groups)
+    named += (*SHARES, *["schedule"] * bool(schedules.any()))
     used = tuple(c for c in table.columns if c.title in titles or c.name in named or c.is_units)
     return LineList(table, tuple(groups), read, used, marks, document.files, currency)
 
@@ -119,7 +133,7 @@ def _read_columns(table: Table, model: Model) -> dict[str, Quantities]:
             read = read_inputs(table, takes, signed=True)
         named = [(column.name, column) for column in table.quantities]
         for name, column in [*named, *((name, x.column) for name, x in read.items())]:
-            if name not in known and name not in STATE:
+            if name not in known and name not in (*STATE, *SHARES):
                 why = f"the {model.name} model has no input {name}."
                 problems.add(table.not_taken(column, why))
     return read

@@ -9,6 +9,8 @@ from ..inputs.variables import INPUTS, Is, inputs_that
 from . import MODELS, Model
 from .base import HAZEN_WILLIAMS, WALLS, Definition
 
+HEAT_INPUTS = ("ambient_temperature", "heat_load")  # with these, any liquid has a temperature
+_LISTED_FOR = {"lifetime": "interest_rate", "heat_loss_coefficient": "ambient_temperature"}
 _BEYOND_THE_PIPE = ("lifetime",)  # a size's own leaves the study's to the pump and the energy
 
 
@@ -46,7 +48,7 @@ def check_names(posed: Definition) -> None:
         reason, cure = "there is no priced catalogue", "Leave it out."
         choices += required(*model.pricing)
     for name in idle:
-        if name in given:
+        if name in given and not (name == "reference_diameter" and "pipe_carbon" in given):
             raise InputError(f"{name} has no effect, because {reason}. {cure}")
     _check_complete(posed, (*choices, *_wall_choices(posed)))
     for name in sorted(given):
@@ -60,7 +62,10 @@ def _without_fluid(posed: Definition, choices: tuple[Choice, ...]) -> tuple[Choi
     """The choices that a named fluid leaves open."""
     model, fluid = posed.model, posed.fluid
     if fluid is None:
-        if model.phase == "liquid" and (state := posed.given & {*inputs_that(Is.STATE)}):
+        state = posed.given & {*inputs_that(Is.STATE)}
+        if not posed.given.isdisjoint(HEAT_INPUTS):
+            state -= {"temperature"}
+        if model.phase == "liquid" and state:
             raise InputError(
                 f"{max(state)} has no effect without a named fluid. Give fluid, such as 'water', "
                 f"in place of density and viscosity, or leave {max(state)} out."
@@ -146,4 +151,7 @@ def unused(posed: Definition) -> Iterator[str]:
         cure = f' To use it, set friction = "{law}".' if law in posed.model.frictions else ""
         yield f"The catalogue's {min(walls)} has no effect with friction {posed.friction}.{cure}"
     for name in sorted(columns - walls - set(posed.listed)):
-        yield f"The {posed.model.name} model does not use the catalogue's {name}."
+        if name in _LISTED_FOR and name in posed.model.inputs:
+            yield f"The catalogue's {name} has no effect without {_LISTED_FOR[name]}."
+        else:
+            yield f"The {posed.model.name} model does not use the catalogue's {name}."
