@@ -17,6 +17,8 @@ from .solving.friction import friction_factor as friction_factor
 from .store.exporting import export as export
 from .store.health import status as status
 from .store.reading import open_result as open_result
+from .studies.best import best as best
+from .studies.best import size_names as size_names
 from .studies.calls import evaluate as evaluate
 from .studies.calls import grid as grid
 from .studies.calls import optimize as optimize

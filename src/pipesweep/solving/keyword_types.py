@@ -79,6 +79,7 @@ class Inputs(TypedDict, total=False):
     pump_charge: Any
     source_head: Any
     min_pressure_head: Any
+    min_node_pressure: Any
     demand_factor: Any
     elbow_90: Any
     elbow_90_threaded: Any
