@@ -17,7 +17,8 @@ declare_rows("wall_c", unlike_water=0.0)
 
 _FACTOR = 10.66683 * math.pi**2 / 8
 # Water from 3 to 75 °C, and sea water.
-_THINNEST, _THICKEST, _LIGHTEST, _HEAVIEST = 0.38e-6, 1.9e-6, 950.0, 1100.0
+WATER_VISCOSITIES = _THINNEST, _THICKEST = 0.38e-6, 1.9e-6
+WATER_DENSITIES = _LIGHTEST, _HEAVIEST = 950.0, 1100.0
 
 
 @step

@@ -89,7 +89,7 @@ def sbatch_script(study: str, store: str | None, request: Request) -> str:
     body = _BODY.format(
         python=shlex.quote(sys.executable),
         study=shlex.quote(str(Path(study).absolute())),
-        store=shlex.quote(str(location.folder or location)),
+        store=shlex.quote(location.address),
         parts=parts,
         tasks=tasks,
         cores=cores,

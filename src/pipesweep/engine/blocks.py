@@ -1,8 +1,9 @@
 """Cut a grid into blocks. A plan stores nothing per block, so its size costs no memory."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -67,6 +68,10 @@ def cut(array: np.ndarray, region: Region) -> np.ndarray:
     return array[
         tuple(slice(None) if n == 1 else part for n, part in zip(array.shape, region, strict=True))
     ]
+
+
+def cut_all(values: Mapping[str, Any], region: Region) -> dict[str, Any]:
+    return {n: cut(x, region) if isinstance(x, np.ndarray) else x for n, x in values.items()}
 
 
 def owns(region: Region, axes: Collection[int]) -> bool:

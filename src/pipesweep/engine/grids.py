@@ -11,8 +11,9 @@ from pipesweep_kernels.machine.program import dtype_of
 
 from ..inputs.checks import Value
 from ..models.problem import Problem
-from .blocks import BlockPlan, Region, cut, owns, plan_blocks, shape_of, slabs
+from .blocks import BlockPlan, Region, cut, cut_all, owns, plan_blocks, shape_of, slabs
 from .resources import require_memory, worker_count
+from .spreading import Spreader
 from .threads import run_on_threads
 
 _SMALL_CALL = 2**17  # up to here dask's overhead outweighs a second core
@@ -20,6 +21,8 @@ _LEAST_BLOCK, _LARGEST_BLOCK = 2**16, 2**22
 _LARGEST_ALONE = 2**25  # for one worker, blocks only bound scratch memory and the wait for Ctrl-C
 _BLOCKS_PER_WORKER = 4
 _LEAST_COSTLY_BLOCK = 256
+_LEAST_SPREAD = 2**19  # points, by their effort: for fewer, planning costs what it saves
+_LEAST_SPREAD_BLOCK = 2**20
 
 
 @dataclass(frozen=True)
@@ -60,11 +63,19 @@ class Grid:
         return tuple(n if axis in self.output_axes[name] else 1 for axis, n in enumerate(sizes))
 
     def solve_block(self, region: Region, out: Mapping[str, np.ndarray]) -> None:
-        values = {
-            name: cut(value, region) if isinstance(value, np.ndarray) else value
-            for name, value in self.values.items()
-        }
-        self.problem.with_outputs(*out).solve(values, self.gaps, out, self.unchecked)
+        if self._spreader:
+            self._spreader.solve(region, out)
+        else:
+            values = cut_all(self.values, region)
+            self.problem.with_outputs(*out).solve(values, self.gaps, out, self.unchecked)
+
+    @functools.cached_property
+    def _spreader(self) -> Spreader | None:
+        """If the grid is dense enough to be solved at nodes."""
+        if self.points * self.problem.effort < _LEAST_SPREAD or self.unchecked:
+            return None
+        spreader = Spreader(self.problem, self.shape, self.values, self.gaps)
+        return spreader if spreader.pays else None
 
     def solve(self, workers: int | None = None) -> dict[str, np.ndarray]:
         """All outputs, in memory."""
@@ -86,12 +97,20 @@ class Grid:
 
     def _fill(self, out: Mapping[str, np.ndarray], workers: int | None) -> None:
         work = self.points * self.problem.effort
-        if work <= _SMALL_CALL or (workers == 1 and work <= _LARGEST_ALONE):
-            self.problem.solve(self.values, self.gaps, out, self.unchecked)
+        is_alone = self.points == 1 or work <= _SMALL_CALL
+        if self._spreader:  # each block plans anew, so they are few
+            is_alone = self.points <= _LEAST_SPREAD_BLOCK
+        if is_alone or (workers == 1 and work <= _LARGEST_ALONE):
+            if self._spreader:
+                self._spreader.solve(tuple(slice(0, size) for size in self.shape), out)
+            else:
+                self.problem.solve(self.values, self.gaps, out, self.unchecked)
             return
         workers = worker_count(workers)
         share = work // (_BLOCKS_PER_WORKER * workers)
         points = self._for_effort(min(max(share, _LEAST_BLOCK), _LARGEST_BLOCK))
+        if self._spreader:
+            points = max(min(share // self.problem.effort, _LARGEST_BLOCK), _LEAST_SPREAD_BLOCK)
         plan = slabs(self.shape, points, self.axes_of(self.problem.friction_inputs))
 
         def task(index: int) -> None:

@@ -192,6 +192,7 @@ class Problem(Definition):
             "inputs": dict(inputs),
             "defaults": self._defaults_in_use,
             **({"duty": self.duty.describe()} if self.duty else {}),
+            **({"direct": True} if self.direct else {}),
             **self._describe_fluid(inputs),
         }
 

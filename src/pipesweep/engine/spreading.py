@@ -1,0 +1,261 @@
+"""Solve a dense grid at nodes, and spread the results over the cells that pass every check.
+
+Large cells are tried first, then small ones, and what is left is solved case by case. The verdict
+on an output in a cell rests on that cell's nodes alone, whatever else is asked for.
+"""
+
+import functools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from pipesweep_kernels.machine.chebyshev import SOUND, ZERO, Judge, over_points, spread
+from pipesweep_kernels.machine.program import dtype_of
+
+from ..inputs.checks import Value
+from ..models.problem import Problem
+from ..models.seams import Seam, seams_of, smooth_inputs, smooth_outputs
+from .blocks import Region, cut, cut_all, shape_of
+from .pieces import Pieces, Stretch
+
+_POINTS_A_NODE, _POINTS_A_FINE_NODE = 16, 50
+_POINTS_A_CELL = 1024
+_GAS_BENDING = 2.5  # it goes from a small drop to a large one within a few octaves
+_LEAST_LINES = 16  # along an axis: its weights cost about as much as solving a few
+_WORTH_A_CALL = 2**13  # points that could be solved in the time that one more call takes
+
+Level = dict[int, Pieces]  # by axis
+Cells = dict[str, np.ndarray]  # a mask for each output
+
+
+class Spreader:
+    def __init__(
+        self,
+        problem: Problem,
+        shape: tuple[int, ...],
+        values: Mapping[str, Value],
+        gaps: frozenset[str],
+    ) -> None:
+        self._problem, self._values, self._gaps = problem, values, gaps
+        arrays = {name: x for name, x in values.items() if isinstance(x, np.ndarray)}
+        self._shape, self._points = shape, math.prod(shape)
+        self._names: dict[int, str] = {}  # the input of each axis that has just one
+        for axis, size in enumerate(self._shape):
+            along = [name for name, x in arrays.items() if x.shape[axis] > 1]
+            is_own = len(along) == 1 and arrays[along[0]].size == size
+            if is_own and along[0] in smooth_inputs(problem) and self._points >= _LEAST_LINES * size:
+                self._names[axis] = along[0]
+        self._shapes = {name: x.shape for name, x in arrays.items()}
+
+    def _is_whole(self, inputs: frozenset[str]) -> bool:
+        """Whether these inputs vary along every axis."""
+        shapes = (shape for name, shape in self._shapes.items() if name in inputs)
+        return np.broadcast_shapes(*shapes) == self._shape
+
+    @functools.cached_property
+    def pays(self) -> bool:
+        problem = self._problem
+        if not self._names or not smooth_outputs(problem):
+            return False
+        # Along an axis that friction does not follow, each case is cheap already.
+        if not self._is_whole(problem.friction_inputs):
+            return False
+        return self._count(self._coarse, "node_count") * _POINTS_A_NODE <= self._points
+
+    def _count(self, level: Level, what: str) -> int:
+        sizes = enumerate(self._shape)
+        return math.prod(getattr(level[k], what) if k in level else n for k, n in sizes)
+
+    @functools.cached_property
+    def _coarse(self) -> Level:
+        bending = _GAS_BENDING if self._problem.model.phase == "gas" else 1.0
+        level = {
+            axis: Pieces.coarsest(np.ravel(self._values[name]), bending)
+            for axis, name in self._names.items()
+        }
+        return {axis: pieces for axis, pieces in level.items() if pieces.spans}
+
+    @functools.cached_property
+    def _fine(self) -> Level:
+        """The smallest pieces whose nodes are still a small part of the work."""
+        level = self._coarse
+        while widest := max(pieces.widest for pieces in level.values()):
+            finer = {axis: pieces.halved(0.7 * widest) for axis, pieces in level.items()}
+            nodes, cells = self._count(finer, "node_count"), self._count(finer, "count")
+            effort = self._problem.effort
+            if max(nodes * _POINTS_A_FINE_NODE, cells * _POINTS_A_CELL / effort) > self._points:
+                break
+            level = finer
+        return level
+
+    def solve(self, region: Region, out: Mapping[str, np.ndarray]) -> None:
+        values, shape = cut_all(self._values, region), shape_of(region)
+        problem = self._problem.with_outputs(*out)
+        smooth = smooth_outputs(problem)
+        names = [n for n in out if n in smooth and self._is_whole(problem.depends[n])]
+        if others := {name: x for name, x in out.items() if name not in names}:
+            self._directly(values, others, "head" in out)
+        orders = {axis: _order(np.ravel(values[self._names[axis]])) for axis in self._coarse}
+        orders = {axis: order for axis, order in orders.items() if order is not None}
+        if not orders:
+            self._solve_sorted(values, {name: out[name] for name in names}, "head" in out)
+            return
+        for axis, order in orders.items():
+            values[self._names[axis]] = np.take(values[self._names[axis]], order, axis)
+        ordered = {name: np.empty(shape, dtype_of(name)) for name in names}
+        self._solve_sorted(values, ordered, "head" in out)
+        for name, result in ordered.items():
+            for axis, order in orders.items():
+                result = result.take(np.argsort(order), axis)
+            out[name][...] = result
+
+    def _directly(self, values: Mapping[str, Value], out: Cells, heeds_head: bool) -> None:
+        """Some cautions are judged only where the head is an output too."""
+        head = ["head"] if heeds_head and "cautions" in out and "head" not in out else []
+        self._problem.with_outputs(*out, *head).solve(values, self._gaps, out)
+
+    def _solve_sorted(self, values: dict[str, Value], out: Cells, heeds_head: bool) -> None:
+        if not out:
+            return
+        shape = next(iter(out.values())).shape
+        last = _Survey(self._problem, self._stretches(self._coarse, values, shape))
+        surveys, left = [last], dict.fromkeys(out, np.ones(last.cells, bool))
+        left = last.run(self._at_nodes(last, values), self._gaps, left, heeds_head)
+        if left and self._fine is not self._coarse:
+            last = _Survey(self._problem, self._stretches(self._fine, values, shape))
+            left = {name: surveys[0].refined(cells, last) for name, cells in left.items()}
+            left = last.run(self._at_nodes(last, values), self._gaps, left, heeds_head)
+            surveys.append(last)
+        for name in out:
+            if dtype_of(name) is not np.float64:
+                codes = sum(each.refined(each.codes(name), last) for each in surveys)
+                _fill(np.asarray(codes, dtype_of(name)), last, out[name])
+        # Boxes may take in cells that passed, so those are written afterwards.
+        for box in last.boxes(np.logical_or.reduce([*left.values()])) if left else ():
+            region = last.region(box)
+            failed = {n: cut(out[n], region) for n, cells in left.items() if cells[box].any()}
+            self._directly(cut_all(values, region), failed, heeds_head)
+        for survey in surveys:
+            for name, cells in survey.passed.items():
+                if dtype_of(name) is np.float64 and cells.any():
+                    spread(survey.solved[name], survey.cuts, survey.weights, cells, out[name])
+
+    def _stretches(self, level: Level, values: Mapping[str, Value], shape: Sequence[int]) -> list:
+        return [
+            level[axis].stretch(np.ravel(values[self._names[axis]]))
+            if axis in level
+            else Stretch.of_points(size)
+            for axis, size in enumerate(shape)
+        ]
+
+    def _at_nodes(self, survey: "_Survey", values: Mapping[str, Value]) -> dict[str, Value]:
+        moved, rank = dict(values), len(self._shape)
+        for axis, stretch in enumerate(survey.stretches):
+            if stretch.nodes is not None:
+                shape = [-1 if k == axis else 1 for k in range(rank)]
+                moved[self._names[axis]] = stretch.nodes.reshape(shape)
+        return moved
+
+
+class _Survey:
+    """The cells of one level in one block, and which of them pass for each output."""
+
+    def __init__(self, problem: Problem, stretches: Sequence[Stretch]) -> None:
+        self._problem, self.stretches = problem, stretches
+        self.cuts, self.weights = [x.cuts for x in stretches], [x.weights for x in stretches]
+        self.cells = tuple(each.points.size - 1 for each in self.cuts)
+        self._judge = Judge(self.cuts)
+        self.solved: dict[str, Any] = {}
+        self.passed: Cells = {}
+
+    def run(
+        self, values: Mapping[str, Value], gaps: frozenset[str], asked: Cells, heeds_head: bool
+    ) -> Cells:
+        """Solve at the nodes, and return the cells that are still to do."""
+        problem, known = self._problem, {**self._problem.defaults, **values}
+        seams = [x for x in seams_of(problem) if not x.outputs or asked.keys() & x.outputs]
+        known.pop("static_head", None)  # with a delivery head, that row is more than the input
+        rows = {row for seam in seams for row in seam.rows if row not in known}
+        wanted = sorted({*asked, *rows, "diameter", *["head"] * heeds_head})
+        self.solved = known | problem.with_outputs(*wanted).solve(values, gaps)
+        with np.errstate(all="ignore"):
+            sound = self._one_regime(seams, np.logical_or.reduce([*asked.values()]))
+            for name, cells in asked.items():
+                passing = cells & sound
+                for seam in seams:
+                    if name in seam.outputs:
+                        passing = self._verdicts(seam, passing) == SOUND
+                test = self._judge.smooth if dtype_of(name) is np.float64 else self._judge.constant
+                is_judged = name == "diameter"
+                self.passed[name] = passing if is_judged else test(self.solved[name], passing)
+        left = {name: cells & ~self.passed[name] for name, cells in asked.items()}
+        return {name: cells for name, cells in left.items() if cells.any()}
+
+    def _one_regime(self, seams: Sequence[Seam], cells: np.ndarray) -> np.ndarray:
+        cells = self._judge.smooth(self.solved["diameter"], cells)
+        binding = np.zeros(self.cells, int)
+        for seam in seams:
+            if not seam.outputs:
+                verdicts = self._verdicts(seam, cells)
+                binding += verdicts == ZERO
+                cells = verdicts >= SOUND if seam.binds else verdicts == SOUND
+        return cells & (binding == (self._problem.task == "optimize"))
+
+    def _verdicts(self, seam: Seam, cells: np.ndarray) -> np.ndarray:
+        if not cells.any():
+            return cells
+        margin = seam.margin(*(np.asarray(self.solved[row]) for row in seam.rows))
+        return self._judge.signed(margin, cells)
+
+    def codes(self, flags: str) -> np.ndarray:
+        """The flags of each cell that passed, and 0 for the others."""
+        if flags not in self.passed:
+            return np.zeros(self.cells, np.uint8)
+        nodes = np.broadcast_to(self.solved[flags], [each.nodes[-1] for each in self.cuts])
+        return nodes[np.ix_(*(each.nodes[:-1] for each in self.cuts))] * self.passed[flags]
+
+    def refined(self, by_cell: np.ndarray, finer: "_Survey") -> np.ndarray:
+        if finer is self:
+            return by_cell
+        pairs = zip(self.cuts, finer.cuts, strict=True)
+        parents = (np.searchsorted(x.points, y.points[:-1], "right") - 1 for x, y in pairs)
+        return by_cell[np.ix_(*parents)]
+
+    def region(self, box: Region) -> Region:
+        pairs = zip(self.cuts, box, strict=True)
+        return tuple(slice(x.points.item(own.start), x.points.item(own.stop)) for x, own in pairs)
+
+    def boxes(self, cells: np.ndarray) -> Iterator[Region]:
+        """A few boxes that hold these cells, and not many other points."""
+        sizes = functools.reduce(np.multiply.outer, (np.diff(each.points) for each in self.cuts))
+        waste = np.where(cells, 0, sizes * self._problem.effort)
+        todo = [tuple(slice(0, count) for count in self.cells)]
+        while todo:
+            box = todo.pop()
+            spans = zip(box, np.nonzero(cells[box]), strict=True)
+            box = tuple(slice(x.start + k.min(), x.start + k.max() + 1) for x, k in spans)
+            if waste[box].sum() <= 4 * _WORTH_A_CALL:
+                yield box
+                continue
+            mixed = (k for k in range(len(box)) if np.diff(cells[box], axis=k).any())
+            axis = max(mixed, key=lambda k: box[k].stop - box[k].start)
+            start, stop = box[axis].start, box[axis].stop
+            for half in (slice(start, (start + stop) // 2), slice((start + stop) // 2, stop)):
+                todo.append((*box[:axis], half, *box[axis + 1 :]))
+
+
+def _order(points: np.ndarray) -> np.ndarray | None:
+    """What sorts them, unless they rise or fall already."""
+    is_sorted = (points[1:] >= points[:-1]).all() or (points[1:] <= points[:-1]).all()
+    return None if is_sorted else np.argsort(points)
+
+
+def _fill(codes: np.ndarray, survey: _Survey, out: np.ndarray) -> None:
+    if codes.min() == codes.max():
+        out.fill(codes.item(0))
+        return
+    rows, starts = over_points(codes, survey.cuts, range(1, out.ndim)), survey.cuts[0].points
+    for row, start, stop in zip(rows, starts, starts[1:], strict=False):
+        out[start:stop] = row
