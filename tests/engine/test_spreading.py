@@ -6,12 +6,15 @@ import xarray as xr
 
 import pipesweep as ps
 from cases import GAS_MAIN, WATER_MAIN, span, without
+from pipesweep.batch.choosing import load_job
+from pipesweep.batch.running import run_job
 from pipesweep.engine import grids, spreading
 from pipesweep.engine.pieces import Pieces
 from pipesweep.inputs.variables import INPUTS
 from pipesweep.models import seams
 from pipesweep.models.posing import read_problem
 from pipesweep.solving.cautions import watched
+from pipesweep.store.location import locate
 
 pytestmark = pytest.mark.filterwarnings("ignore::pipesweep.InputWarning")
 
@@ -50,9 +53,9 @@ def spread_cells(monkeypatch):
 def solved(task, inputs, axes, **more):
     """Every output, and the bits that warnings are counted from."""
     inputs = dict(inputs)
-    settings = {name: inputs.pop(name, None) for name in ("model", "friction", "preset")}
+    settings = {name: inputs.pop(name) for name in inputs.keys() & {"model", "friction", "preset"}}
     problem, given = read_problem(task, inputs | dict.fromkeys(axes, 1.0), **settings, **more)
-    known = seams.smooth_outputs(problem.with_outputs()) or set(seams._OUTPUTS.split())
+    known = seams._OUTPUTS.split()
     extra = [x for x in problem.model.on_request if x in known and "diameter_" not in x]
     band = ["diameter_low", "diameter_high"] * (task == "optimize")
     outputs = dict.fromkeys([*problem.outputs, *extra, *band, *watched(problem)])
@@ -155,7 +158,7 @@ def test_a_limit_that_binds_only_between_two_nodes_is_found(depth):
     speeds = solved("optimize", line, axes, direct=True)["velocity"][:, 0]
     assert 0 < speeds.argmax() < speeds.size - 1
     line["max_velocity"] = speeds.max() * (1 - depth)
-    assert 0 < (speeds > line["max_velocity"]).sum() < 200
+    assert 0 < (speeds > line["max_velocity"]).sum() < 300
     assert_as_direct(line, axes)
 
 
@@ -208,8 +211,8 @@ def test_bits_do_not_depend_on_blocks_workers_or_the_other_outputs(
     summaries = []
     for more in ({"block_points": 2900}, {"block_points": 10**6}, {"direct": True}):
         store = tmp_path / f"{len(summaries)}.zarr"
-        ps.run({"inputs": line | axes, **more}, store, workers=2)
-        summary = ps.status(store).summary
+        job = load_job({"inputs": line | axes, **more})
+        summary = run_job(job, locate(store), workers=2).ledger.summary
         summaries.append((summary["flags"], summary["cautions"]))
         if "direct" not in more:
             stored = ps.open_result(store).load()

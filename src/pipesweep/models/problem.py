@@ -164,6 +164,8 @@ class Problem(Definition):
             raise InputError(f"{min(growth)} needs a lifetime in whole years. Round it.")
         if self.task != "optimize" or self.catalogue is not None:
             return
+        if self.duty:
+            self.duty.check_lift(values)
         if _has_zero(values.get("pipe_price")) and self.given.isdisjoint(_CAPS):
             raise InputError("pipe_price is 0, so no pipe is too wide. Give a price above 0.")
         for name in _FREE_PUMPING:
