@@ -10,6 +10,7 @@ import numpy as np
 from pipesweep_kernels.machine.program import dtype_of
 
 from ..inputs.checks import Value
+from ..models.duty import condensed_effort
 from ..models.problem import Problem
 from .blocks import BlockPlan, Region, cut, cut_all, owns, plan_blocks, shape_of, slabs
 from .resources import require_memory, worker_count
@@ -22,7 +23,7 @@ _LARGEST_ALONE = 2**25  # for one worker, blocks only bound scratch memory and t
 _BLOCKS_PER_WORKER = 4
 _LEAST_COSTLY_BLOCK = 256
 _LEAST_SPREAD = 2**19  # points, by their effort: for fewer, planning costs what it saves
-_LEAST_SPREAD_BLOCK = 2**20
+_LEAST_SPREAD_BLOCK = 2**20  # each solves its own nodes
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,14 @@ class Grid:
             values = cut_all(self.values, region)
             self.problem.with_outputs(*out).solve(values, self.gaps, out, self.unchecked)
 
+    @property
+    def _effort(self) -> int:
+        return condensed_effort(self.problem, self.problem.effort)
+
     @functools.cached_property
     def _spreader(self) -> Spreader | None:
         """If the grid is dense enough to be solved at nodes."""
-        if self.points * self.problem.effort < _LEAST_SPREAD or self.unchecked:
+        if self.points * self._effort < _LEAST_SPREAD or self.unchecked:
             return None
         spreader = Spreader(self.problem, self.shape, self.values, self.gaps)
         return spreader if spreader.pays else None
@@ -96,21 +101,17 @@ class Grid:
         return out
 
     def _fill(self, out: Mapping[str, np.ndarray], workers: int | None) -> None:
-        work = self.points * self.problem.effort
-        is_alone = self.points == 1 or work <= _SMALL_CALL
-        if self._spreader:  # each block plans anew, so they are few
-            is_alone = self.points <= _LEAST_SPREAD_BLOCK
-        if is_alone or (workers == 1 and work <= _LARGEST_ALONE):
+        work = self.points * self._effort
+        least = _LEAST_SPREAD_BLOCK if self._spreader else _LEAST_BLOCK
+        if self.points == 1 or work <= 2 * least or (workers == 1 and work <= _LARGEST_ALONE):
             if self._spreader:
                 self._spreader.solve(tuple(slice(0, size) for size in self.shape), out)
             else:
                 self.problem.solve(self.values, self.gaps, out, self.unchecked)
             return
         workers = worker_count(workers)
-        share = work // (_BLOCKS_PER_WORKER * workers)
-        points = self._for_effort(min(max(share, _LEAST_BLOCK), _LARGEST_BLOCK))
-        if self._spreader:
-            points = max(min(share // self.problem.effort, _LARGEST_BLOCK), _LEAST_SPREAD_BLOCK)
+        share = min(max(work // (_BLOCKS_PER_WORKER * workers), least), _LARGEST_BLOCK)
+        points = share if self._spreader else max(share // self._effort, _LEAST_COSTLY_BLOCK)
         plan = slabs(self.shape, points, self.axes_of(self.problem.friction_inputs))
 
         def task(index: int) -> None:

@@ -15,6 +15,7 @@ from pipesweep_kernels.machine.chebyshev import SOUND, ZERO, Judge, over_points,
 from pipesweep_kernels.machine.program import dtype_of
 
 from ..inputs.checks import Value
+from ..models.duty import condensed_effort
 from ..models.problem import Problem
 from ..models.seams import Seam, seams_of, smooth_inputs, smooth_outputs
 from .blocks import Region, cut, cut_all, shape_of
@@ -24,6 +25,7 @@ _POINTS_A_NODE, _POINTS_A_FINE_NODE = 16, 50
 _POINTS_A_CELL = 1024
 _GAS_BENDING = 2.5  # it goes from a small drop to a large one within a few octaves
 _LEAST_LINES = 16  # along an axis: its weights cost about as much as solving a few
+_MOST_KEPT, _MOST_KEPT_NODES = 16, 2**15
 _WORTH_A_CALL = 2**13  # points that could be solved in the time that one more call takes
 
 Level = dict[int, Pieces]  # by axis
@@ -41,11 +43,17 @@ class Spreader:
         self._problem, self._values, self._gaps = problem, values, gaps
         arrays = {name: x for name, x in values.items() if isinstance(x, np.ndarray)}
         self._shape, self._points = shape, math.prod(shape)
+        self._effort = condensed_effort(problem, problem.effort)
+        self._kept: dict[tuple, dict[str, Value]] = {}
         self._names: dict[int, str] = {}  # the input of each axis that has just one
         for axis, size in enumerate(self._shape):
             along = [name for name, x in arrays.items() if x.shape[axis] > 1]
             is_own = len(along) == 1 and arrays[along[0]].size == size
-            if is_own and along[0] in smooth_inputs(problem) and self._points >= _LEAST_LINES * size:
+            if (
+                is_own
+                and along[0] in smooth_inputs(problem)
+                and self._points >= _LEAST_LINES * size
+            ):
                 self._names[axis] = along[0]
         self._shapes = {name: x.shape for name, x in arrays.items()}
 
@@ -84,8 +92,10 @@ class Spreader:
         while widest := max(pieces.widest for pieces in level.values()):
             finer = {axis: pieces.halved(0.7 * widest) for axis, pieces in level.items()}
             nodes, cells = self._count(finer, "node_count"), self._count(finer, "count")
-            effort = self._problem.effort
-            if max(nodes * _POINTS_A_FINE_NODE, cells * _POINTS_A_CELL / effort) > self._points:
+            if (
+                max(nodes * _POINTS_A_FINE_NODE, cells * _POINTS_A_CELL / self._effort)
+                > self._points
+            ):
                 break
             level = finer
         return level
@@ -122,18 +132,18 @@ class Spreader:
         shape = next(iter(out.values())).shape
         last = _Survey(self._problem, self._stretches(self._coarse, values, shape))
         surveys, left = [last], dict.fromkeys(out, np.ones(last.cells, bool))
-        left = last.run(self._at_nodes(last, values), self._gaps, left, heeds_head)
+        left = last.run(self._at_nodes(last, values, left, heeds_head), left)
         if left and self._fine is not self._coarse:
             last = _Survey(self._problem, self._stretches(self._fine, values, shape))
             left = {name: surveys[0].refined(cells, last) for name, cells in left.items()}
-            left = last.run(self._at_nodes(last, values), self._gaps, left, heeds_head)
+            left = last.run(self._at_nodes(last, values, left, heeds_head), left)
             surveys.append(last)
         for name in out:
             if dtype_of(name) is not np.float64:
                 codes = sum(each.refined(each.codes(name), last) for each in surveys)
                 _fill(np.asarray(codes, dtype_of(name)), last, out[name])
         # Boxes may take in cells that passed, so those are written afterwards.
-        for box in last.boxes(np.logical_or.reduce([*left.values()])) if left else ():
+        for box in last.boxes(_any(left), self._effort) if left else ():
             region = last.region(box)
             failed = {n: cut(out[n], region) for n, cells in left.items() if cells[box].any()}
             self._directly(cut_all(values, region), failed, heeds_head)
@@ -150,13 +160,34 @@ class Spreader:
             for axis, size in enumerate(shape)
         ]
 
-    def _at_nodes(self, survey: "_Survey", values: Mapping[str, Value]) -> dict[str, Value]:
+    def _at_nodes(
+        self, survey: "_Survey", values: Mapping[str, Value], asked: Cells, heeds_head: bool
+    ) -> dict[str, Value]:
+        """The inputs, the outputs and the rows of their seams."""
         moved, rank = dict(values), len(self._shape)
         for axis, stretch in enumerate(survey.stretches):
             if stretch.nodes is not None:
                 shape = [-1 if k == axis else 1 for k in range(rank)]
                 moved[self._names[axis]] = stretch.nodes.reshape(shape)
-        return moved
+        known = {**self._problem.defaults, **moved}
+        known.pop("static_head", None)  # with a delivery head, that row is more than the input
+        rows = {row for seam in _seams(self._problem, asked) for row in seam.rows} - known.keys()
+        wanted = sorted({*asked, *rows, "diameter", *["head"] * heeds_head})
+        problem = self._problem.with_outputs(*wanted)
+        nodes, points = (math.prod(int(x[k][-1]) for x in survey.cuts) for k in range(2))
+        if nodes * _POINTS_A_NODE <= points or nodes > _MOST_KEPT_NODES:
+            return known | problem.solve(moved, self._gaps)
+        # A block that is small beside its cells shares them with the next.
+        key = (*wanted, *(np.asarray(moved[name]).tobytes() for name in self._shapes))
+        if (solved := self._kept.get(key)) is None:
+            kept = {} if len(self._kept) >= _MOST_KEPT else self._kept
+            kept[key] = solved = problem.solve(moved, self._gaps)
+            self._kept = kept
+        return known | solved
+
+
+def _seams(problem: Problem, asked: Cells) -> list[Seam]:
+    return [x for x in seams_of(problem) if not x.outputs or asked.keys() & x.outputs]
 
 
 class _Survey:
@@ -170,18 +201,11 @@ class _Survey:
         self.solved: dict[str, Any] = {}
         self.passed: Cells = {}
 
-    def run(
-        self, values: Mapping[str, Value], gaps: frozenset[str], asked: Cells, heeds_head: bool
-    ) -> Cells:
-        """Solve at the nodes, and return the cells that are still to do."""
-        problem, known = self._problem, {**self._problem.defaults, **values}
-        seams = [x for x in seams_of(problem) if not x.outputs or asked.keys() & x.outputs]
-        known.pop("static_head", None)  # with a delivery head, that row is more than the input
-        rows = {row for seam in seams for row in seam.rows if row not in known}
-        wanted = sorted({*asked, *rows, "diameter", *["head"] * heeds_head})
-        self.solved = known | problem.with_outputs(*wanted).solve(values, gaps)
+    def run(self, at_nodes: dict[str, Value], asked: Cells) -> Cells:
+        """Return the cells that are still to do."""
+        self.solved, seams = at_nodes, _seams(self._problem, asked)
         with np.errstate(all="ignore"):
-            sound = self._one_regime(seams, np.logical_or.reduce([*asked.values()]))
+            sound = self._one_regime(seams, _any(asked))
             for name, cells in asked.items():
                 passing = cells & sound
                 for seam in seams:
@@ -227,10 +251,10 @@ class _Survey:
         pairs = zip(self.cuts, box, strict=True)
         return tuple(slice(x.points.item(own.start), x.points.item(own.stop)) for x, own in pairs)
 
-    def boxes(self, cells: np.ndarray) -> Iterator[Region]:
+    def boxes(self, cells: np.ndarray, effort: int) -> Iterator[Region]:
         """A few boxes that hold these cells, and not many other points."""
         sizes = functools.reduce(np.multiply.outer, (np.diff(each.points) for each in self.cuts))
-        waste = np.where(cells, 0, sizes * self._problem.effort)
+        waste = np.where(cells, 0, sizes * effort)
         todo = [tuple(slice(0, count) for count in self.cells)]
         while todo:
             box = todo.pop()
@@ -244,6 +268,10 @@ class _Survey:
             start, stop = box[axis].start, box[axis].stop
             for half in (slice(start, (start + stop) // 2), slice((start + stop) // 2, stop)):
                 todo.append((*box[:axis], half, *box[axis + 1 :]))
+
+
+def _any(masks: Cells) -> np.ndarray:
+    return np.logical_or.reduce([*masks.values()])
 
 
 def _order(points: np.ndarray) -> np.ndarray | None:
