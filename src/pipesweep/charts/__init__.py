@@ -6,7 +6,7 @@ Each is imported when it is first used, so that `pipesweep --help` can read `KIN
 
 from collections.abc import Callable
 from importlib import import_module
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:  # for editors, which do not run __getattr__
     from .choices import regret as regret
@@ -18,7 +18,6 @@ if TYPE_CHECKING:  # for editors, which do not run __getattr__
     from .network import head as head
     from .network import sweep as sweep
     from .network import tree as tree
-    from .page import Page
     from .rule_bars import rules as rules
     from .spread import distribution as distribution
     from .spread import sobol as sobol
@@ -51,7 +50,7 @@ KINDS = {  # in the order of the report
 __all__ = list(KINDS)
 
 
-def __getattr__(name: str) -> "Callable[..., Page]":
+def __getattr__(name: str) -> "Callable[..., Any]":
     if name not in KINDS:
         raise AttributeError(f"module 'pipesweep.charts' has no attribute {name!r}")
     return getattr(import_module(f".{KINDS[name].module}", __name__), name)

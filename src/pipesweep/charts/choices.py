@@ -12,6 +12,7 @@ from ..answers.decision import what_decided
 from ..answers.wording import plain
 from ..common.errors import InputError
 from ..common.text import percent, share
+from .fitting import add_legend, is_narrow, room_of, text_size
 from .gaps import hatch_across
 from .labels import name_sizes
 from .page import (
@@ -22,7 +23,6 @@ from .page import (
     HATCHED,
     OPTIMUM,
     Page,
-    add_legend,
     hatch_key,
     mark_optimum,
     size_bars,
@@ -145,11 +145,18 @@ def _draw_size_regrets(axes: Axes, view: View, regrets: np.ndarray) -> list[Any]
     centre = np.argmax(chosen if chosen.any() else wins)
     beside = np.abs(np.arange(sizes.size) - centre) <= _REGRET_NEIGHBOURS
     near = np.flatnonzero(beside | (wins >= 0.001))
-    upright = near.size * max(13, *(len(view.size_name(size)) for size in sizes[near])) > 105
-    names = [f"{view.size_name(sizes[k])}\nbest in {share(wins[k])}" for k in near]
+    upright = (
+        near.size
+        * max(7 if is_narrow(axes) else 13, *(len(view.size_name(size)) for size in sizes[near]))
+        > 1.45 * room_of(axes) / text_size()
+    )
+    parting = "\n" if is_narrow(axes) and not upright else " "
+    names = [f"{view.size_name(sizes[k])}\nbest in{parting}{share(wins[k])}" for k in near]
     bars = size_bars(axes, np.nan_to_num(regrets[near], posinf=0), names, upright, gid="regret")
-    figures = [figure(x, 3) if np.isfinite(x) else "cannot carry the flow" for x in regrets[near]]
-    for bar, label, k in zip(bars, axes.bar_label(bars, figures, padding=3), near, strict=True):
+    figures = [figure(x, 3) if np.isfinite(x) else "cannot\ncarry\nthe flow" for x in regrets[near]]
+    for bar, label, k in zip(
+        bars, axes.bar_label(bars, figures, padding=3, size=text_size()), near, strict=True
+    ):
         if chosen[k]:
             bar.set(facecolor=BLUE)
             label.set(text=f"buy: {label.get_text()}", weight="bold")

@@ -20,6 +20,7 @@ from ..solving.broadcast import of_sizes, solve
 from ..solving.limits import RATING, limit_bores, loosened
 from ..solving.one_case import close_sizes, solve_case
 from .choices import expected_cost
+from .fitting import add_legend, text_size
 from .gaps import hatch_across
 from .labels import label_where_free, name_sizes
 from .page import (
@@ -33,7 +34,6 @@ from .page import (
     PALE_BLUE,
     VERMILION,
     Page,
-    add_legend,
     mark_optimum,
 )
 from .scales import set_scale
@@ -138,7 +138,7 @@ def cost(result: Source, **shared: Unpack[Shared]) -> Page:
         axes.axvline(place, color=GREY, lw=1, gid=name)
         heights = axes.get_ylim()[1] * np.linspace(0.8, 0.2, 13)
         text = f"{view.name(name).removesuffix(' allowed')} {view.amount(name, values[name])}"
-        label_where_free(axes, text, [(place, y, 90) for y in heights], size=8)
+        label_where_free(axes, text, [(place, y, 90) for y in heights], size=text_size(8))
     return page
 
 

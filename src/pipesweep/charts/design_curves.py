@@ -13,9 +13,10 @@ from ..answers.amounts import figure
 from ..common.errors import InputError
 from ..inputs.variables import FLOWS
 from ..store.selection import position_of
+from .fitting import add_legend, in_points, is_narrow, text_size, wrapped
 from .gaps import gaps_in, mark_along
 from .labels import label_ends, label_where_free, places_along, say_in_middle, title_beyond_ends
-from .page import COLOURS, DASHES, GREY, Page, add_legend, page_of, wrap
+from .page import COLOURS, DASHES, GREY, Page
 from .scales import between, evenly, is_flat, round_values, set_scale
 from .view import Shared, Source, View, chart
 
@@ -47,8 +48,12 @@ def design(
     by = next(iter(others), None) if by is None else view.choose_axis(by, others)
     stepped = view.shows_sizes(output)
     view.hold_all_but(x, by)
+    left_out = ""
     if by is not None:
+        count = view.order(by).size
         view.keep(by, _curve_positions(view, by, values, 3 if stepped else 6))
+        if (kept := view.data.sizes[by]) < count:
+            left_out = f"Curves for {kept} of the {count:,} values of {view.name(by)}."
     elif values is not None:
         raise InputError(
             "values picks curves along a second axis, and there is none. Leave it out."
@@ -70,7 +75,8 @@ def design(
         curves, status = view.read(output, *dims), view.status(*dims)
     curves, status = np.atleast_2d(view.shown(output, curves), status)
 
-    page, (axes,) = view.new_chart(f"{view.subject(output)} against {view.name(x)}", counted=True)
+    title = f"{view.subject(output)} against {view.name(x)}"
+    page, (axes,) = view.new_chart(title, counted=True, left_out=left_out)
     page.flat_along = (x,) * is_flat(curves, 1)
     names = [""] if by is None else [view.value_in_words(by, v, 4) for v in view.data[by].values]
     drawn = view.shown(x, along)
@@ -90,7 +96,6 @@ def design(
     speeds = _unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
     if speeds is not None:
         legend.append(Line2D([], [], label="equal velocity", **_VELOCITY_LINE))
-    add_legend(axes, legend)
     heading = "" if by is None else view.variable(by).label
     # A name at the end of a curve is clear only if the curves end apart, and at the edge.
     last = curves[:, -1]
@@ -102,8 +107,13 @@ def design(
     )
     if at_ends:
         title_beyond_ends(axes, heading, names, near=last.mean())
-    elif by is not None:
+    elif by is not None and not is_narrow(axes):
         _add_key(axes, heading, lines, names)
+    elif by is not None:
+        for line, name in zip(lines, names, strict=True):
+            line.set_label(name)
+        legend = lines + legend
+    add_legend(axes, legend, heading if is_narrow(axes) and not at_ends else "")
     page.settle()
     if at_ends:
         label_ends(axes, [(drawn[-1], y) for y in last], names)
@@ -153,13 +163,13 @@ def _draw_curves(axes: Axes, x: np.ndarray, curves: np.ndarray, stepped: bool) -
         )
         if stepped:  # curves share their treads, so lay them side by side
             shift = 2.0 * (k - (len(curves) - 1) / 2)
-            aside = offset_copy(axes.transData, page_of(axes), y=shift, units="points")
+            aside = offset_copy(axes.transData, axes.figure.figure, y=shift, units="points")
             lines[k].set_transform(aside)
     return lines
 
 
 def _add_key(axes: Axes, heading: str, lines: list[Line2D], names: list[str]) -> None:
-    title = "\n".join(wrap(heading, 110, 9))
+    title = wrapped(heading, 110, text_size())
     # The names go in afterwards, because a legend drops those that begin with an underscore.
     key = Legend(
         axes, lines[::-1], ["-"] * len(lines), title=title, loc="upper left", bbox_to_anchor=(1, 1)
@@ -174,13 +184,14 @@ def _name_sizes(axes: Axes, view: View) -> None:
     low, high = axes.get_ylim()
     scale = axes.yaxis.get_transform().transform
     ticks: list[int] = []
+    most = 0.75 * in_points(axes, axes.bbox.height) / text_size(7.5)
     for k in np.flatnonzero((bores >= low) & (bores <= high)):
-        if not ticks or np.ptp(scale(bores[[ticks[-1], k]])) > np.ptp(scale([low, high])) / 38:
+        if not ticks or np.ptp(scale(bores[[ticks[-1], k]])) > np.ptp(scale([low, high])) / most:
             ticks.append(int(k))
     axes.set_yticks(
         bores[ticks],
         [f"{view.size_name(k)}  ({figure(bores[k])})" for k in ticks],
-        size=7.5 if len(ticks) > 14 else 9,
+        size=text_size(7.5 if len(ticks) > 14 else 9),
     )
     axes.set_yticks([], minor=True)
     axes.set_ylabel(f"Size (bore in {view.unit('diameter')})")
@@ -215,10 +226,14 @@ def _draw_velocities(axes: Axes, view: View, x: str, unit_speed: float, flows: n
         nearest = np.hypot(*(curves - axes.transData.transform(place[:2])).T).min()
         return -min(nearest * 72 / axes.figure.dpi, 7.0)
 
-    for speed in round_values(speeds.min() / 1.4, speeds.max() * 1.4, 8, log=True):
+    for speed in round_values(
+        speeds.min() / 1.4, speeds.max() * 1.4, 5 if is_narrow(axes) else 8, log=True
+    ):
         line = view.shown(x, flows), per_metre * np.sqrt(per_speed * unit_speed * flows / speed)
         text = view.amount("velocity", speed / per_speed)
         above = speed < np.median(speeds)
         places = places_along(axes, *line, start=1.0 if above else 0.0)
-        if label_where_free(axes, text, sorted(places, key=crowding), size=7.5, color=GREY):
+        if label_where_free(
+            axes, text, sorted(places, key=crowding), size=text_size(7.5), color=GREY
+        ):
             axes.plot(*line, **_VELOCITY_LINE, zorder=1.7, gid=f"velocity-{text}")

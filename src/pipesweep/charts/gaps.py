@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from pipesweep_kernels import flags
 
+from .fitting import text_size
 from .labels import as_fractions, write_beside
 from .page import BACKING, HATCHED, hatch_key
 
@@ -79,7 +80,7 @@ def mark_along(axes: Axes, x: np.ndarray, gaps: list[Gap], names: list[str]) -> 
             (-4 if side == "right" else 4, 0),
             xycoords="axes fraction",
             ha=side,
-            size=7,
+            size=text_size(7),
             bbox=BACKING,
         )
     return [hatch_key(gap.name, gap.hatch) for gap in gaps]

@@ -9,10 +9,11 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
 
 from ..answers.amounts import figure
+from .fitting import add_legend, in_points, is_narrow, text_size, wrapped
 from .gaps import Gap, gaps_in
 from .labels import label_where_free, places_along, say_in_middle
-from .page import GREY, Page, add_legend, hatch_key, page_of, shades
-from .scales import between, is_flat, round_values, set_scale
+from .page import GREY, INK, Page, hatch_key, shades
+from .scales import between, has_own_style, is_flat, round_values, set_scale
 from .size_regions import SizeFinder, draw_regions, interpolating_finder, name_regions
 from .view import Shared, Source, View, chart
 
@@ -69,8 +70,9 @@ def map(
     set_scale(axes, "x", view.title(x), log_x)
     set_scale(axes, "y", view.title(y), log_y)
     axes.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
-    axes.grid(False, which="both")
-    axes.grid(True, color="black", alpha=0.12)
+    if has_own_style(axes):
+        axes.grid(False, which="both")
+        axes.grid(True, color="black", alpha=0.12)
     axes.set_axisbelow("line")
     gaps = gaps_in(values, status, bool(view.study.uncertain))
     add_legend(axes, [_hatch(axes, across, up, gap, values) for gap in gaps])
@@ -81,7 +83,7 @@ def map(
         page.settle()
         name_regions(axes, across, up, values, view.size_name)
     else:
-        _draw_contours(axes, across, up, view.shown(output, values), view, output)
+        _draw_contours(page, across, up, view.shown(output, values), view, output)
     return page
 
 
@@ -114,9 +116,9 @@ def _hatch(axes: Axes, x: np.ndarray, y: np.ndarray, gap: Gap, values: np.ndarra
 
 
 def _draw_contours(
-    axes: Axes, x: np.ndarray, y: np.ndarray, values: np.ndarray, view: View, output: str
+    page: Page, x: np.ndarray, y: np.ndarray, values: np.ndarray, view: View, output: str
 ) -> None:
-    page = page_of(axes)
+    (axes,) = page.panels
     field = np.ma.masked_invalid(values.astype(float))
     low, high = float(field.min()), float(field.max())
     if high - low <= 1e-6 * abs(high):
@@ -124,25 +126,26 @@ def _draw_contours(
         say_in_middle(axes, f"{figure(high)} {view.unit(output)} wherever there is an answer")
         return
     mostly_low = np.ma.median(field) < low + 0.4 * (high - low)
-    inner = round_values(low, high, 13, log=bool(low > 0 and mostly_low))
+    inner = round_values(low, high, 7 if is_narrow(axes) else 13, log=bool(low > 0 and mostly_low))
     inner = inner[(inner > low) & (inner < high)]
     levels = np.r_[low, inner, high]
     colours = ListedColormap(shades(levels.size - 1, 0.6))
     bands = axes.contourf(x, y, field, levels, cmap=colours, norm=BoundaryNorm(levels, colours.N))
-    bar = page.colorbar(bands, ax=axes, ticks=levels, aspect=28, pad=0.02, label=view.title(output))
+    title = wrapped(view.title(output), 0.85 * in_points(axes, axes.bbox.height), text_size(10))
+    bar = axes.figure.colorbar(bands, cax=axes.inset_axes((1.025, 0, 0.035, 1)), ticks=levels)
+    bar.set_label(title, size=text_size(10))
+    bar.ax.tick_params(labelsize=text_size())
     digits = 4 + max(int(np.log10(max(abs(low), abs(high)) / (high - low))), 0)
     bar.set_ticklabels([figure(level, digits) for level in levels])
     bar.minorticks_off()
-    lines: Any = axes.contour(
-        x, y, field, inner, colors="black", linewidths=0.6, linestyles="solid"
-    )
+    lines: Any = axes.contour(x, y, field, inner, colors=INK, linewidths=0.6, linestyles="solid")
     lines.set_gid("contours")
     page.settle()
     for level, pieces in zip(inner, lines.allsegs, strict=True):
         longest = max(pieces, key=len)
         if len(longest) > 1:
             places = places_along(axes, _refined(longest[:, 0]), _refined(longest[:, 1]))
-            label_where_free(axes, figure(level, digits), places, size=8)
+            label_where_free(axes, figure(level, digits), places, size=text_size(8))
 
 
 def _refined(line: np.ndarray) -> np.ndarray:

@@ -15,12 +15,15 @@ from ..answers.wording import listing, proper_name
 from ..common.errors import InputError, choose
 from ..common.text import count_of
 from ..solving.friction import friction_factor
+from .fitting import add_legend, is_narrow, text_size
+from .frame import Frame
 from .labels import label_ends, label_where_free, places_along, title_beyond_ends
-from .page import BAND, BLACK, BLUE, GREY, VERMILION, Page, add_legend, new_chart
+from .page import BAND, BLACK, BLUE, GREY, VERMILION, Page
 from .scales import set_scale
 from .view import Shared, Source, View, chart
 
 _ROUGHNESS = (0, 1e-6, 1e-5, 5e-5, 1e-4, 2e-4, 5e-4, 1e-3, 2e-3, 5e-3, 0.01, 0.02, 0.03, 0.05)
+_FEW = (0, 1e-5, 1e-4, 1e-3, 5e-3, 0.02, 0.05)
 _MOST_CASES, _HEIGHT = 1500, 5.5
 
 
@@ -45,7 +48,8 @@ def moody(
         page, (axes,) = view.new_chart(title, lead, notes, height=_HEIGHT, counted=True)
     else:
         reynolds = factors = np.empty(0)
-        page, (axes,) = new_chart(title, "", [], _HEIGHT)
+        frame = Frame(shared.get("ax"), shared.get("figsize"))
+        page, (axes,) = frame.new_chart(title, height=_HEIGHT)
     low, high = np.min(reynolds / 1.5, initial=500), np.max(reynolds * 1.5, initial=1e8)
     set_scale(axes, "x", "Reynolds number", log=True)
     set_scale(axes, "y", "Darcy friction factor", log=True)
@@ -69,7 +73,7 @@ def moody(
     label_ends(axes, list(ends.values()), list(ends), 8)
     laminar = np.geomspace(low, LAMINAR_UP_TO, 60)
     places = places_along(axes, laminar, 52 / laminar)
-    label_where_free(axes, "laminar, 64/Re", places, size=8, color=GREY, bbox=None)
+    label_where_free(axes, "laminar, 64/Re", places, size=text_size(8), color=GREY, bbox=None)
     return page
 
 
@@ -77,7 +81,7 @@ def _draw_law(
     axes: Axes, law: str, span: np.ndarray
 ) -> tuple[dict[str, tuple[float, float]], list[Any]]:
     stated, ends, legend = LAWS[law], {}, []
-    for roughness in _ROUGHNESS if stated.uses_roughness else (0,):
+    for roughness in (_FEW if is_narrow(axes) else _ROUGHNESS) if stated.uses_roughness else (0,):
         factors = friction_factor(span, float(roughness), law)
         inside = (span < stated.range_starts) | (
             (span >= stated.reynolds_range[0])

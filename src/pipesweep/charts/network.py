@@ -1,6 +1,7 @@
 """A network's charts: its tree, its grade line, and its cost by head and along a sweep."""
 
-from collections.abc import Iterable, Mapping
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
 import numpy as np
@@ -14,29 +15,20 @@ from pipesweep_kernels.flags import INFEASIBLE
 
 from ..answers.network import case_setbacks, headline, require_design
 from ..answers.wording import capitalised, in_words, plain
-from ..common.errors import InputError
+from ..common.errors import InputError, choose
 from ..common.text import share
+from ..networks.designs import from_source
 from ..networks.one_case import OneCase
 from ..networks.positions import node_positions
 from ..networks.variables import LINK_AXIS
-from .labels import write_beside
-from .page import (
-    BACKING,
-    BLACK,
-    BLUE,
-    DASHES,
-    GREY,
-    OPTIMUM,
-    VERMILION,
-    Page,
-    add_legend,
-    text_width,
-)
-from .scales import set_scale
-from .view import Shared, Source, View, chart
+from .fitting import add_legend, in_points, is_narrow, text_size, text_width, wrapped
+from .labels import label_near
+from .page import BACKING, BLACK, BLUE, DASHES, GREY, OPTIMUM, VERMILION, Page
+from .scales import evenly, set_scale
+from .view import LONGEST_NAME, Shared, Source, View, chart
 
 _MOST_LABELLED, _MOST_AS_LINES = 40, 5000
-_PLOT_WIDTH = 540  # points, roughly
+_AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _MOST_POINTS = 2000
 
 
@@ -99,22 +91,38 @@ def tree(result: Source, **shared: Unpack[Shared]) -> Page:
     legend = _draw_sizes(axes, view, case, pieces, sizes)
     legend += axes.plot(*places[-1], "s", ms=8, color=BLACK, label="source", zorder=4)
     legend += axes.plot(*ends[case.critical], label="least pressure to spare", **OPTIMUM)
-    axes.margins(0.05)
+    axes.margins(0.05, 0.1)
     add_legend(axes, legend)
     if len(links) <= _MOST_LABELLED:
         axes.plot(*ends.T, "o", ms=4, mfc="white", mec=BLACK, zorder=4)
         page.settle()
         names = [*(links.text("to", k) for k in range(len(links))), links.source]
-        for name, place in zip(names, places, strict=True):
-            write_beside(axes, plain(name, 16), place, (6, 8), ha="left", weight="bold")
+        name_nodes(axes, names, places, weight="bold")
         for piece, size in zip(pieces, sizes, strict=True):
             text = view.size_name(size)
-            across, up = np.abs(np.diff(axes.transData.transform(piece), axis=0)[0]) * 72 / page.dpi
+            across, up = in_points(axes, np.ptp(axes.transData.transform(piece), axis=0))
             if up > max(across, 18):
-                write_beside(axes, text, piece.mean(axis=0), (-6, 0), ha="right", bbox=BACKING)
-            elif across > text_width(text, 8) + 4:
-                write_beside(axes, text, piece.mean(axis=0), (0, -11), ha="center", bbox=BACKING)
+                label_near(axes, text, piece.mean(axis=0), [(-1, 0), (1, 0)], bbox=BACKING)
+            elif across > text_width(text, text_size(8)) + 4:
+                label_near(axes, text, piece.mean(axis=0), [(0, -1), (0, 1)], bbox=BACKING)
     return page
+
+
+def name_nodes(
+    axes: Axes, names: Sequence[str], places: Any, sides: Any = _AROUND, **style: Any
+) -> None:
+    """Write each name where it is clear of the others, if need be on two lines, or shortened."""
+    unnamed, size = 0, text_size(8)
+    for name, place in zip(names, places, strict=True):
+        whole = plain(name, LONGEST_NAME)
+        folded = wrapped(whole, 0.62 * text_width(whole, size), size)
+        forms = dict.fromkeys([whole, folded, plain(name, 16)])
+        unnamed += not any(label_near(axes, text, place, sides, **style) for text in forms)
+    if unnamed:
+        note = f"No room for {unnamed:,} of the {len(names):,} names"
+        corners = itertools.product((1, 0), (0, 1))
+        look = {"xycoords": "axes fraction", "color": GREY, "style": "italic", "bbox": BACKING}
+        any(label_near(axes, note, (x, y), [(1 - 2 * x, 1 - 2 * y)], **look) for x, y in corners)
 
 
 def _add_lines(axes: Axes, case: OneCase, lines: np.ndarray, **style: Any) -> None:
@@ -127,7 +135,7 @@ def _draw_sizes(
 ) -> list[Any]:
     """Wider sizes are darker and thicker, so they are told apart in grey too."""
     used, legend = np.unique(sizes[sizes >= 0]), []
-    widest = 6.0 if len(case.links) <= 100 else 3.0
+    widest = 6.0 if len(case.links) <= 100 and not is_narrow(axes) else 3.0
     for size in (*used, *[-1.0] * bool((sizes < 0).any())):
         rank = np.searchsorted(used, size) / max(used.size - 1, 1)
         colour, width = colormaps["viridis"](0.9 - 0.9 * rank), widest * (0.25 + 0.75 * rank)
@@ -140,13 +148,17 @@ def _draw_sizes(
 
 
 @chart
-def grade(result: Source, **shared: Unpack[Shared]) -> Page:
-    """Draw a network's head and ground along the way to the node with the least to spare."""
+def grade(result: Source, *, to: str | None = None, **shared: Unpack[Shared]) -> Page:
+    """Draw a network's head and ground along a whole route, from the source to the node `to`.
+
+    By default it passes the node with the least pressure to spare, and goes on to the farthest end.
+    """
     view = NetworkView(result, **shared)
     case = view.designed_case()
-    links, path = case.links, np.array(case.links.tree.path_to(case.critical))
-    nodes = [plain(n, 16) for n in (links.source, *(links.text("to", k) for k in path))]
-    page, axes = view.chart_of(f"Hydraulic grade line from {nodes[0]} to {nodes[-1]}", case)
+    links, path = case.links, np.array(case.links.tree.path_to(_last_link(case, to)))
+    nodes = [links.source, *(links.text("to", k) for k in path)]
+    first, last = (plain(nodes[k], LONGEST_NAME) for k in (0, -1))
+    page, axes = view.chart_of(f"Hydraulic grade line from {first} to {last}", case)
 
     def shown(values: np.ndarray | float) -> np.ndarray:
         return view.shown("elevation", np.asarray(values))
@@ -166,20 +178,37 @@ def grade(result: Source, **shared: Unpack[Shared]) -> Page:
         label = f"pump, {view.amount('head', case.found['head'])}"
         lift = [shown(case.source_head), heads[0]]
         legend += axes.plot([0, 0], lift, color=BLUE, lw=2, ls=(0, (2, 1.2)), label=label)
-    legend += axes.plot(ends[-1], heads[-1], label="least pressure to spare", **OPTIMUM)
-    axes.margins(x=0.03, y=0.1)
+    if case.critical in path:
+        level = case.found["pressure_head"] + links.elevation
+        place = shown(case.distance[case.critical]), shown(level[case.critical])
+        legend += axes.plot(*place, label="least pressure to spare", gid="critical", **OPTIMUM)
+    axes.margins(x=0.03, y=0.14)
     bottom = axes.get_ylim()[0]
-    axes.fill_between(along, bottom, ground, color="#EDE6DA", lw=0, zorder=0)
+    axes.fill_between(along, bottom, ground, color="#A58246", alpha=0.2, lw=0, zorder=0)
     axes.set_ylim(bottom=bottom)
-    _label(axes, nodes[::-1], along[::-1], ground[::-1], along[-1], -11, GREY)
-    _label(
-        axes, sizes, (ends[1:] + ends[:-1]) / 2, heads[:-1] / 2 + heads[1:] / 2, along[-1], 9, BLUE
-    )
     unit = view.unit("elevation")
     set_scale(axes, "x", f"Distance from the source [{unit}]")
     set_scale(axes, "y", f"Level [{unit}]")
     add_legend(axes, legend)
+    page.settle()
+    named = evenly(np.arange(len(nodes)), _MOST_LABELLED)[::-1]
+    below = (0, -1), (-1, -1), (1, -1)
+    places = np.column_stack([along, ground])[named]
+    name_nodes(axes, [nodes[k] for k in named], places, below, color=GREY)
+    for k in evenly(np.arange(len(sizes)), _MOST_LABELLED):
+        middle = ends[k : k + 2].mean(), heads[k : k + 2].mean()
+        label_near(axes, sizes[k], middle, [(0, 1)], color=BLUE)
     return page
+
+
+def _last_link(case: OneCase, to: str | None) -> int:
+    links = case.links
+    if to is not None:
+        nodes = [links.text("to", k) for k in range(len(links))]
+        return nodes.index(choose("node", str(to), nodes))
+    is_critical = (np.arange(len(links)) == case.critical) * 1.0
+    beyond = from_source(case.cases.parent, is_critical) > 0
+    return int(np.argmax(np.where(beyond, case.distance, -1)))
 
 
 def _pieces(
@@ -198,18 +227,6 @@ def _pieces(
         ends.append(case.distance[k])
         heads.append(found["pressure_head"][k] + case.links.elevation[k])
     return np.array(ends), np.array(heads), [view.size_name(size, 16) for size in sizes]
-
-
-def _label(
-    axes: Axes, texts: list[str], x: np.ndarray, y: np.ndarray, span: float, lift: int, colour: str
-) -> None:
-    """Write each text that clears the one before it."""
-    last, reach = np.inf, 0.0
-    for text, *place in zip(texts, x, y, strict=True):
-        half = (text_width(text, 8) + 8) / 2 * span / _PLOT_WIDTH
-        if abs(place[0] - last) >= reach + half:
-            last, reach = place[0], half
-            write_beside(axes, text, place, (0, lift), ha="center", color=colour)
 
 
 @chart
@@ -254,7 +271,7 @@ def sweep(result: Source, x: str | None = None, **shared: Unpack[Shared]) -> Pag
     stored = [name for name in ("robust_cost", "total_cost", "head") if name in view.data]
     outputs = {name: view.read(name, x) for name in stored or [view.choose_output("total_cost")]}
     drawn = {name: y for name, y in outputs.items() if name != "head" or np.nan_to_num(y).any()}
-    drawn = drawn or outputs
+    drawn = dict(view.frame.panels_for(list((drawn or outputs).items())))
     notes = ["Each point has its own design. The line breaks where there is none."]
     if unproved := np.count_nonzero(view.read("gap", x) > 0):
         notes.append(f"{unproved:,} of the points are not proved optimal.")

@@ -14,14 +14,18 @@ from ..common.errors import InputError
 from ..common.text import count_of
 from ..inputs.units import unit_system
 from ..inputs.variables import OUTPUTS
+from .fitting import add_legend, is_narrow, text_size
+from .frame import Ax, FigSize, Frame
 from .labels import name_rows
-from .page import BLACK, BLUE, HATCHED, PALE_BLUE, Page, add_legend, hatch_key, new_chart
+from .page import BLACK, BLUE, HATCHED, PALE_BLUE, Page, hatch_key
 from .scales import set_scale
 from .view import LONGEST_NAME, chart
 
 
 @chart
-def rules(comparison: xr.Dataset, *, units: str = "si") -> Page:
+def rules(
+    comparison: xr.Dataset, *, units: str = "si", ax: Ax = None, figsize: FigSize = None
+) -> Page:
     """Draw the result of `compare_rules`, with the best rule at the top."""
     system = unit_system(units)
     if not isinstance(comparison, xr.Dataset) or not {"rule", "line"} <= set(comparison.dims):
@@ -36,17 +40,20 @@ def rules(comparison: xr.Dataset, *, units: str = "si") -> Page:
         f"{span(best.min(), best.max(), OUTPUTS['diameter'], system)} cost "
         f"{amount(least, OUTPUTS['total_cost'], system)} in all."
     )
-    page, (left, right) = new_chart(
+    frame = Frame(ax, figsize)
+    page, (left, *others) = frame.new_chart(
         "Rules of thumb against the life-cycle optimum",
         subtitle,
         _notes(sized, ranked.sizes["line"] - best.size),
         1.7 + 0.3 * max(sized.sizes["rule"], 3),
-        panels=2,
+        panels=len(frame.panels_for(["excess", "ratios"])),
     )
     _draw_excess(left, sized, least)
-    _draw_ratios(right, sized["diameter"].values / best)
-    name_rows(left, [plain(name, LONGEST_NAME) for name in sized["rule"].values])
-    name_rows(right, [""] * sized.sizes["rule"])
+    names = [plain(name, LONGEST_NAME) for name in sized["rule"].values]
+    name_rows(left, names)
+    for right in others:
+        _draw_ratios(right, sized["diameter"].values / best)
+        name_rows(right, names if frame.stacks else [""] * len(names))
     return page
 
 
@@ -55,7 +62,7 @@ def _notes(sized: xr.Dataset, infeasible: int) -> list[str]:
     if (sized["bought_diameter"] != sized["diameter"]).any():
         notes.append(
             "A rule is costed at the next size up in the catalogue; "
-            "the right panel has its diameter as it is."
+            "the second panel has its diameter as it is."
         )
     beyond = (sized["diameter"] * (1 - 1e-12) > sized["bought_diameter"]).any("line")
     heading = "Wider than the catalogue on some lines, and costed there at its largest size"
@@ -69,9 +76,9 @@ def _draw_excess(axes: Axes, sized: xr.Dataset, least: float) -> None:
     for k in np.flatnonzero(broken):
         bars[k].set(**HATCHED | {"lw": 0.6})
     labels = ["no cost" if np.isnan(x) else f"{x:+,.1f} %".replace("-", "−") for x in excess]
-    axes.bar_label(bars, labels, padding=3, size=8)
+    axes.bar_label(bars, labels, padding=3, size=text_size(8))
     set_scale(axes, "x", "Yearly cost above the optimum [%]")
-    axes.margins(x=0.25)
+    axes.margins(x=0.5 if is_narrow(axes) else 0.25)
     axes.locator_params("x", nbins=5)
     add_legend(axes, [hatch_key("breaks a limit on some line")] * bool(broken.any()))
 
@@ -88,4 +95,4 @@ def _draw_ratios(axes: Axes, ratios: np.ndarray) -> None:
     axes.use_sticky_edges = False
     is_wide = 0 < 10 * least.min() < most.max()
     set_scale(axes, "x", "Diameter by the rule over the optimum", log=is_wide)
-    add_legend(axes, legend, 330)
+    add_legend(axes, legend)

@@ -36,12 +36,14 @@ def round_values(low: float, high: float, most: int, log: bool) -> np.ndarray:
     return values[:: -(-values.size // most) or 1]
 
 
-class _RoundRatios(Locator):
+class RoundRatios(Locator):
+    most = 13
+
     def __call__(self) -> Any:
         assert self.axis is not None
         low, high = sorted(self.axis.get_view_interval())
         is_crowded = isinstance(self.axis, XAxis) and not 1e-3 <= low < high < 3e4  # long labels
-        return round_values(low, high, 8 if is_crowded else 13, log=True)
+        return round_values(low, high, min(8, self.most) if is_crowded else self.most, log=True)
 
 
 def set_scale(axes: Axes, which: str, title: str, log: bool = False) -> None:
@@ -49,7 +51,7 @@ def set_scale(axes: Axes, which: str, title: str, log: bool = False) -> None:
     axis = getattr(axes, f"{which}axis")
     if log:
         getattr(axes, f"set_{which}scale")("log")
-        axis.set_major_locator(_RoundRatios())
+        axis.set_major_locator(RoundRatios())
         axis.set_minor_formatter(NullFormatter())
 
     def label(value: float, _: int) -> str:
@@ -58,9 +60,15 @@ def set_scale(axes: Axes, which: str, title: str, log: bool = False) -> None:
 
     axis.set_major_formatter(FuncFormatter(label))
     axis.set_label_text(title)
-    axis.grid(True)
-    if log:
-        axis.grid(True, which="minor", color="#EFEFEF")
+    if has_own_style(axes):
+        axis.grid(True)
+        if log:
+            axis.grid(True, which="minor", color="#EFEFEF")
+
+
+def has_own_style(axes: Axes) -> bool:
+    """False for the user's axes, whose grid and frame are theirs to set."""
+    return axes in getattr(axes.figure, "panels", ())
 
 
 def between(low: float, high: float, count: int, log: bool) -> np.ndarray:

@@ -12,15 +12,15 @@ from scipy.ndimage import distance_transform_edt
 
 from pipesweep_kernels.flags import INFEASIBLE, MISSING_INPUT, NOT_COMPUTED
 
+from .fitting import text_size, text_width
 from .labels import label_where_free
-from .page import shades, text_width
+from .page import INK, shades
 from .view import View
 
 # From x and y to the winning size and the status.
 SizeFinder = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 _COARSE_POINTS = 2500  # up to here, straight lines between points would shift the borders
 _HALVINGS, _RASTER = 12, 300
-_LEAST_DEPTH = 4.5  # points: half the height of a name
 
 
 def interpolating_finder(view: View, x: str, y: str, log_x: bool, log_y: bool) -> SizeFinder:
@@ -81,7 +81,7 @@ def draw_regions(
         if finder is not None:
             first, second = _close_in(first, second, size, finder)
         outline = Path((first + second) / 2, codes)
-        axes.add_artist(PathPatch(outline, facecolor=shade, lw=0.8, gid=f"size-{size:.0f}"))
+        axes.add_artist(PathPatch(outline, fc=shade, ec=INK, lw=0.8, gid=f"size-{size:.0f}"))
 
 
 def _close_in(
@@ -107,16 +107,17 @@ def name_regions(
     raster = sizes[np.ix_(rows, columns)]
     for size in sorted(_winners(sizes), key=lambda size: np.count_nonzero(raster == size)):
         name, region = name_of(size), raster == size
-        spots = _spots(region, cell, text_width(name, 9))
+        spots = _spots(region, cell, text_width(name, text_size()))
         places = [(across[column], up[row], angle) for column, row, angle in spots]
-        if not label_where_free(axes, name, places, bbox=None, gid=f"name-{size:.0f}"):
+        if not label_where_free(axes, name, places, bbox=None, color=INK, gid=f"name-{size:.0f}"):
             _point_to(axes, x, y, sizes == size, name)
 
 
 def _spots(region: np.ndarray, cell: np.ndarray, length: float) -> list[tuple[int, int, float]]:
     """Columns, rows and angles at which text `length` points long lies within a region."""
     depth = distance_transform_edt(np.pad(region, 1), sampling=cell[::-1])[1:-1, 1:-1]
-    cells = np.argwhere(depth > _LEAST_DEPTH)[:, ::-1]
+    half_height = text_size() / 2
+    cells = np.argwhere(depth > half_height)[:, ::-1]
     if len(cells) < 3:
         return []
     points = cells * cell
@@ -128,7 +129,7 @@ def _spots(region: np.ndarray, cell: np.ndarray, length: float) -> list[tuple[in
         direction = np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
         along = np.outer(np.linspace(-0.5, 0.5, 7), length * direction / cell).round().astype(int)
         covered = np.clip(cells[:, None] + along, 0, _RASTER - 1)
-        fits = (depth[covered[..., 1], covered[..., 0]] > _LEAST_DEPTH).all(axis=1)
+        fits = (depth[covered[..., 1], covered[..., 0]] > half_height).all(axis=1)
         spots += [(column, row, angle) for column, row in cells[fits][:60:3]]
     return spots
 
@@ -141,7 +142,7 @@ def _point_to(axes: Axes, x: np.ndarray, y: np.ndarray, region: np.ndarray, name
     inward = axes.bbox.get_points().mean(axis=0) - start
     pixels = start + np.outer(np.linspace(0.15, 1, 20), inward)
     places = [(across, up, 0.0) for across, up in axes.transData.inverted().transform(pixels)]
-    if label := label_where_free(axes, name, places, size=8, zorder=4):
+    if label := label_where_free(axes, name, places, size=text_size(8), zorder=4):
         axes.plot(
             *zip(target, label.get_position(), strict=True), "k-o", lw=0.5, ms=2, markevery=[0]
         )

@@ -11,12 +11,12 @@ from pipesweep_kernels.flags import MISSING_INPUT, NOT_COMPUTED
 from ..answers.amounts import figure
 from ..common.errors import InputError
 from ..common.text import percent, share
+from .fitting import add_legend, is_narrow, text_size
 from .labels import name_rows, say_in_middle, write_beside
-from .page import BLACK, BLUE, DASHES, ORANGE, PALE_BLUE, VERMILION, Page, add_legend, size_bars
+from .page import BLACK, BLUE, DASHES, ORANGE, PALE_BLUE, VERMILION, Page, size_bars
 from .scales import set_scale
 from .view import Shared, Source, View, chart, stored_output
 
-_PANEL_WIDTH = 290.0  # points, for a legend
 _BAR = 0.36  # of the distance between two inputs
 
 
@@ -40,7 +40,8 @@ def _outputs_with(view: View, suffix: str, output: str | None, cure: str) -> lis
     if output is not None:
         return [stored_output(output, stored)]
     usual: list[str] = [name for name in ("diameter", "total_cost") if name in stored] or stored[:1]
-    return [name for name in usual if not never_varies(view, name)] or usual[-1:]
+    varying = [name for name in usual if not never_varies(view, name)]
+    return view.frame.panels_for(varying or usual[-1:])
 
 
 def never_varies(view: View, name: str) -> bool:
@@ -109,7 +110,7 @@ def _draw_histogram(axes: Axes, view: View, name: str, shares: np.ndarray) -> No
         for words, x, style in marks
         if np.isfinite(x)
     ]
-    add_legend(axes, lines, _PANEL_WIDTH)
+    add_legend(axes, lines)
 
 
 def _draw_sizes(axes: Axes, view: View) -> None:
@@ -118,15 +119,20 @@ def _draw_sizes(axes: Axes, view: View) -> None:
     names = [view.size_name(size) for size in sizes[won]]
     upright = len(names) * max(map(len, names), default=0) > 34
     bars = size_bars(axes, 100 * shares[won], names, upright)
-    axes.bar_label(bars, list(map(share, shares[won])), padding=2, size=8)
+    axes.bar_label(bars, list(map(share, shares[won])), padding=2, size=text_size(8))
     axes.set_xlabel("Cheapest size in hindsight")
     axes.set_xlim(-1, len(names))
     axes.margins(y=0.08)
 
 
-def _new_chart(view: View, title: str, lead: str, panels: int) -> tuple[Page, list[Axes]]:
-    height = 1.6 + 0.55 * max(len(view.study.uncertain), 2)
-    return view.new_chart(f"{title} {_whose(view)}", lead, height=height, panels=panels)
+def chart_of_inputs(
+    view: View, title: str, lead: str, panels: int, count: int, lines: float = 2
+) -> tuple[Page, list[Axes], int]:
+    """A page with a row for each of `count` inputs, and for how many of them it has room."""
+    rows = view.frame.rows_for(count, 8.5 * lines, panels)
+    left_out = f"The {rows} largest of {count} are drawn." * (rows < count)
+    height = 1.6 + 0.22 * lines * max(rows, 2)
+    return *view.new_chart(title, lead, height=height, panels=panels, left_out=left_out), rows
 
 
 @chart
@@ -137,7 +143,8 @@ def sobol(result: Source, *, output: str | None = None, **shared: Unpack[Shared]
     sampling = view.sampling
     confidence = percent(sampling.confidence)
     lead = f"Sobol indices from {sampling.samples:,} samples, with {confidence} intervals."
-    page, panels = _new_chart(view, "Which inputs cause the spread of", lead, len(names))
+    title = f"Which inputs cause the spread of {_whose(view)}"
+    page, panels, rows = chart_of_inputs(view, title, lead, len(names), view.data.sizes["input"])
     for name, axes in zip(names, panels, strict=True):
         totals = view.read(f"{name}_sobol_total", "input")
         set_scale(
@@ -148,7 +155,7 @@ def sobol(result: Source, *, output: str | None = None, **shared: Unpack[Shared]
         elif not totals.any():
             say_why_empty(view, axes, "It never varies")
         else:
-            _draw_indices(axes, view, name, np.argsort(-totals, kind="stable"))
+            _draw_indices(axes, view, name, np.argsort(-totals, kind="stable")[:rows])
     return page
 
 
@@ -167,9 +174,9 @@ def _draw_indices(axes: Axes, view: View, name: str, order: np.ndarray) -> None:
         for row, index, end in zip(rows, shares, np.fmax(np.fmax(high, shares), 0), strict=True):
             text = f"{round(index, 1) + 0.0:.1f}".replace("-", "−")
             write_beside(axes, text, (end, row), (4, 0), va="center_baseline")
-    axes.set_xlim(right=1.12 * axes.get_xlim()[1])
+    axes.set_xlim(right=(1.25 if is_narrow(axes) else 1.12) * axes.get_xlim()[1])
     name_rows(axes, [view.name(n) for n in view.data["input"].values[order]])
-    add_legend(axes, legend, _PANEL_WIDTH)
+    add_legend(axes, legend)
 
 
 @chart
@@ -181,12 +188,13 @@ def tornado(result: Source, *, output: str | None = None, **shared: Unpack[Share
     if len(names) > 1 and not np.ptp(bores := view.read("diameter_swing", "input", "bound")):
         lead += f" None moves the diameter from {view.amount('diameter', bores[0, 0])}."
         names.remove("diameter")
-    page, panels = _new_chart(view, "How far each input moves", lead, len(names))
+    title, count = f"How far each input moves {_whose(view)}", len(view.study.uncertain)
+    page, panels, rows = chart_of_inputs(view, title, lead, len(names), count, lines=2.6)
     for name, axes in zip(names, panels, strict=True):
         set_scale(axes, "x", view.title(name))
         nominal = view.value(f"{name}_nominal")
         if np.isfinite(nominal):
-            _draw_swings(axes, view, name, nominal)
+            _draw_swings(axes, view, name, nominal, rows)
         else:
             say_why_empty(view, axes, "Infeasible at the median inputs")
     page.settle()
@@ -205,11 +213,11 @@ def _make_room_for_values(axes: Axes) -> None:
         axes.set_xlim(min(left, low - margin), max(right, high + margin))
 
 
-def _draw_swings(axes: Axes, view: View, name: str, nominal: float) -> None:
+def _draw_swings(axes: Axes, view: View, name: str, nominal: float, most: int) -> None:
     centre = view.shown(name, nominal)
     ends = view.shown(name, view.read(f"{name}_swing", "input", "bound").astype(float))
     reach = np.ptp(np.column_stack([ends, np.full(len(ends), centre)]), axis=1)
-    order = np.argsort(-np.nan_to_num(reach, nan=np.inf), kind="stable")
+    order = np.argsort(-np.nan_to_num(reach, nan=np.inf), kind="stable")[:most]
     legend: list = []
     for side, words, colour, values in zip(
         (-0.5, 0.5), ("5th", "95th"), (ORANGE, BLUE), ends[order].T, strict=True
@@ -233,4 +241,4 @@ def _draw_swings(axes: Axes, view: View, name: str, nominal: float) -> None:
     moves = zip(view.data["input"].values, view.read("swing_value", "input", "bound"), strict=True)
     names = [f"{view.name(n)}\n{view.span(n, first, last, 3)}" for n, (first, last) in moves]
     name_rows(axes, [names[k] for k in order])
-    add_legend(axes, legend, _PANEL_WIDTH)
+    add_legend(axes, legend)

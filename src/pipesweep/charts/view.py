@@ -11,6 +11,7 @@ from typing import Any, ParamSpec, TypedDict
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from pipesweep_kernels.flags import MISSING_INPUT, NOT_COMPUTED
 
@@ -40,7 +41,8 @@ from ..store.reading import open_store
 from ..store.selection import select
 from ..studies.study import Study
 from . import KINDS
-from .page import Page, house_style, new_chart
+from .frame import Ax, FigSize, Frame
+from .page import Page
 from .scales import evenly, spreads_by_ratio
 
 Source = xr.Dataset | str | os.PathLike[str]
@@ -55,22 +57,25 @@ class Shared(TypedDict, total=False):
     at: At
     units: str
     footer: bool
+    ax: Ax
+    figsize: FigSize
 
 
-def chart(draw: Callable[Arguments, Page]) -> Callable[Arguments, Page]:
-    """Draw in the house style, and spell out `**shared` in the signature."""
+def chart(draw: Callable[Arguments, Page]) -> Callable[Arguments, Figure]:
+    """Draw in the style of the frame, and spell out `**shared` in the signature."""
     signature, of_view = inspect.signature(draw), inspect.signature(View).parameters
     own = dict(signature.parameters)
     if own.pop("shared", None):
         keyword = inspect.Parameter.KEYWORD_ONLY
         own |= {name: of_view[name].replace(kind=keyword) for name in Shared.__annotations__}
-    signature = signature.replace(parameters=list(own.values()))
+    signature = signature.replace(parameters=list(own.values()), return_annotation=Figure)
 
     @functools.wraps(draw)
-    def styled(*args: Arguments.args, **keywords: Arguments.kwargs) -> Page:
-        signature.bind(*args, **keywords)  # a misspelt keyword is refused in the usual way
-        with house_style():
-            return draw(*args, **keywords)
+    def styled(*args: Arguments.args, **keywords: Arguments.kwargs) -> Figure:
+        given = signature.bind(*args, **keywords).arguments  # refuses a misspelt keyword
+        frame = Frame(given.get("ax"), given.get("figsize"))
+        with frame.style():
+            return frame.finish(draw(*args, **keywords))
 
     styled.__signature__ = signature  # type: ignore[attr-defined]
     return styled
@@ -101,8 +106,15 @@ class View(Result):
     of_network = False
 
     def __init__(
-        self, source: Source, at: At = None, units: str = "si", footer: bool = True
+        self,
+        source: Source,
+        at: At = None,
+        units: str = "si",
+        footer: bool = True,
+        ax: Ax = None,
+        figsize: FigSize = None,
     ) -> None:
+        self.frame = Frame(ax, figsize)
         super().__init__(as_result(source), units)
         if not isinstance(at, Mapping | None):
             raise InputError('at must be a dict of axes and values, such as {"density": 900}.')
@@ -377,12 +389,12 @@ class View(Result):
         height: float = 4.9,
         panels: int = 1,
         counted: bool = False,
+        left_out: str = "",
     ) -> tuple[Page, list[Axes]]:
         """The page for this slice. `counted` adds the warnings of all the cases that are left."""
         footer = [*notes, *(self._footer(counted) if self.footer else ())]
-        page, axes = new_chart(title, f"{lead} {self.choices}", footer, height, panels)
-        page.choices = self.choices
-        return page, axes
+        choices = f"{self.choices} {left_out}".strip()
+        return self.frame.new_chart(title, lead, footer, height, panels, choices)
 
     def _footer(self, counted: bool) -> list[str]:
         """What a reader must know to trust the chart alone: its warnings, and every other input."""

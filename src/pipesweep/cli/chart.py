@@ -12,7 +12,7 @@ from ..common.errors import InputError, choose
 from ..models import FRICTION_LAWS
 from .options import add_at, add_out_file, add_units
 
-_OPTIONS = ("x", "y", "by", "values", "output", "friction", "at")
+_OPTIONS = ("x", "y", "by", "values", "output", "friction", "to", "at", "figsize")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,13 +24,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_out_file(parser, "a .png, .svg or .pdf file (default: X-KIND.png, here)")
     add_at(parser)
     add_units(parser)
+    add_figsize(parser)
     add("--x", metavar="AXIS", help="design, map, sweep: the axis across")
     add("--y", metavar="AXIS", help="map: the axis up")
     add("--by", metavar="AXIS", help="design: the axis whose values get a curve")
     add("--values", nargs="+", metavar="VALUE", help="design: those values; units allowed")
     add("--output", metavar="NAME", help="the variable to draw (default: the diameter)")
     add("--friction", metavar="LAW", help=f"moody: {', '.join(FRICTION_LAWS)}")
+    add("--to", metavar="NODE", help="grade: the end of the route")
     add("--study", metavar="STUDY.toml", help="rules: the inputs that all lines share")
+
+
+def add_figsize(parser: argparse.ArgumentParser) -> None:
+    meaning = "the chart's width, and its height if that is fixed too (default: 9 wide)"
+    parser.add_argument("--figsize", nargs="+", type=float, metavar="INCHES", help=meaning)
 
 
 def execute(options: argparse.Namespace) -> None:
@@ -58,4 +65,5 @@ def execute(options: argparse.Namespace) -> None:
         source = compare_rules(source, options.study)
     page = draw(source, units=options.units, **keywords)
     save(page, out, options.overwrite)
-    print(f"Wrote {out}: {page.title}. {page.choices}".replace("\xa0", " ").strip())
+    said = page.caption if page.is_abridged else f"{page.title}. {page.choices}"
+    print(f"Wrote {out}: {said}".replace("\xa0", " ").strip())

@@ -9,8 +9,9 @@ from matplotlib.collections import LineCollection
 
 from ..answers.amounts import figure, unit_of
 from ..answers.wording import capitalised
+from ..charts.fitting import wrap
 from ..charts.labels import spread
-from ..charts.page import BACKING, BLACK, GREY, PALE_BLUE, VERMILION, wrap
+from ..charts.page import BACKING, BLACK, GREY, PALE_BLUE, VERMILION
 from .alignment import Alignment, Scale
 from .graduation import LABEL_GAP
 from .zones import Zones

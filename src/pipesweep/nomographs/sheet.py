@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from ..answers.warnings import meaning
 from ..answers.wording import in_words, listing, name_of, plain
+from ..charts.fitting import text_width, wrap
 from ..charts.page import (
     BLACK,
     GREY,
@@ -17,8 +18,6 @@ from ..charts.page import (
     check_picture_target,
     house_style,
     save,
-    text_width,
-    wrap,
 )
 from ..charts.view import inputs_note
 from ..common.errors import choose
