@@ -35,6 +35,8 @@ def read_distribution(given: Any, variable: Variable) -> Described:
     if not isinstance(given, Mapping):
         return _foreign(given, variable)
     name = variable.name
+    if isinstance(column := given.get("column"), Distribution):  # of a sample table
+        return column, column.describe()  # type: ignore[attr-defined]
     kind = choose_folded(f"distribution of {name}:", given.get("distribution", "discrete"), _KEYS)
     table = {key: value for key, value in given.items() if value is not None}
     table.pop("distribution", None)

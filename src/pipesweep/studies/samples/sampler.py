@@ -4,6 +4,7 @@ import functools
 import importlib.resources
 import math
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from ...common.errors import InputError
 from .distributions import Distribution
 from .reading import NEGLIGIBLE
 from .settings import Correlation, Sampling
+
+if TYPE_CHECKING:
+    from .table import SampleTable
 
 _BITS = 64
 _EARLY = 2**16  # samples, which are kept once drawn
@@ -94,10 +98,13 @@ def _copula(correlations: Sequence[Correlation], names: Sequence[str]) -> np.nda
 
 
 class Sampler:
-    """A source of samples. Solvers ask it only for `draw`, `quantiles`, `medians` and `ends`."""
+    """A source of samples. A sample table gives some inputs, and the others are drawn."""
 
     def __init__(self, distributions: Mapping[str, Distribution], sampling: Sampling) -> None:
         self.distributions, self.sampling = distributions, sampling
+        tables = {name: getattr(each, "table", None) for name, each in distributions.items()}
+        self.table: SampleTable | None = next(filter(None, tables.values()), None)
+        self._drawn = [name for name in distributions if tables[name] is None]
         linked = {name for entry in sampling.correlations for name in entry[:2]}
         self._linked = [name for name in distributions if name in linked]
         self._mixing = _copula(sampling.correlations, self._linked)
@@ -112,14 +119,25 @@ class Sampler:
 
         They may be shared with other callers, so they are not to be changed.
         """
-        is_early = start + count <= _EARLY
+        is_early = start + count <= _EARLY and self.table is None  # the cache would keep its files
         return dict((_draw_once if is_early else Sampler._draw)(self, start, count, second))
 
+    def typical(self, most: int) -> dict[str, np.ndarray]:
+        """At most so many samples that stand for all: the first, or rows from all over a table."""
+        count = min(most, self.sampling.samples)
+        if self.table is None:
+            return self.draw(0, count)
+        return self._from_distributions(0, count, False) | self.table.spread(count)
+
     def _draw(self, start: int, count: int, second: bool) -> dict[str, np.ndarray]:
-        offset = second * len(self.distributions)
+        rows = self.table.read(start, count) if self.table else {}
+        return self._from_distributions(start, count, second) | rows
+
+    def _from_distributions(self, start: int, count: int, second: bool) -> dict[str, np.ndarray]:
+        offset = second * len(self._drawn)
         units = {
             name: unit_points(self.sampling, offset + k, start, count)
-            for k, name in enumerate(self.distributions)
+            for k, name in enumerate(self._drawn)
         }
         scores = [units.pop(name) for name in self._linked]
         for column in scores:

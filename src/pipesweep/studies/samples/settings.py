@@ -3,13 +3,17 @@
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...common.errors import InputError, choose, choose_folded, whole_number
-from ...inputs.checks import to_si
+from ...inputs.checks import is_uncertain, to_si
+from ...inputs.doubts import warn
 from ...inputs.variables import Variable
+
+if TYPE_CHECKING:
+    from .table import SampleTable
 
 SAMPLERS = ("sobol", "random")
 _MOST = {"samples": 2**50, "decision_samples": 2**50, "seed": 2**128, "bins": 1024}
@@ -17,7 +21,10 @@ _BREACHES_WANTED = 300
 _NETWORK_SAMPLES = 2**12  # by default: each is a search of the whole network
 _MOST_OF_A_NETWORK = 2**26  # their costs are kept, for exact quantiles
 
+_LATER_KEYS = ("sample_table", "groups")  # described only if set, as earlier stores lack them
+
 Correlation = tuple[str, str, float]
+Group = tuple[str, tuple[str, ...]]  # a name, and its inputs
 
 
 @dataclass(frozen=True)
@@ -35,24 +42,70 @@ class Sampling:
     decision: bool = True
     reliability: float = 0.95
     decision_samples: int = 2**15
+    sample_table: str | None = None  # its rows and checksum, in words
+    groups: tuple[Group, ...] = ()
+
+    @property
+    def dependence(self) -> str | None:
+        """What keeps the inputs, or their groups, from being independent."""
+        if self.sample_table:
+            return "the columns of a sample_table may depend on each other"
+        for first, second, _ in self.correlations:
+            if not any({first, second} <= {*members} for _, members in self.groups):
+                return f"{first} is correlated with {second}"
+        return None
+
+    def factors(self, inputs: Sequence[str]) -> dict[str, tuple[str, ...]]:
+        """What sensitivity is told by: the groups, and then the inputs in none."""
+        grouped = {name for _, members in self.groups for name in members}
+        return dict(self.groups) | {name: (name,) for name in inputs if name not in grouped}
 
     @classmethod
     def described(cls, data: Mapping[str, Any]) -> "Sampling":
         """The inverse of `describe`."""
         pairs = tuple(map(tuple, data["correlations"]))
-        return cls(**{**data, "correlations": pairs, "quantiles": tuple(data["quantiles"])})
+        groups = tuple((name, tuple(members)) for name, members in data.get("groups", ()))
+        tuples = {"correlations": pairs, "quantiles": tuple(data["quantiles"]), "groups": groups}
+        return cls(**{**data, **tuples})
 
     def describe(self, of_network: bool = False) -> dict[str, Any]:
-        lists = {"correlations": list(map(list, self.correlations)), "quantiles": [*self.quantiles]}
+        lists: dict[str, list] = {"quantiles": [*self.quantiles]}
+        lists["correlations"] = list(map(list, self.correlations))
+        lists["groups"] = [[name, [*members]] for name, members in self.groups]
         whole = dataclasses.asdict(self) | lists
-        return {key: whole[key] for key in NETWORK_KEYS} if of_network else whole
+        keys = NETWORK_KEYS if of_network else SAMPLING_KEYS
+        return {key: whole[key] for key in keys if whole[key] or key not in _LATER_KEYS}
 
 
 SAMPLING_KEYS = tuple(field.name for field in dataclasses.fields(Sampling))
 NETWORK_KEYS = (
     *("samples", "seed", "sampler", "correlations", "quantiles", "keep_samples"),
-    *("reliability", "decision_samples"),
+    *("reliability", "decision_samples", "sample_table"),
 )
+
+
+def with_sample_table(
+    inputs: Mapping[str, Any], sampling: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Both, with any `sample_table` read, and its columns among the inputs as uncertain ones."""
+    if (source := sampling.get("sample_table")) is None:
+        return dict(inputs), dict(sampling)
+    from .table import SampleTable  # the readers are slow to import
+
+    if isinstance(source, SampleTable):
+        return dict(inputs), dict(sampling)
+    table = SampleTable(source)
+    columns = dict(table.inputs())
+    twice = [name for name in columns if inputs.get(name) is not None]
+    for name in twice:
+        if is_uncertain(value := inputs[name]) or isinstance(value, Mapping) or np.ndim(value):
+            raise InputError(
+                f"{name} is a column of sample_table, and is also swept or has a distribution. "
+                "Leave out one of the two."
+            )
+    if twice:
+        warn([f"Not used, since sample_table has a column for each: {', '.join(twice)}."])
+    return {**inputs, **columns}, {**sampling, "sample_table": table}
 
 
 def read_sampling(
@@ -68,22 +121,70 @@ def read_sampling(
             raise InputError(
                 f"A network takes no {key}. It samples with: {', '.join(NETWORK_KEYS)}."
             )
-        known[key] = _setting(key, value, uncertain)
+        known[key] = value if key == "sample_table" else _setting(key, value, uncertain)
+    if "sample_table" in known:
+        asked = {key: x for key, x in known.items() if table.get(key) is not None}
+        known |= _of_a_table(known["sample_table"], asked)
     if of_network and known["samples"] > _MOST_OF_A_NETWORK:
         raise InputError(f"A network takes at most {_MOST_OF_A_NETWORK:,} samples. Lower samples.")
-    if known.get("second_order") and not known.setdefault("sensitivity", True):
-        raise InputError("second_order needs sensitivity. Set that to true, or leave it out.")
+    indices = [key for key in ("second_order", "groups") if known.get(key)]
+    if indices and not known.setdefault("sensitivity", True):
+        raise InputError(f"{indices[0]} needs sensitivity. Set that to true, or leave it out.")
     sampling = Sampling(**known)
-    if sampling.sensitivity and sampling.correlations:
-        first, second, _ = sampling.correlations[0]
+    if indices and sampling.dependence:
+        cure = "" if sampling.sample_table else ", or put the correlated inputs in one group"
         raise InputError(
-            f"Sobol indices hold only for independent inputs, and {first} is correlated with "
-            f"{second}. Leave out sensitivity or correlations; the swings are stored either way."
+            f"{indices[0]} holds only for independent inputs, and {sampling.dependence}. "
+            f"Leave it out for the first-order index of each input{cure}."
         )
     # A high reliability is judged by the few samples that may break the limits.
     enough = round(_BREACHES_WANTED / max(1 - sampling.reliability, _BREACHES_WANTED / 2**21))
     subset = known.get("decision_samples", max(sampling.decision_samples, enough))
     return dataclasses.replace(sampling, decision_samples=min(subset, sampling.samples))
+
+
+def _of_a_table(table: "SampleTable", asked: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that a table fixes. Its first rows need not be typical, so all decide."""
+    for key in ("samples", "decision_samples"):
+        if asked.get(key, table.rows) != table.rows:
+            raise InputError(
+                f"{key} is {asked[key]:,}, but each of the {table.rows:,} rows of sample_table is "
+                f"used once. Leave out {key}."
+            )
+    for name in (name for pair in asked.get("correlations", ()) for name in pair[:2]):
+        if name in table.checksums:
+            raise InputError(
+                f"correlations names {name}, a column of sample_table, whose rows stay whole. "
+                "Put both inputs in the table, or leave out the pair."
+            )
+    return {
+        "samples": table.rows,
+        "decision_samples": table.rows,
+        # Sobol points could fall in step with a pattern in the rows.
+        "sampler": asked.get("sampler", "random"),
+        "sample_table": table.in_words(),
+    }
+
+
+def _groups(given: Any, uncertain: Sequence[str]) -> tuple[Group, ...]:
+    if not isinstance(given, Mapping) or not all(
+        isinstance(name, str) and name.strip() and isinstance(members, list | tuple) and members
+        for name, members in given.items()
+    ):
+        raise InputError(
+            "groups must give each group a name and a list of uncertain inputs, such as "
+            '{ money = ["energy_price", "pipe_price"] }.'
+        )
+    owners: dict[str, str] = {}
+    for group, members in given.items():
+        for member in members:
+            name = choose(f"uncertain input in the group {group!r}:", member, uncertain)
+            if name in owners:
+                raise InputError(f"groups lists {name} twice. Put each input in one group at most.")
+            owners[name] = group
+    for name in (name for name in uncertain if name in given and name not in owners):
+        raise InputError(f"The group {name!r} has the name of an input that is in none. Rename it.")
+    return tuple((g, tuple(name for name in uncertain if owners.get(name) == g)) for g in given)
 
 
 def _setting(key: str, value: Any, uncertain: Sequence[str]) -> Any:
@@ -98,6 +199,8 @@ def _setting(key: str, value: Any, uncertain: Sequence[str]) -> Any:
         return choose_folded(key, value, SAMPLERS)
     if key == "correlations":
         return _correlations(value, uncertain)
+    if key == "groups":
+        return _groups(value, uncertain)
     if key == "quantiles":
         levels = np.unique(to_si(value, Variable(key, "1", key)))
         if not levels.size or not ((levels >= 0) & (levels <= 1)).all():
