@@ -8,6 +8,7 @@ import warnings
 import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -74,7 +75,7 @@ def _absolute(source: Any) -> dict[str, Any] | None:
     file, columns, where = unpacked(source, "sample table", None, None)
     if not isinstance(file, str | os.PathLike):
         return None
-    return {"file": os.path.abspath(file), "columns": columns, "where": where}
+    return {"file": Path(file).absolute(), "columns": columns, "where": where}
 
 
 class SampleTable:
