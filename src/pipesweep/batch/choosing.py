@@ -3,6 +3,7 @@
 from ..inputs.doubts import recorded
 from ..studies.document import StudySource, read_document
 from ..studies.job import Job
+from ..studies.named_axes import read_named
 from ..studies.study import Study, study_of_document
 from ..studies.swept_line import SweptLine
 
@@ -36,4 +37,4 @@ def load_job(source: StudySource) -> Job:
         return job_for(study_of_document(document, doubts))
     from ..networks.study import load_network
 
-    return job_for(load_network(document, document["network"], doubts)[0])
+    return job_for(read_named(document, lambda own: load_network(own, own["network"], doubts)[0]))

@@ -133,14 +133,14 @@ def run_job(
                 ) from None
             if _complete(job, ledger, thorough):
                 ledger.tidy()
-                _warn_of_indices(job, ledger)
+                _warn_of_samples(job, ledger)
                 return outcome
             index, parts = 0, 1  # whoever finds damage mends it
     raise OSError(f"files keep changing in {location}. Is something else writing there?")
 
 
-def _warn_of_indices(job: Job, ledger: Ledger) -> None:
-    if job.study.sampling and job.study.sampling.sensitivity:
+def _warn_of_samples(job: Job, ledger: Ledger) -> None:
+    if job.study.sampling and not job.study.network:
         from ..answers.results import alerts
 
         for alert in alerts(open_ledger(ledger), ledger.summary, job.study):

@@ -1,5 +1,6 @@
 """From users' values, arrays among them, to SI numbers on named axes."""
 
+import itertools
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,7 +11,8 @@ import xarray as xr
 
 from ..common.errors import InputError
 from . import units
-from .checks import Value, check_range, compact, is_pint, to_si
+from .checks import Value, check_range, compact, in_unit, is_pint, to_si, unmasked
+from .raw_values import unit_of_array
 from .variables import Variable
 
 CASE_AXIS = "case"
@@ -79,11 +81,12 @@ def convert(inputs: Mapping[str, Any], variables: Mapping[str, Variable]) -> Lab
     plain: dict[str, np.ndarray] = {}
     for name, value in inputs.items():
         variable = variables[name]
+        if isinstance(value, pd.Series) and _is_an_axis(value.index.name, inputs):
+            value = xr.DataArray(value, attrs=value.attrs)
         if isinstance(value, xr.DataArray) and (value.ndim or value.chunks is not None):
             named[name] = value
             continue
-        converted = _data_in_si(value, variable) if isinstance(value, xr.DataArray) else value
-        converted = to_si(converted, variable)
+        converted = to_si(value, variable)
         if isinstance(converted, float):
             check_range(converted, variable)
             result.scalars[name] = converted
@@ -93,22 +96,23 @@ def convert(inputs: Mapping[str, Any], variables: Mapping[str, Variable]) -> Lab
         _add_named(result, named, variables)
     if plain:
         _add_plain(result, plain)
-        _add_series_index(result, {n: v for n, v in inputs.items() if isinstance(v, pd.Series)})
+        _add_indexes(result, {name: inputs[name] for name in plain}, named)
     return result
+
+
+def _is_an_axis(name: Any, inputs: Mapping[str, Any]) -> bool:
+    return any(isinstance(x, xr.DataArray) and name in x.dims for x in inputs.values())
 
 
 def _data_in_si(array: xr.DataArray, variable: Variable) -> Any:
     data = array.data
-    if is_pint(data):
-        data = units.from_pint(data, variable)
-    elif "units" in array.attrs and array.dtype.kind in "fiu":
-        unit = str(array.attrs["units"])
-        data = units.convert(data.astype(np.float64, copy=False), unit, variable)
-    if not hasattr(data, "dask"):
-        return to_si(data, variable)
+    if is_pint(data) and hasattr(data.magnitude, "dask"):
+        return unmasked(units.from_pint(data, variable))
+    if is_pint(data) or not hasattr(data, "dask"):
+        return to_si(array, variable)
     if data.dtype.kind not in "fiu" or not data.size:
         raise InputError(f"{variable.name}: a dask array must hold at least one number.")
-    return data.astype(np.float64)
+    return in_unit(array, unit, variable) if (unit := unit_of_array(array)) else unmasked(data)
 
 
 def _add_named(
@@ -135,7 +139,7 @@ def _add_plain(result: Labelled, plain: dict[str, np.ndarray]) -> None:
             f"These arrays do not pair up: {shapes}. Give them one length, or use "
             "ps.grid(...) for every combination."
         ) from None
-    dims = [CASE_AXIS] if len(shape) == 1 else [f"dim_{axis}" for axis in range(len(shape))]
+    dims = _plain_dims(len(shape))
     for dim, size in zip(dims, shape, strict=True):
         result.sizes.setdefault(dim, size)
     for name, array in plain.items():
@@ -147,14 +151,51 @@ def _add_plain(result: Labelled, plain: dict[str, np.ndarray]) -> None:
         result.add_array(name, xr.Variable([dims[axis] for axis in kept], data))
 
 
-def _add_series_index(result: Labelled, series: dict[str, pd.Series]) -> None:
-    if not series:
+def _plain_dims(count: int) -> list[str]:
+    return [CASE_AXIS] if count == 1 else [f"dim_{axis}" for axis in range(count)]
+
+
+def _add_indexes(
+    result: Labelled, plain: Mapping[str, Any], named: Mapping[str, xr.DataArray]
+) -> None:
+    """Arrays pair up by position, so the labels of Series and DataFrames must agree with all."""
+    tables = {name: x for name, x in plain.items() if isinstance(x, pd.Series | pd.DataFrame)}
+    if not tables:
         return
-    (first, reference), *others = series.items()
-    for name, other in others:
-        if not other.index.equals(reference.index):
+    dims = _plain_dims(max(np.ndim(x) for x in plain.values()))
+    for back, dim in enumerate(reversed(dims), 1):
+        indexes = {n: x.axes[-back] for n, x in tables.items() if x.ndim >= back}
+        indexes = {n: index for n, index in indexes.items() if len(index) == result.sizes[dim]}
+        _require_equal(indexes)
+        if not indexes:
+            continue
+        first, index = next(iter(indexes.items()))
+        theirs = {name: x.indexes[dim] for name, x in named.items() if dim in x.indexes}
+        if not theirs:
+            result.coords[dim] = xr.Variable(dim, index.to_flat_index())
+        elif not _only_counts(index):
+            _require_equal({first: index, **theirs})
+
+
+def _only_counts(index: pd.Index) -> bool:
+    return isinstance(index, pd.RangeIndex) and (index.start, index.step) == (0, 1)
+
+
+def require_same_labels(columns: Mapping[str, Any]) -> None:
+    """Refuse flat arrays that are to pair up by position, if their own labels say otherwise."""
+    indexes = {}
+    for name, value in columns.items():
+        if isinstance(value, pd.Series):
+            indexes[name] = value.index
+        elif isinstance(value, xr.DataArray) and value.ndim == 1 and value.dims[0] in value.indexes:
+            indexes[name] = value.indexes[value.dims[0]]
+    _require_equal({name: index for name, index in indexes.items() if not _only_counts(index)})
+
+
+def _require_equal(indexes: Mapping[str, pd.Index]) -> None:
+    for (first, one), (second, other) in itertools.pairwise(indexes.items()):
+        if not one.equals(other):
             raise InputError(
-                f"{first} and {name} are Series with different indexes. Align them first."
+                f"{first} and {second} have different indexes, or the same labels in another "
+                "order. Align them first."
             )
-    if result.sizes.get(CASE_AXIS) == len(reference):
-        result.coords[CASE_AXIS] = xr.Variable(CASE_AXIS, reference.index.to_flat_index())

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.errors import InputError
 from . import units
 from .materials import BY_MATERIAL, of_material
-from .raw_values import is_pint
+from .raw_values import is_pint, unit_of_array
 from .variables import Variable
 
 Value = float | np.ndarray
@@ -31,6 +31,12 @@ def to_si(value: Any, variable: Variable) -> Value:
         return units.parse(value, variable)
     if is_pint(value):
         return to_si(units.from_pint(value, variable), variable)
+    if unit := unit_of_array(value):
+        return to_si(in_unit(value, unit, variable), variable)
+    if hasattr(type(value), "coords"):  # a DataArray, which may hold a pint quantity
+        return to_si(value.data, variable)
+    if hasattr(value, "dask"):
+        value = value.compute()  # np.asarray would lose a mask
     if isinstance(value, list | tuple) and not set(map(type, value)) <= {float, int}:
         value = [to_si(item, variable) for item in value]
     try:
@@ -55,12 +61,40 @@ def to_si(value: Any, variable: Variable) -> Value:
     return np.broadcast_to(compact(array).astype(np.float64), array.shape)
 
 
+def in_unit(value: Any, unit: str, variable: Variable) -> Any:
+    """In SI, the data of an array whose bare numbers are in `unit`. A dask array stays one."""
+    data = value.data if hasattr(type(value), "coords") else np.asarray(value)
+    if data.dtype.kind in "fiu":
+        return units.convert(unmasked(data), unit, variable)
+    items = np.asarray(data, object)
+    is_bare = np.reshape([_is_bare(item) for item in items.flat], items.shape)
+    numbers = np.asarray(to_si(items, variable))
+    return np.where(is_bare, units.convert(numbers, unit, variable), numbers)
+
+
+def _is_bare(item: Any) -> bool:
+    try:
+        return not is_pint(item) and float(item) is not None
+    except (TypeError, ValueError):
+        return False
+
+
+def unmasked(data: Any) -> Any:
+    """Numbers as floats, with NaN for what is masked. A dask array stays one."""
+    floats = data.astype(np.float64, copy=False)
+    if hasattr(floats, "dask"):
+        return floats.map_blocks(np.ma.filled, np.nan, meta=np.empty((0,) * floats.ndim))
+    return np.ma.filled(floats, np.nan) if hasattr(floats, "mask") else floats
+
+
 def difference_to_si(value: Any, variable: Variable) -> Value:
     """As `to_si`, for a spread such as an sd, which takes no offset: 5 °C is 5 K."""
     if isinstance(value, str) and not names_a_material(value, variable):
         return units.parse_difference(value, variable)
     if is_pint(value):
         value = value - type(value)(0, value.units)
+    elif unit := unit_of_array(value):
+        return to_si(value, variable) - units.convert(0.0, unit, variable)
     return to_si(value, variable)
 
 

@@ -16,6 +16,15 @@ def is_pint(value: Any) -> bool:
     return hasattr(value, "m_as") and hasattr(value, "magnitude")
 
 
+def unit_of_array(value: Any) -> str:
+    """The unit in the `attrs` of a DataArray, a Series or a DataFrame, if it has one."""
+    if isinstance(value, int | list) or not hasattr(type(value), "attrs"):
+        return ""
+    unit = value.attrs.get("units", value.attrs.get("unit"))
+    is_quantity = hasattr(type(value), "coords") and is_pint(value.data)
+    return "" if unit is None or is_quantity else str(unit)
+
+
 def parts(value: Any, most: int = 0, keys: tuple[str, ...] = _AMOUNTS) -> Iterator[Any]:
     """The texts, units, bare numbers and bare arrays in a value, a list, a range or a distribution.
 
@@ -31,11 +40,10 @@ def parts(value: Any, most: int = 0, keys: tuple[str, ...] = _AMOUNTS) -> Iterat
                 yield from parts(item, most, keys)
     elif isinstance(value, Mapping):
         yield from parts([value[key] for key in keys if key in value], most, keys)
+    elif unit := unit_of_array(value):
+        yield UnitText(unit)
     elif hasattr(type(value), "coords"):  # a DataArray, whose missing attributes are slow to miss
-        if "units" in value.attrs and not is_pint(value.data) and value.dtype.kind in "fiu":
-            yield UnitText(value.attrs["units"])
-        else:
-            yield from parts(value.data, most, keys)
+        yield from parts(value.data, most, keys)
     elif hasattr(type(value), "to_numpy"):
         yield from parts(value.to_numpy(), most, keys)
     elif is_pint(value):

@@ -4,20 +4,24 @@ import json
 from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from .. import __version__
 from ..inputs.arrays import Labelled, is_lazy
+from ..inputs.checks import compact
 from ..inputs.variables import VARIABLES
 from ..models.problem import Problem
 
 STUDY_ATTRIBUTE = "pipesweep_study"
 VERSION_ATTRIBUTE = "pipesweep_version"
+SUMMARY_ATTRIBUTE = "pipesweep_summary"
+AS_STORED = "pipesweep_as_stored"  # in the encoding of a store that no user's code has held
 
 
-def attrs_of(name: str, problem: Problem) -> dict[str, Any]:
+def attrs_of(name: str, problem: Problem | None) -> dict[str, Any]:
     attrs = VARIABLES[name].attrs
-    if name == "size" and problem.catalogue:
+    if name == "size" and problem and problem.catalogue:
         attrs["names"] = list(problem.catalogue.names)
     return attrs
 
@@ -38,7 +42,11 @@ def study_attrs(description: Mapping[str, Any]) -> dict[str, Any]:
 
 def input_coords(inputs: Labelled, names: Iterable[str], outputs: Container[str]) -> dict[Any, Any]:
     """The labels that came with the inputs, and each of the named arrays that can be one."""
-    coords = {name: labels for name, labels in inputs.coords.items() if name not in outputs}
+    coords = {
+        name: labels if isinstance(labels, xr.IndexVariable) else labels.copy()
+        for name, labels in inputs.coords.items()
+        if name not in outputs
+    }
     for name in names:
         array = inputs.arrays[name]
         if array.dims == (name,):
@@ -46,5 +54,13 @@ def input_coords(inputs: Labelled, names: Iterable[str], outputs: Container[str]
         else:
             is_label = name not in inputs.sizes and name not in outputs
         if is_label:
-            coords[name] = xr.Variable(array.dims, array.data, VARIABLES[name].attrs)
+            coords[name] = xr.Variable(array.dims, _apart(array.data), VARIABLES[name].attrs)
     return coords
+
+
+def _apart(values: Any) -> Any:
+    """Values that a later change to the user's array cannot reach."""
+    if not isinstance(values, np.ndarray) or (values.base is None and not values.flags.writeable):
+        return values
+    own = compact(values).copy("K")
+    return own if own.shape == values.shape else np.broadcast_to(own, values.shape)

@@ -14,13 +14,13 @@ import zarr
 from zarr.codecs import BloscCodec, Crc32cCodec
 from zarr.storage import MemoryStore
 
+from ..solving.datasets import SUMMARY_ATTRIBUTE as SUMMARY_ATTRIBUTE
 from .encoding import BITS_ATTRIBUTE
 
 FORMAT_VERSION = 2
 FORMAT_ATTRIBUTE = "pipesweep_format"
 PHASES_ATTRIBUTE = "pipesweep_blocks"
 COMPLETE_ATTRIBUTE = "pipesweep_complete"
-SUMMARY_ATTRIBUTE = "pipesweep_summary"
 RELEASES_ATTRIBUTE = "pipesweep_releases"
 CHECKSUMS_ATTRIBUTE = "pipesweep_checksums"  # only in format 1
 ROOT_KEY = "zarr.json"
@@ -67,6 +67,18 @@ class Coordinate:
 
     values: np.ndarray
     attrs: Mapping[str, Any] = field(default_factory=dict)
+    dims: tuple[str, ...] | None = None  # if it lies along other axes instead
+
+    @property
+    def chunks(self) -> tuple[int, ...]:
+        shape = self.values.shape
+        return (min(shape[0], _COORDINATE_CHUNK),) if len(shape) == 1 else shape
+
+    @property
+    def checksum(self) -> str:
+        if self.values.dtype == object:
+            return checksum("\0".join(self.values.flat).encode(errors="replace"))
+        return checksum(np.ascontiguousarray(self.values))
 
 
 @dataclass(frozen=True)
@@ -87,7 +99,7 @@ class Layout:
     @property
     def files(self) -> int:
         metadata = 3 + len(self.groups) + len(self.arrays) + len(self.coords)
-        labels = sum(-(-c.values.size // _COORDINATE_CHUNK) for c in self.coords.values())
+        labels = sum(-(-c.values.size // math.prod(c.chunks)) for c in self.coords.values())
         return metadata + labels + self.blocks + sum(a.chunk_count for a in self.arrays.values())
 
     @property
@@ -137,14 +149,14 @@ def skeleton(layout: Layout) -> tuple[dict[str, Any], dict[str, bytes]]:
         create_array(
             name,
             shape=values.shape,
-            chunks=(min(values.size, _COORDINATE_CHUNK),),
+            chunks=coordinate.chunks,
             dtype=str if values.dtype == object else values.dtype,
             fill_value=math.nan if values.dtype.kind == "f" else None,
             compressors=Crc32cCodec(),
-            dimension_names=(name,),
+            dimension_names=(name,) if coordinate.dims is None else coordinate.dims,
             attributes=dict(coordinate.attrs),
             config={"write_empty_chunks": True},
-        )[:] = values
+        )[...] = values
     create_array(
         RECEIPTS,
         shape=(layout.blocks,),

@@ -14,6 +14,7 @@ from zarr.storage import MemoryStore
 from ..common.errors import InputError
 from ..common.files import check_input
 from ..inputs.variables import OUTPUTS
+from ..solving.datasets import AS_STORED
 from .layout import ROOT_KEY
 from .ledger import Ledger
 from .location import locate
@@ -61,7 +62,9 @@ def open_store(
     """`open_result`, by default without dask: taking a slice then costs nothing per block."""
     location = locate(store)
     check_input(location.folder)
-    return open_ledger(Ledger(location), allow_unfinished, chunks)
+    result = open_ledger(Ledger(location), allow_unfinished, chunks)
+    result.encoding[AS_STORED] = chunks is None
+    return result
 
 
 def open_ledger(ledger: Ledger, allow_unfinished: bool = False, chunks: Any = None) -> xr.Dataset:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any, Unpack
 
+import numpy as np
 import xarray as xr
 
 from pipesweep_kernels.machine.sweep import OutOfBounds
@@ -13,11 +14,14 @@ from ..inputs.arrays import Labelled
 from ..inputs.doubts import doubt, warn
 from ..inputs.money import study_currency
 from ..inputs.variables import INPUTS
+from ..models.problem import Problem
 from ..solving.datasets import attrs_of, input_coords, study_attrs
 from ..solving.keyword_types import Inputs, Keywords
 from ..solving.lazy import solve_lazily
 from ..solving.signatures import lists_inputs
-from .cases import paired, read_input
+from .cases import materials_of, paired, read_input
+from .named_axes import has_named_axes, read_named_keywords
+from .stacking import solve_variants
 from .study import Study, pose_keywords, with_sizes
 
 _FEW_POINTS = 2**14
@@ -32,6 +36,7 @@ def optimize(*, workers: int | None = None, **keywords: Unpack[Keywords]) -> xr.
     NumPy, DataArrays broadcast by name, and dask-backed ones give a lazy result. `workers`
     defaults to the cores that the process may use. `fluid` names a liquid or gas, `fittings` takes
     counts by name, and `duty` rows of share, flow_factor and energy_price_factor.
+    `alternatives` and `scenarios` map names to inputs of their own, and become axes.
     docs/reference.md lists the outputs.
 
     >>> best = optimize(
@@ -70,8 +75,9 @@ def grid(**inputs: Unpack[Inputs]) -> dict[str, Any]:
         if values.ndim != 1:
             raise InputError(f"{name} has {values.ndim} axes. Give grid a flat list of values.")
         warn(filter(None, [doubt(variable, value)]))  # an axis has a unit, so no later call will
-        axis = xr.Variable(name, values, variable.attrs)
-        axes[name] = xr.DataArray(axis, coords={name: axis}, name=name)
+        axis = xr.Variable(name, values.copy(), variable.attrs)
+        coords = {name: axis, **materials_of(name, value, (name,))}
+        axes[name] = xr.DataArray(axis, coords=coords, name=name)
         if currency := study_currency({name: value}):
             axes[name].attrs["units"] = currency + variable.unit.removeprefix("1")
     return axes
@@ -79,13 +85,15 @@ def grid(**inputs: Unpack[Inputs]) -> dict[str, Any]:
 
 def _solve(task: str, keywords: Mapping[str, Any], workers: Any) -> xr.Dataset:
     """Read, convert, check, solve, label."""
-    problem, inputs = pose_keywords(task, keywords)
     if workers is not None:
         workers = whole_number("workers", workers)
-    cases, varied = paired(inputs)
-    large = _as_large_as_the_result(cases)
-    cases.check([name for name in varied if name not in large], INPUTS)
-    study = Study(problem, with_sizes(cases, problem), varied, problem.outputs, inputs.remarks)
+    if has_named_axes(keywords):
+        study, large = read_named_keywords(keywords, lambda own: _read(task, own, False)[0]), []
+        if study.variants:
+            return _labelled(study, solve_variants(study, workers))
+    else:
+        study, large = _read(task, keywords, True)
+    cases, problem = study.cases, study.problem
     if cases.is_lazy:
         problem.check_has_minimum(study.fixed)
         return _labelled(study, solve_lazily(problem, cases))
@@ -97,6 +105,16 @@ def _solve(task: str, keywords: Mapping[str, Any], workers: Any) -> xr.Dataset:
         cases.check(large, INPUTS)
         outputs = _solve_now(study, workers, frozenset())
     return _labelled(study, outputs)
+
+
+def _read(task: str, keywords: Mapping[str, Any], may_defer: bool) -> tuple[Study, list[str]]:
+    """The study, and its inputs whose check is left to the kernels."""
+    problem, inputs = pose_keywords(task, keywords)
+    cases, varied = paired(inputs)
+    large = _as_large_as_the_result(cases) if may_defer else []
+    cases.check([name for name in varied if name not in large], INPUTS)
+    cases = with_sizes(cases, problem)
+    return Study(problem, cases, varied, problem.outputs, inputs.remarks), large
 
 
 def _as_large_as_the_result(inputs: Labelled) -> list[str]:
@@ -124,7 +142,10 @@ def _solve_now(
 
 def _labelled(study: Study, outputs: dict[str, xr.Variable]) -> xr.Dataset:
     """Array inputs become coordinates, and scalar ones go in the attributes."""
-    cases, problem = study.cases, study.problem
+    cases = study.cases
+    problem: Problem | None = study.problem
+    if study.variants and len({each.catalogue for each in study.each}) > 1:
+        problem = None  # no one list names the sizes
     for name in study.varied:
         if cases.arrays[name].dims == (name,):
             outputs.pop(name, None)
@@ -135,6 +156,9 @@ def _labelled(study: Study, outputs: dict[str, xr.Variable]) -> xr.Dataset:
             )
         variable.attrs = attrs_of(name, problem)
     coords, attrs = input_coords(cases, study.varied, outputs), study_attrs(study.to_dict())
+    if study.variants:
+        coords |= {axis: (axis, np.array(x, object)) for axis, x in study.named_axes.items()}
+        return xr.Dataset(outputs, coords, attrs)
     # With no index to build and nothing to align, xarray's merging would be half of a small call.
     if not cases.coords and not coords.keys() & cases.sizes and _construct_direct:
         return _construct_direct(outputs | coords, set(coords), attrs=attrs)

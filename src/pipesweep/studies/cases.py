@@ -5,15 +5,20 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..common.errors import InputError, choose_folded, unknown, whole_number
 from ..engine.resources import require_memory
 from ..inputs.arrays import CASE_AXIS, Labelled, convert
-from ..inputs.checks import Value, check_range, is_uncertain, to_si
+from ..inputs.checks import Value, check_range, is_uncertain, names_a_material, to_si
+from ..inputs.materials import BY_MATERIAL
 from ..inputs.variables import INPUTS, Variable
+from ..solving.variants import SCENARIO_AXIS
 
 _RANGE_KEYS = ("from", "to", "count", "spacing")
+_LABELLED = (xr.DataArray, pd.Series, pd.DataFrame)
+_MOST_MIXED = 100  # a longer list that starts with a number is not searched for materials
 Described = dict[str, Any]  # JSON data in SI, by input
 
 
@@ -29,6 +34,9 @@ def paired(inputs: Mapping[str, Any]) -> tuple[Labelled, Described]:
     The arrays have yet to pass `Labelled.check`.
     """
     cases = convert(inputs, INPUTS)
+    for name in BY_MATERIAL:
+        if name in cases.arrays:
+            cases.coords = materials_of(name, inputs[name], cases.arrays[name].dims) | cases.coords
     return cases, {name: {"dims": list(map(str, x.dims))} for name, x in cases.arrays.items()}
 
 
@@ -44,20 +52,76 @@ def tabled(values: Mapping[str, Value], rows: int) -> tuple[Labelled, Described]
 
 
 def crossed(inputs: Mapping[str, Any]) -> tuple[Labelled, Described]:
-    """A grid of cases: each range or list is an axis with the name of its input."""
+    """A grid of cases: each range or list is an axis with the name of its input.
+
+    Labelled arrays that share an axis pair up along it, as in `paired`.
+    """
     cases = Labelled()
     described: Described = {}
+    together, on_axes = paired(
+        {n: x for n, x in inputs.items() if isinstance(x, _LABELLED) and x.ndim}
+    )
+    cases.coords = dict(together.coords)
     for name, value in inputs.items():
-        if isinstance(value, Mapping):
+        if name in together.arrays:
+            array = together.arrays[name].compute()
+            check_range(values := array.values, INPUTS[name])
+            if not _is_a_sweep(name, together, inputs):
+                described[name] = on_axes[name]
+                _add_checked(cases, name, array)
+                continue
+            described[name] = _listed(values, name)
+            _rename_axis(cases, array.dims[0], name)
+        elif isinstance(value, Mapping):
             values, described[name] = _range(value, INPUTS[name])
         elif isinstance(read := read_input(name, value), float):
             cases.scalars[name] = read
             continue
         else:
-            values, described[name] = np.array(read), _listed(read, name)
-        cases.add_array(name, xr.Variable(name, values))
-        cases.gaps |= {name} if np.isnan(values).any() else set()
+            values, described[name] = read, _listed(read, name)
+            cases.coords |= materials_of(name, value, (name,))
+        if name not in together.arrays and name in together.sizes:
+            raise InputError(f"{name} is swept, and another input has an axis {name!r}. Rename it.")
+        _add_checked(cases, name, xr.Variable(name, np.array(values)))
     return cases, described
+
+
+def _add_checked(cases: Labelled, name: str, array: xr.Variable) -> None:
+    cases.add_array(name, array)
+    cases.gaps |= {name} if np.isnan(array.values).any() else set()
+
+
+def _is_a_sweep(name: str, together: Labelled, inputs: Mapping[str, Any]) -> bool:
+    """Whether a labelled array is a list of distinct values, with no other input on its axis."""
+    array = together.arrays[name]
+    if array.ndim > 1 or (axis := array.dims[0]) == SCENARIO_AXIS:
+        return False
+    if any(axis in x.dims for other, x in together.arrays.items() if other != name):
+        return False
+    is_free = axis == name or not (axis in inputs or name in together.sizes)
+    return is_free and np.unique(array.values).size == array.size
+
+
+def _rename_axis(cases: Labelled, old: Any, name: str) -> None:
+    """Its labels stay, as a coordinate along it."""
+    for key, labels in list(cases.coords.items()):
+        if key == name or (key == old and isinstance(labels.to_index(), pd.RangeIndex)):
+            del cases.coords[key]
+        elif old in labels.dims:
+            dims = [name if dim == old else dim for dim in labels.dims]
+            cases.coords[key] = xr.Variable(dims, labels.values, labels.attrs)
+
+
+def materials_of(name: str, value: Any, dims: tuple[Any, ...]) -> dict[Any, xr.Variable]:
+    """The coordinate `material`, for a wall's values that were given by such names."""
+    if name not in BY_MATERIAL or not isinstance(value, list | tuple | np.ndarray | pd.Series):
+        return {}
+    first = next(iter(value))
+    if len(dims) != 1 or not (isinstance(first, str) or len(value) <= _MOST_MIXED):
+        return {}
+    if not any(isinstance(x, str) and names_a_material(x, INPUTS[name]) for x in value):
+        return {}
+    return {"material": xr.Variable(dims, np.array([str(x) for x in value], object))}
 
 
 def read_input(name: str, value: Any) -> float | np.ndarray:

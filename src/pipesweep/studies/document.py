@@ -15,15 +15,20 @@ from ..inputs.doubts import warn
 from ..inputs.variables import INPUTS
 from ..models.posing import SETTINGS, Given, read_problem
 from ..models.problem import Problem
+from ..solving.variants import ALTERNATIVE_AXIS, SCENARIO_AXIS
 from ..tables.paths import split_sheet
 from .storage import STORAGE_KEYS
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
 _EITHER_PLACE = ("fluid", "duty", "fittings")  # at the top or among the inputs
+NAMED_KEYS = {"alternatives": ALTERNATIVE_AXIS, "scenarios": SCENARIO_AXIS}  # and their axes
+LISTED_KEYS = ("fluid", "catalogue")  # a list of these is an axis of that name
+ENTRY_SETTINGS = tuple(key for key in SETTINGS if key not in ("outputs", "direct"))
+_TABLE_KEYS = ("duty",)  # among the inputs, those that may name a file
 _KEYS = (
     *("task", *SETTINGS, *STORAGE_KEYS, "elasticities", "inputs", "sampling"),
-    *("columns", "where", "gas", "network", "split", *_EITHER_PLACE),
+    *("columns", "where", "gas", "network", "split", "source", *_EITHER_PLACE, *NAMED_KEYS),
 )
 _LARGEST_FILE = 20_000_000
 
@@ -32,6 +37,10 @@ class Document(dict[str, Any]):
     """A study's keys. `files` are the study file and those it names, which no output may be."""
 
     files: tuple[Path, ...] = ()
+
+
+class Listed(dict[str, Any]):
+    """The items of a list of fluids or of catalogues, by their labels."""
 
 
 def read_document(source: StudySource) -> Document:
@@ -51,15 +60,70 @@ def read_document(source: StudySource) -> Document:
             if inputs.get(key) is not None:
                 raise InputError(f"{key} stands both at the top and in [inputs]. Give it once.")
             inputs[key] = value
-    catalogue = _file_of(document.get("catalogue"), folder)
-    document["catalogue"] = _catalogue(document, folder)
-    files = [catalogue]
-    for table, key in ((document, "network"), (inputs, "duty")):
-        files.append(path := _file_of(given := table.get(key), folder))
-        if path:
-            table[key] = {**given, "file": path} if isinstance(given, Mapping) else path
+    files = [_file_of(document.get("catalogue"), folder)]
+    if isinstance(catalogues := document.get("catalogue"), list | tuple):
+        catalogues = document["catalogue"] = listed("catalogue", catalogues)
+        for label, each in catalogues.items():
+            files.append(_file_of(each, folder))
+            catalogues[label] = as_catalogue(each, folder)
+    elif not isinstance(catalogues, Listed):
+        document["catalogue"] = _catalogue(document, folder)
+    sampling = document["sampling"] = dict(document["sampling"])
+    tables = [(document, "network"), (sampling, "sample_table")]
+    tables += [(inputs, key) for key in _TABLE_KEYS]
+    for key in NAMED_KEYS:
+        if key == "scenarios" and is_table(document.get(key)):
+            tables.append((document, key))
+        elif isinstance(document.get(key), Mapping):
+            document[key] = dict(document[key])
+            for name, entry in document[key].items():
+                if isinstance(entry, Mapping):
+                    document[key][name], named = with_files(entry, folder)
+                    files += named
+    files += [_locate(table, key, folder) for table, key in tables]
     document.files += tuple(Path(split_sheet(path)[0]) for path in files if path)
     return document
+
+
+def is_table(scenarios: Any) -> bool:
+    """Whether scenarios are the rows of a table, and no mapping of names."""
+    if isinstance(scenarios, Mapping):
+        return "file" in scenarios and not isinstance(scenarios["file"], Mapping)
+    return isinstance(scenarios, str | os.PathLike) or hasattr(scenarios, "columns")
+
+
+def listed(key: str, items: Any) -> Listed:
+    """A name or a path is its own label. Any other item is labelled by its place."""
+    if isinstance(items, Listed):
+        return items
+    found = Listed()
+    for place, item in enumerate(items, 1):
+        is_text = isinstance(item, str | os.PathLike)
+        if (label := str(item) if is_text else f"{key} {place}") in found:
+            raise InputError(f"{key} lists {label!r} twice. Give each once.")
+        found[label] = item
+    if not found or any(item is None for item in found.values()):
+        raise InputError(f"{key} is a list with nothing in it, or a gap. Give one or more.")
+    return found
+
+
+def with_files(entry: Mapping[str, Any], folder: Path | None) -> tuple[dict[str, Any], list]:
+    """Keywords with their catalogue loaded and their paths made whole; and the files they name."""
+    own = dict(entry)
+    files = [
+        _file_of(own.get("catalogue"), folder),
+        *(_locate(own, k, folder) for k in _TABLE_KEYS),
+    ]
+    if not isinstance(own.get("catalogue"), list | tuple | None):
+        own["catalogue"] = as_catalogue(own["catalogue"], folder)
+    return own, files
+
+
+def _locate(table: dict[str, Any], key: str, folder: Path | None) -> Path | None:
+    """Make the path under a key start at `folder`, and return it."""
+    if path := _file_of(given := table.get(key), folder):
+        table[key] = {**given, "file": path} if isinstance(given, Mapping) else path
+    return path
 
 
 def _catalogue(document: Document, folder: Path | None) -> Catalogue | None:
@@ -122,6 +186,12 @@ def read_study_problem(
     """`read_problem` with a study's settings."""
     if document.get("network") is not None:
         raise InputError("This study is of a network. Use `pipesweep network` or `pipesweep run`.")
+    if key := next((k for k in NAMED_KEYS if document.get(k) is not None), None) or (
+        "a list of catalogues" * isinstance(document.get("catalogue"), Listed)
+    ):
+        raise InputError(
+            f"This takes a study without {key}. Leave that out, or use `pipesweep run`."
+        )
     if document.get("split"):
         raise InputError("split belongs to a network. Give one, or leave split out.")
     if document.get("gas"):

@@ -1,62 +1,93 @@
 """A job is a study cut into numbered blocks that can run anywhere, in any order, or twice.
 
-A block is one variant, one tile of the grid and one range of samples. Where the solver leaves
+A block is one entry of each named axis, one tile of the grid and one range of samples. Where the solver leaves
 partial results, a second phase combines them, with a block for each variant and point.
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
 
-from pipesweep_kernels.flags import NOT_COMPUTED
+from pipesweep_kernels.flags import MISSING_INPUT, NOT_COMPUTED
 
 from ..common.errors import InputError
 from ..common.text import count_of
-from ..engine.blocks import Region, owns, shape_of
+from ..engine.blocks import BlockPlan, Region, owns, shape_of
 from ..engine.resources import require_memory, worker_count
 from ..engine.threads import run_on_threads
-from ..inputs.variables import INPUTS
-from ..models.problem import SIZE_AXIS
 from ..solving.datasets import input_coords, study_attrs
-from ..store.encoding import BITS_ATTRIBUTE, MOST_DIGITS, bits_for
+from ..solving.variants import label_of
+from ..store.encoding import BITS_ATTRIBUTE, MOST_DIGITS, bits_for, narrowed
 from ..store.layout import ArraySpec, Coordinate, Layout
-from ..store.ledger import Chunk
+from ..store.ledger import Chunk, Ledger
 from .solver import Field, Results, Solver, labels, length_of
 from .storage import Storage
-from .study import VARIANT_AXIS, Study
+from .study import Study
+from .variants import Places, Variant, by_entries
+
+_RIDING_ATTRIBUTE = "coordinates"  # how xarray knows those that lie along other axes
 
 
 class Reader(Protocol):
     def read(self, name: str, position: tuple[int, ...]) -> np.ndarray: ...
 
 
+class _Piece(NamedTuple):
+    """What one variant gives of a tile. Only the kinds of row of a table share one."""
+
+    variant: int
+    region: Region  # in its own grid
+    places: Places  # in the tile
+    results: Results
+
+
 class Job:
     """Picklable, and fixed by the study alone: never by the workers or the order of blocks."""
 
     def __init__(self, study: Study, solver: Callable[[Study], Solver]) -> None:
-        self.study = study
-        self.solvers = [solver(each) for each in [*map(study.variant, study.variants)] or [study]]
-        first = self.solvers[0]
-        self.plan = min((s.plan for s in self.solvers), key=lambda p: math.prod(p.block_shape))
+        self.study, self.variants = study, study.variants or (Variant({}, study),)
+        self.groups, self.named = by_entries(self.variants), study.named_axes
+        self.solvers = [solver(each) for each in study.each]
         self.span = min(each.span for each in self.solvers)
+        self.plan = BlockPlan(study.shape, self._tile())
         for each in self.solvers:
-            each.plan, each.span = self.plan, self.span
-        self.noun, self.points = first.noun, study.points * len(self.solvers)
+            tile = tuple(map(min, each.study.shape, self.plan.block_shape))
+            each.plan, each.span = BlockPlan(each.study.shape, tile), self.span
+        self.noun, self.points = self.solvers[0].noun, sum(each.points for each in study.each)
         # Those that the first phase solves, for the rate.
-        self.cases = study.points * study.sample_count * sum(s.solves for s in self.solvers)
+        self.cases = study.sample_count * sum(s.study.points * s.solves for s in self.solvers)
         self.fields = _of_all([each.fields for each in self.solvers], _widest_field)
+        if len(self.variants) > 1:
+            self.fields = {name: self._for_all(name, x) for name, x in self.fields.items()}
+        self.axes = _of_all([each.axes for each in self.solvers], _longest_axis)
         self.layout = self._lay_out()
         results = sum(math.prod(self.layout.arrays[name].chunks) for name in self.fields)
         self.block_memory = max(each.memory(8 * results) for each in self.solvers)
 
+    def _tile(self) -> tuple[int, ...]:
+        """The least that a solver asks for. One whose cases are all one tile asks for nothing."""
+        is_point = self.span < self.study.sample_count
+        cut = [s.plan.block_shape for s in self.solvers if s.plan.count > 1 or is_point]
+        if cut:
+            return min(cut, key=math.prod)
+        return max((each.plan.block_shape for each in self.solvers), key=math.prod)
+
+    def _for_all(self, name: str, field: Field) -> Field:
+        """On the axes along which kinds of row differ, or an input that stands in for it does."""
+        if field.along is None or (field.dims and not field.along):
+            return field
+        along = {*field.along, *([0] if self.variants[0].rows is not None else [])}
+        along.update(*(each.cases.input_axes().get(name, ()) for each in self.study.each))
+        return replace(field, along=tuple(sorted(along)))
+
     def _lay_out(self) -> Layout:
         study, first = self.study, self.solvers[0]
-        axes = _of_all([each.axes for each in self.solvers], _longest_axis)
-        axes |= {VARIANT_AXIS: labels(*study.variants)} if study.variants else {}
+        axes = self.axes | {axis: labels(*names) for axis, names in self.named.items()}
         for name in study.dims:
             if name in axes or name in self.fields:
                 raise InputError(
@@ -64,23 +95,33 @@ class Job:
                 )
         lengths = {name: length_of(axis) for name, axis in axes.items()}
         arrays = {name: self._spec(name, field, lengths) for name, field in self.fields.items()}
-        tiles = len(self.solvers) * self.plan.count
+        tiles = len(self.groups) * self.plan.count
         phases = (tiles * first.ranges, tiles) if first.partials else (tiles,)
         for name, partial in first.partials.items():
             shape = [max(s.partials[name].axes[d] for s in self.solvers) for d in partial.axes]
             frame = ("block", *partial.axes), (phases[0], *shape), (1, *shape)
             arrays[name] = ArraySpec(*frame, partial.dtype, partial.fill, partial.codec)
-        coords = {
-            name: Coordinate(axis.values, INPUTS[name].attrs)
-            for name, axis in study.axes.items()
-            if name in study.varied
-        }
-        if (sizes := study.cases.coords.get(SIZE_AXIS)) is not None and study.problem.by_size:
-            coords[SIZE_AXIS] = Coordinate(sizes.values, sizes.attrs)
-        coords |= {name: axis for name, axis in axes.items() if isinstance(axis, Coordinate)}
+        coords = _stored_coords(study, self.fields) if study.storage else {}
         block = [*self.plan.block_shape, *([self.span] if study.sampling else [])]
-        described = study.to_dict() | first.recorded | {"block_shape": block}
-        return Layout(arrays, coords, study_attrs(described), phases)
+        described = self._described() | {"block_shape": block}
+        # The description holds a swept input's values, but not those of a table or its labels.
+        paired = {*study.dims} - {n for n, x in study.varied.items() if "dims" not in x} - {"size"}
+        held = {n: x.checksum for n, x in coords.items() if paired & {*(x.dims or [n])}}
+        if study.storage and (held := held | _checksums_of_outputs(study, self.fields)):
+            described["checksums"] = held
+        riding = " ".join(name for name, each in coords.items() if each.dims is not None)
+        coords |= {name: axis for name, axis in axes.items() if isinstance(axis, Coordinate)}
+        attrs = study_attrs(described) | ({_RIDING_ATTRIBUTE: riding} if riding else {})
+        return Layout(arrays, coords, attrs, phases)
+
+    def _described(self) -> dict[str, Any]:
+        if not self.study.variants:
+            return self.study.to_dict() | self.solvers[0].recorded
+        variants = tuple(
+            replace(variant, study=replace(variant.study, recorded=solver.recorded))
+            for variant, solver in zip(self.variants, self.solvers, strict=True)
+        )
+        return replace(self.study, variants=variants).to_dict()
 
     def _along(self, field: Field) -> Sequence[int]:
         return range(len(self.plan.shape)) if field.along is None else field.along
@@ -91,7 +132,7 @@ class Job:
             (study.dims[k], study.shape[k], self.plan.block_shape[k]) for k in self._along(field)
         ]
         own = [(d, lengths[d], self.span if field.by_range else lengths[d]) for d in field.dims]
-        axes = [*([(VARIANT_AXIS, len(self.solvers), 1)] if study.variants else []), *grid, *own]
+        axes = [*((axis, len(names), 1) for axis, names in self.named.items()), *grid, *own]
         dims, shape, chunks = zip(*axes, strict=True) if axes else ((), (), ())
         if "flag_masks" in field.attrs:
             # Flags come in long runs, so they always compress. A missing chunk is not computed.
@@ -116,62 +157,126 @@ class Job:
         ranges, first_phase = self.solvers[0].ranges, self.layout.phases[0]
         combining = block >= first_phase
         index, part = (block - first_phase, 0) if combining else divmod(block, ranges)
-        variant, tile = divmod(index, self.plan.count)
-        solver, region = self.solvers[variant], self.plan.region(tile)
-        finishing = combining or not solver.partials
+        group, tile = divmod(index, self.plan.count)
+        region, partials = self.plan.region(tile), self.solvers[0].partials
+        finishing = combining or not partials
         wanted = [
             name
             for name, field in self.fields.items()
             if (not combining if field.by_range else finishing) and owns(region, self._along(field))
         ]
-        if combining:
-            blocks = range(index * ranges, (index + 1) * ranges)
-            results = solver.combine(region, self._partials(solver, blocks, store), wanted)
-        else:
-            samples = range(self.study.sample_count)[part * self.span : (part + 1) * self.span]
-            results = solver.solve(region, samples, wanted)
+        pieces, notes = [], {}
+        for k in self.groups[group]:
+            if not (found := self.variants[k].within(region)):
+                continue
+            solver, own = self.solvers[k], [n for n in wanted if n in self.solvers[k].fields]
+            if combining:
+                blocks = range(index * ranges, (index + 1) * ranges)
+                results = solver.combine(found[0], self._partials(solver, blocks, store), own)
+            else:
+                samples = range(self.study.sample_count)[part * self.span : (part + 1) * self.span]
+                results = solver.solve(found[0], samples, own)
+            pieces.append(_Piece(k, *found, results))
+            if finishing and (note := solver.note(results)):
+                notes |= {str(k): note} if self.study.variants else note
         chunks = []
-        for name in () if finishing else solver.partials:
+        for name in () if finishing else partials:
             spec = self.layout.arrays[name]
-            values = _padded(results[name][None], spec.chunks, 0).astype(spec.dtype)
+            held = pieces[0].results[name][None] if pieces else np.zeros(spec.chunks)
+            values = _padded(held, spec.chunks, 0).astype(spec.dtype)
             chunks.append(Chunk(name, (block, *[0] * (values.ndim - 1)), values))
-        chunks += (self._chunk(name, results, variant, region, part) for name in wanted)
-        notes = solver.note(results) if finishing else {}
-        return chunks, {str(variant): notes} if notes and self.study.variants else notes
+        chunks += (self._chunk(name, pieces, group, region, part) for name in wanted)
+        return chunks, notes
 
     def _partials(self, solver: Solver, blocks: range, store: Reader) -> Iterator[Results]:
+        """Without those that the earlier release which began the store did not know."""
         own = {
-            name: tuple(map(slice, each.axes.values())) for name, each in solver.partials.items()
+            name: tuple(map(slice, each.axes.values()))
+            for name, each in solver.partials.items()
+            if not isinstance(store, Ledger) or name in store.study.nodes
         }
         for block in blocks:
             yield {n: store.read(n, (block, *[0] * len(cut)))[0][cut] for n, cut in own.items()}
 
-    def _chunk(self, name: str, results: Results, variant: int, region: Region, part: int) -> Chunk:
+    def _chunk(
+        self, name: str, pieces: list[_Piece], group: int, region: Region, part: int
+    ) -> Chunk:
         field, spec, tile = self.fields[name], self.layout.arrays[name], shape_of(region)
         along, count = self._along(field), len(field.dims)
-        lead, whole = [tile[k] for k in along], spec.shape[len(spec.shape) - count :]
+        whole = spec.shape[len(spec.shape) - count :]
         if field.by_range:
             whole = (min(self.span, whole[0] - part * self.span),)
-        values = results[name] if name in results else np.full((*lead, *whole), spec.fill)
-        own = values.shape[values.ndim - count :]
-        if values.size != math.prod([*lead, *own]):  # only another variant's varies along an axis
-            kept = [length if k in along else 1 for k, length in enumerate(tile)]
-            values = np.broadcast_to(values, (*kept, *own))
-        values = _padded(values.reshape((*lead, *own)), (*lead, *whole), spec.fill)
+        if len(pieces) == 1 and shape_of(pieces[0].region) == tile:
+            values = self._values(name, pieces[0], whole)
+        else:  # what no variant covers lies beyond the end of a shorter catalogue
+            fill = MISSING_INPUT if spec.dtype == "uint8" else math.nan
+            values = np.full((*(tile[k] for k in along), *whole), fill)
+            for piece in pieces:
+                values[tuple(piece.places[k] for k in along)] = self._values(name, piece, whole)
+        entries = np.unravel_index(group, [len(x) for x in self.named.values()])
         position = (*(region[k].start // self.plan.block_shape[k] for k in along), *[part] * count)
-        if self.study.variants:
-            position, values = (variant, *position), values[None]
-        return Chunk(name, position, values.astype(spec.dtype, copy=False))
+        values = narrowed(name, values.reshape((1,) * len(entries) + values.shape), spec.dtype)
+        return Chunk(name, (*map(int, entries), *position), values)
+
+    def _values(self, name: str, piece: _Piece, whole: Sequence[int]) -> np.ndarray:
+        """One variant's part of a field, with the field's own axes at their `whole` length."""
+        field, fill, tile = self.fields[name], self.layout.arrays[name].fill, shape_of(piece.region)
+        along, solver = self._along(field), self.solvers[piece.variant]
+        lead = [tile[k] for k in along]
+        kept = [length if k in along else 1 for k, length in enumerate(tile)]
+        if name not in piece.results:
+            if field.dims or not self.study.variants:
+                return np.full((*lead, *whole), fill)
+            given = self.variants[piece.variant].given(name, piece.region)
+            return np.broadcast_to(given, kept).reshape(lead)
+        values = piece.results[name]
+        own = values.shape[values.ndim - len(field.dims) :]
+        if values.size != math.prod([*lead, *own]):  # only another variant's varies along an axis
+            values = np.broadcast_to(values, (*kept, *own))
+        values = _padded(values.reshape((*lead, *own)), (*lead, *whole), fill)
+        for axis, dim in enumerate(field.dims, len(lead)):
+            mine, every = solver.axes.get(dim, 0), self.axes.get(dim)
+            if _is_text(mine) and mine is not every:  # the padding goes where its labels lack
+                names = mine.values.tolist()  # type: ignore[union-attr]
+                order = [names.index(x) if x in names else -1 for x in every.values]
+                values = values.take(order, axis)
+        return values
 
     def summarise(self, notes: Iterable[dict[str, Any]]) -> dict[str, Any]:
         """Reduce every block's notes, in order, to JSON data that the store keeps."""
         if not self.study.variants:
             return self.solvers[0].summarise(filter(None, notes))
-        notes = list(notes)
+        by_variant: list[list[dict[str, Any]]] = [[] for _ in self.solvers]
+        for block in notes:
+            for k, note in block.items():
+                by_variant[int(k)].append(note)
         return {
-            name: self.solvers[k].summarise(each[str(k)] for each in notes if str(k) in each)
-            for k, name in enumerate(self.study.variants)
+            label_of(variant.at): solver.summarise(own)
+            for variant, solver, own in zip(self.variants, self.solvers, by_variant, strict=True)
         }
+
+
+def _stored_coords(study: Study, fields: Mapping[str, Field]) -> dict[str, Coordinate]:
+    """The inputs' arrays and their labels, as numbers or text."""
+    coords = {}
+    for key, given in input_coords(study.cases, study.varied, fields).items():
+        values, name = np.asarray(given.values), str(key)
+        if values.dtype.kind not in "fiub":
+            values = np.array(list(map(str, values.flat)), object).reshape(values.shape)
+        dims = None if given.dims == (key,) else tuple(map(str, given.dims))
+        if not re.fullmatch(r"[^\W_][\w ()\[\]-]*", name) or name in ("progress", "partial"):
+            raise InputError(f"A store cannot hold labels named {name!r}. Rename them.")
+        attrs = {k: x for k, x in given.attrs.items() if isinstance(x, str) or k == "names"}
+        coords[name.replace(" ", "_") if dims is not None else name] = Coordinate(
+            values, attrs, dims
+        )
+    return coords
+
+
+def _checksums_of_outputs(study: Study, fields: Mapping[str, Field]) -> dict[str, str]:
+    """Of the arrays that are no coordinates, since the result has an output of their name."""
+    names = [name for name, x in study.varied.items() if name in fields and "dims" in x]
+    return {name: Coordinate(study.cases.arrays[name].values).checksum for name in names}
 
 
 def _padded(values: np.ndarray, shape: Sequence[int], fill: float) -> np.ndarray:
@@ -189,7 +294,10 @@ def _of_all(tables: Sequence[Mapping[str, Any]], joined: Callable[[Any, Any], An
         for name, entry in table.items():
             found[name] = joined(found[name], entry) if name in found else entry
             if found[name] is None:
-                raise InputError(f"The variants do not agree on {name}. Run them as two studies.")
+                raise InputError(
+                    f"The entries do not agree on the axes of {name}. Give each a catalogue, or "
+                    "none; or run them as two studies."
+                )
     return found
 
 
@@ -204,7 +312,15 @@ def _widest_field(one: Field, other: Field) -> Field | None:
     return replace(one, along=along, attrs=_shared_attrs(one.attrs, other.attrs))
 
 
+def _is_text(axis: Coordinate | int) -> bool:
+    return isinstance(axis, Coordinate) and axis.values.dtype == object
+
+
 def _longest_axis(one: Any, other: Any) -> Coordinate | int | None:
+    if _is_text(one) and _is_text(other):
+        names = list(dict.fromkeys([*one.values, *other.values]))
+        is_one = len(names) == one.values.size
+        return one if is_one else Coordinate(np.array(names, object), one.attrs)
     short, long = sorted((one, other), key=length_of)
     if isinstance(long, int):
         return long
@@ -257,7 +373,12 @@ def run_in_memory(job: Job, workers: Any = None) -> tuple[xr.Dataset, dict[str, 
         name: (layout.arrays[name].dims, memory.arrays[name], dict(layout.arrays[name].attrs))
         for name in job.fields
     }
-    coords = {name: (name, axis.values, dict(axis.attrs)) for name, axis in layout.coords.items()}
+    coords: dict[str, Any] = {
+        name: (name, axis.values, dict(axis.attrs))
+        for name, axis in layout.coords.items()
+        if axis.dims is None
+    }
     coords |= input_coords(study.cases, study.varied, variables)
+    attrs = {key: x for key, x in layout.attrs.items() if key != _RIDING_ATTRIBUTE}
     summary = job.summarise(notes[block] for block in range(layout.blocks))
-    return xr.Dataset(variables, coords, layout.attrs), summary
+    return xr.Dataset(variables, coords, attrs), summary

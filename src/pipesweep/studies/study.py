@@ -1,7 +1,6 @@
 """The one study behind every call, command and store: variants × cases × what is solved."""
 
 import functools
-import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,31 +19,30 @@ from ..inputs.variables import INPUTS
 from ..models.posing import SETTINGS, Given, pose, read_problem, settings_of
 from ..models.problem import SIZE_AXIS, Problem
 from ..solving.datasets import STUDY_ATTRIBUTE, attrs_of
+from ..solving.variants import described_variants, description_of, variants_in
 from .cases import Described, crossed, paired, split_uncertain
-from .document import Document, StudySource, read_document, read_study_problem
+from .document import NAMED_KEYS, StudySource, read_document, read_study_problem
+from .matching import check_matches
+from .named_axes import read_named, read_named_keywords
 from .samples.settings import SAMPLING_KEYS, Sampling, read_sampling
 from .storage import Storage, read_storage
+from .variants import Variant, describe_all, joined, named_axes
 
 if TYPE_CHECKING:
     from ..networks.network import Network
     from .samples.distributions import Distribution
     from .samples.sampler import Sampler
 
-VARIANT_AXIS = "alternative"
 # What a run worked out. A later release, or another library of fluids, might find other values.
-_RECORDED = ("defaults", "fluid_library", "fluid_properties", "medians", "block_shape")
-
-
-@dataclass(frozen=True)
-class Variant:
-    """What one named entry puts in place of the study's own. All share its axes and samples."""
-
-    system: "Problem | Network"
-    fixed: Mapping[str, float] = field(default_factory=dict)
+_RECORDED = (
+    *("defaults", "fluid_library", "fluid_properties", "medians", "block_shape", "checksums"),
+)
 
 
 @dataclass(frozen=True)
 class Study:
+    """With `variants`, the cases are those of all together, and the rest is the first one's."""
+
     system: "Problem | Network"  # a line or a network, posed
     cases: Labelled  # the certain inputs in SI: fixed, or on the axes of a grid or a table
     varied: Described  # of each array: its range, its list or the names of its axes
@@ -55,22 +53,28 @@ class Study:
     sampling: Sampling | None = None
     storage: Storage | None = None  # a call on single lines has none
     elasticities: bool = False
-    variants: Mapping[str, Variant] = field(default_factory=dict)
+    variants: tuple[Variant, ...] = ()
     recorded: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, result: xr.Dataset) -> "Study":
-        """The study that made a result."""
+        """The study of the cases that a result holds. One that they no longer match is refused."""
         if STUDY_ATTRIBUTE not in result.attrs:
             raise InputError(
                 "This Dataset has lost its pipesweep attributes. Use a result as it was returned."
             )
-        return cls.from_dict(json.loads(result.attrs[STUDY_ATTRIBUTE]))
+        data = description_of(result)
+        left = [Variant(at, cls.from_dict(own)) for at, own in variants_in(result, data)]
+        study = joined(left) if left[1:] else left[0].study if left else cls.from_dict(data)
+        check_matches(result, study)
+        return study
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Study":
         """The inverse of `to_dict`, but for what JSON does not hold: the arrays of a Python call,
         which are coordinates of its result, and distributions of scipy.stats."""
+        if "variants" in data:
+            return joined([Variant(at, cls.from_dict(x)) for at, x in described_variants(data)])
         tables = {name: x for name, x in data["inputs"].items() if isinstance(x, Mapping)}
         uncertain = {name: x for name, x in tables.items() if "distribution" in x}
         unheld = {name for name, x in tables.items() if "dims" in x} | uncertain.keys()
@@ -78,10 +82,6 @@ class Study:
         held = [name for name in order if name in data["inputs"] and name not in unheld]
         cases, _ = crossed({name: data["inputs"][name] for name in held})
         system = _system_of(data)
-        variants = {
-            name: Variant(_system_of(own), {n: own["inputs"][n] for n in own["fixed"]})
-            for name, own in data.get("variants", {}).items()
-        }
         return cls(
             system,
             with_sizes(cases, system),
@@ -93,12 +93,14 @@ class Study:
             Sampling.described(data["sampling"]) if "sampling" in data else None,
             Storage.described(data) if "dtype" in data else None,
             data.get("elasticities", False),
-            variants,
+            (),
             {key: data[key] for key in (*_RECORDED, "axes") if key in data},
         )
 
     def to_dict(self) -> dict[str, Any]:
         """The resolved study as JSON data, as docs/store.md describes it."""
+        if self.variants:
+            return describe_all(self)
         data = self.system.describe(self.inputs)
         data["outputs"] = list(self.outputs)
         if self.storage:
@@ -108,20 +110,17 @@ class Study:
             data["elasticities"] = True
         if self.sampling:
             data["sampling"] = self.sampling.describe(self.network is not None)
-        if self.variants:
-            data["variants"] = {
-                name: each.system.describe(self.inputs | dict(each.fixed))
-                | {"fixed": [*each.fixed]}
-                for name, each in self.variants.items()
-            }
         return {**data, **self.remarks, **self.recorded}
 
-    def variant(self, name: str) -> "Study":
-        """The study of one variant alone."""
-        system, fixed = self.variants[name].system, self.variants[name].fixed
-        cases = replace(self.cases, scalars={**self.fixed, **fixed})
-        outputs = system.outputs if isinstance(system, Problem) else self.outputs
-        return replace(self, system=system, cases=cases, outputs=outputs, variants={}, recorded={})
+    @property
+    def each(self) -> "tuple[Study, ...]":
+        """The study of each variant, or else this one alone."""
+        return tuple(variant.study for variant in self.variants) or (self,)
+
+    @property
+    def named_axes(self) -> dict[str, tuple[str, ...]]:
+        """The names on the axes that the variants lie along, before those of the cases."""
+        return named_axes(self.variants)
 
     @property
     def network(self) -> "Network | None":
@@ -275,6 +274,7 @@ def read_study(
     if isinstance(system, Problem):
         fields["outputs"] = system.outputs
         system.check_has_minimum(cases.broadcastable())
+    doubts = [*doubts, *given.remarks.get("doubts", ())]
     remarks = given.remarks | ({"doubts": list(dict.fromkeys(doubts))} if doubts else {})
     return Study(
         system,
@@ -316,12 +316,16 @@ def read_call(task: str, keywords: Mapping[str, Any], samples: bool = False) -> 
     given = {name: value for name, value in keywords.items() if value is not None}
     other_keys = SAMPLING_KEYS if samples else ()
     sampling = {key: given.pop(key) for key in other_keys if key in given}
-    known = [*INPUTS, "fittings", *SETTINGS, *other_keys]
+    known = [*INPUTS, "fittings", *SETTINGS, *NAMED_KEYS, *other_keys]
     for name in given:
         choose("keyword", name, known)
-    problem, inputs = pose_keywords(task, given)
-    is_sampled = samples and split_uncertain(inputs)[1]
-    return read_study(problem, inputs, sampling if is_sampled else None, crossing=False)
+
+    def read(own: Mapping[str, Any]) -> Study:
+        problem, inputs = pose_keywords(task, own)
+        is_sampled = samples and split_uncertain(inputs)[1]
+        return read_study(problem, inputs, sampling if is_sampled else None, crossing=False)
+
+    return read_named_keywords(given, read)
 
 
 def load_study(source: StudySource) -> Study:
@@ -331,7 +335,11 @@ def load_study(source: StudySource) -> Study:
     return study_of_document(document, doubts)
 
 
-def study_of_document(document: Document, doubts: Sequence[str]) -> Study:
+def study_of_document(document: Mapping[str, Any], doubts: Sequence[str]) -> Study:
+    return read_named(document, lambda own: _one_study(own, doubts))
+
+
+def _one_study(document: Mapping[str, Any], doubts: Sequence[str]) -> Study:
     with recorded() as more:
         problem, inputs = read_study_problem(document, document["inputs"])
     if not isinstance(elastic := document.get("elasticities", False), bool):
