@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import pipesweep as ps
+from pipesweep.studies.best import size_names
 from pipesweep.batch.choosing import load_job
 from pipesweep.solving.variants import settled
 from pipesweep.studies.job import run_in_memory
@@ -70,8 +71,8 @@ def test_each_variant_of_a_study_gives_what_it_gives_alone(kind, tmp_path):
         assert_same(part, alone)
         assert Study.of(part).to_dict()["inputs"] == Study.of(alone).to_dict()["inputs"]
         assert (
-            ps.size_names(whole).sel(alternative=material, scenario=price).values[..., :3]
-            == ps.size_names(alone).values[..., :3]
+            size_names(whole).sel(alternative=material, scenario=price).values[..., :3]
+            == size_names(alone).values[..., :3]
         ).all()
 
 

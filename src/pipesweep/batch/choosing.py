@@ -10,6 +10,10 @@ from ..studies.swept_line import SweptLine
 
 def job_for(study: Study) -> Job:
     # Each is imported only if needed: a plain grid starts sooner without scipy.
+    if study.network and study.network.is_looped:
+        from ..loops.solvers import solver_for
+
+        return Job(study, solver_for)
     if study.network and study.uncertain:
         from ..networks.sampled import SampledNetwork
 

@@ -34,10 +34,19 @@ def names_in(attrs: Mapping[Any, Any]) -> list[str]:
 
 def study_attrs(description: Mapping[str, Any]) -> dict[str, Any]:
     """What a result carries so that it can be understood and repeated."""
-    attrs = {VERSION_ATTRIBUTE: __version__, STUDY_ATTRIBUTE: json.dumps(description)}
+    attrs = {VERSION_ATTRIBUTE: __version__, STUDY_ATTRIBUTE: _as_json(description)}
     if description["catalogue"]:
         attrs["names"] = description["catalogue"]["names"]
     return attrs
+
+
+def _as_json(description: Mapping[str, Any]) -> str:
+    """A long duty takes longer to write than to solve, so it brings its own text."""
+    duty = getattr(description.get("duty"), "json", None)
+    if duty is None:
+        return json.dumps(description)
+    texts = {k: duty if k == "duty" else json.dumps(x) for k, x in description.items()}
+    return "{" + ", ".join(f"{json.dumps(key)}: {text}" for key, text in texts.items()) + "}"
 
 
 def input_coords(inputs: Labelled, names: Iterable[str], outputs: Container[str]) -> dict[Any, Any]:

@@ -25,10 +25,12 @@ _EITHER_PLACE = ("fluid", "duty", "fittings")  # at the top or among the inputs
 NAMED_KEYS = {"alternatives": ALTERNATIVE_AXIS, "scenarios": SCENARIO_AXIS}  # and their axes
 LISTED_KEYS = ("fluid", "catalogue")  # a list of these is an axis of that name
 ENTRY_SETTINGS = tuple(key for key in SETTINGS if key not in ("outputs", "direct"))
+LOOP_KEYS = ("keep", "optional", "nodes", "loadings", "trials", "seed")
 _TABLE_KEYS = ("duty",)  # among the inputs, those that may name a file
 _KEYS = (
     *("task", *SETTINGS, *STORAGE_KEYS, "elasticities", "inputs", "sampling"),
     *("columns", "where", "gas", "network", "split", "source", *_EITHER_PLACE, *NAMED_KEYS),
+    *LOOP_KEYS,
 )
 _LARGEST_FILE = 20_000_000
 
@@ -69,7 +71,7 @@ def read_document(source: StudySource) -> Document:
     elif not isinstance(catalogues, Listed):
         document["catalogue"] = _catalogue(document, folder)
     sampling = document["sampling"] = dict(document["sampling"])
-    tables = [(document, "network"), (sampling, "sample_table")]
+    tables = [(document, "network"), (document, "nodes"), (sampling, "sample_table")]
     tables += [(inputs, key) for key in _TABLE_KEYS]
     for key in NAMED_KEYS:
         if key == "scenarios" and is_table(document.get(key)):
@@ -158,6 +160,8 @@ def _check_keys(document: Document) -> None:
         if not isinstance(document.setdefault(table, {}), Mapping):
             raise InputError(f"{table} must be a table. Start it with the line [{table}].")
         for key in document[table]:
+            if (table, key) == ("sampling", "seed"):
+                continue
             if key in _KEYS and (table == "sampling" or key not in _EITHER_PLACE):
                 raise InputError(f"{key} stands inside [{table}]. Move it above the first table.")
 
@@ -192,8 +196,10 @@ def read_study_problem(
         raise InputError(
             f"This takes a study without {key}. Leave that out, or use `pipesweep run`."
         )
-    if document.get("split"):
-        raise InputError("split belongs to a network. Give one, or leave split out.")
+    for key in ("split", "source", *LOOP_KEYS):
+        if (value := document.get(key)) is not None and value is not False:
+            cure = "Move it below [sampling]" if key == "seed" else f"Give one, or leave {key} out"
+            raise InputError(f"{key} belongs to a network. {cure}.")
     if document.get("gas"):
         warn(["[gas] holds inputs for the gas lines of a line list, and none is read here."])
     for key in ("columns", "where"):  # the readers of lines and links take them out

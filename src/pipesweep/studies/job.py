@@ -1,7 +1,7 @@
 """A job is a study cut into numbered blocks that can run anywhere, in any order, or twice.
 
-A block is one entry of each named axis, one tile of the grid and one range of samples. Where the solver leaves
-partial results, a second phase combines them, with a block for each variant and point.
+A block is one entry of each named axis, one tile of the grid and one range of samples. Where the
+solver leaves partial results, a second phase combines them, with a block for each entry and point.
 """
 
 import math

@@ -34,7 +34,7 @@ def check_matches(result: xr.Dataset, study: "Study") -> None:
     # Another release's results may since have been corrected.
     if not stored or is_untouched or result.attrs.get(VERSION_ATTRIBUTE) != __version__:
         return
-    keys = [axis for axis in (study.variants[0].at if study.variants else ())]
+    keys = list(study.variants[0].at) if study.variants else []
     keys += [SIZE_AXIS] * bool(study.task == "evaluate" and study.catalogue)
     if any(key not in result.variables for key in keys):
         return
@@ -54,7 +54,8 @@ def check_matches(result: xr.Dataset, study: "Study") -> None:
 def _telling(study: "Study") -> list[str]:
     """The variables that can be worked out again, with the most telling first."""
     if study.network:
-        is_quick = not study.uncertain and len(study.network.links) <= _MOST_LINKS
+        is_small = len(study.network.links) <= _MOST_LINKS
+        is_quick = is_small and not study.uncertain and not study.network.is_looped
         return ["total_cost"] if is_quick else []
     if study.uncertain:
         return ["total_cost_nominal", "diameter_nominal"]

@@ -262,5 +262,5 @@ def _require_same_cases(variants: Sequence[Variant]) -> None:
             )
         if first.study.dims != other.study.dims:
             raise InputError(
-                f"Only one of {pair} has an axis of sizes. Give each a catalogue, or each a diameter."
+                f"Only one of {pair} has an axis of sizes. Give all a catalogue, or none."
             )
