@@ -8,9 +8,9 @@ import pytest
 import xarray as xr
 
 import pipesweep as ps
-from pipesweep.studies.best import size_names
 from pipesweep.batch.choosing import load_job
 from pipesweep.solving.variants import settled
+from pipesweep.studies.best import size_names
 from pipesweep.studies.job import run_in_memory
 from pipesweep.studies.study import Study
 

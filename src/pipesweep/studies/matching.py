@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from .study import Study
 
 _IN_MEMORY, _LAZY = 4096, 6  # cases solved again; each lazy one may cost a chunk
-_MOST_OUTPUTS, _MOST_LINKS, _MOST_VARIANTS = 3, 300, 16
+_MOST_OUTPUTS, _MOST_LINKS, _MOST_VARIANTS = 4, 300, 16
+_PARTS = ("capital_cost", "energy_cost")
+_TELLING = ("size", "diameter", *_PARTS, "total_cost")
 _TOLERANCE = 1e-4  # above float32 and any change of solver
 
 
@@ -29,6 +31,8 @@ def check_matches(result: xr.Dataset, study: "Study") -> None:
     if study.uncertain or study.network:  # whose cases cannot all be solved again
         _check_axes(result, study)
     names = [n for n in _telling(study) if n in result.data_vars and n not in study.varied]
+    if set(_PARTS) <= set(names):  # they vouch for the study, so the total may be a user's own
+        names = [name for name in names if name in _TELLING[:-1]]
     stored = {name: result.variables[name] for name in names[:_MOST_OUTPUTS]}
     is_untouched = result.encoding.get(AS_STORED) and not any(x._in_memory for x in stored.values())
     # Another release's results may since have been corrected.
@@ -60,7 +64,7 @@ def _telling(study: "Study") -> list[str]:
     if study.uncertain:
         return ["total_cost_nominal", "diameter_nominal"]
     shared = [n for n in study.outputs if all(n in each.outputs for each in study.each)]
-    return sorted((n for n in shared if n != "status"), key=lambda name: name != "total_cost")
+    return [name for name in dict.fromkeys([*_TELLING, *shared]) if name in {*shared} - {"status"}]
 
 
 def _check_axes(result: xr.Dataset, study: "Study") -> None:
