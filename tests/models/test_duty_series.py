@@ -76,7 +76,7 @@ def test_the_right_bore(saved, text, millimetres, warning):
 
 
 def test_an_empty_cell_is_a_gap(saved):
-    path = saved(table("timestamp,flow_factor", DAY, [""] * 6 + [1] * 4 + [0.6] * 8 + [0.4] * 6))
+    path = saved(table("timestamp,flow_factor", DAY, ["", "NaN"] * 3 + [1] * 4 + [0.6] * 8 + [0.4] * 6))
     found, said = told(ps.optimize, **LINE, **LEVELS, duty=path)
     assert 1e3 * found.diameter.item() == pytest.approx(199.0, abs=0.05)
     assert "left out for an empty flow or price: rows 2, 3, 4, 5, 6 and 1 more" in said
@@ -105,6 +105,8 @@ def test_a_series_stands_for_its_inputs_or_is_scaled_to_them(saved):
         ("Date,Time", ["13/03/2025,00:00", "13/03/2025,18:00", "14/03/2025,06:00"], [18, 12, 15]),
         ("When", ["03/13/2025 20:00", "03/13/2025 18:00", "03/13/2025 00:00"], [4, 2, 18]),
         ("When", ["2025-03-30T00:00+01:00", "2025-03-30T18:00+02:00"], [17, 7]),
+        ("Date", [45730, 45730.75, 45730.7916667], [18, 1, 5]),
+        ("Timestamp", [1741910400, 1741975200], [18, 6]),
         ("Date", ["2025-01-01", "2025-02-01", "2025-03-01", "2025-04-01"], [31, 28, 31, 31]),
     ],
 )

@@ -1,5 +1,6 @@
 """A duty from a spreadsheet: a list of periods, or a series of flows and prices in time."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..tables.reading import open_table
 from ..tables.table import Column, Table
 from ..tables.titles import Vocabulary, declared, spellings, split_title
 from .duty_table import COLUMNS, SERIES, TIMES, Duty, duty_of
-from .duty_times import FEWEST_STEPS, durations, holds_times
+from .duty_times import FEWEST_STEPS, durations, holds_times, numbers_in, with_dates
 
 _LARGEST_FILE = 20_000_000
 _LABELS = ("name", "label", "day", "month", "season", "note", "notes")
@@ -43,7 +44,7 @@ def read_series(source: Any) -> Duty:
         with Problems() as problems:
             with problems.gathering():
                 table.check_titles()
-            read = read_columns(table, table.named(COLUMNS))
+            read = read_columns(table, map(_nan_as_gap, table.named(COLUMNS)))
         if not read:
             raise table.lacks("has no column of flows, prices or shares", "flow")
         columns = {name: x.values for name, x in read.items()}
@@ -69,8 +70,18 @@ def _with_index(source: Any) -> Any:
     return frame.assign(timestamp=index)
 
 
+def _nan_as_gap(column: Column) -> Column:
+    """Loggers write NaN, or null, where they missed a reading."""
+    if not re.search("(?im)^(?:nan|null)$", column.text):
+        return column
+    return column.only([str(cell).lower() not in ("nan", "null") for cell in column.cells])
+
+
 def _settle_times(table: Table) -> list[Column]:
     """The columns that time the rows. One that only counts them is no share."""
+    table.columns = [
+        with_dates(c) if c.name in ("timestamp", "date", "time") else c for c in table.columns
+    ]
     stated = [c for c in table.columns if c.is_stated and c.name in TIMES and holds_times(c)]
     times = stated or [
         c
@@ -101,16 +112,9 @@ def _may_be_hours(column: Column) -> bool:
     return column.name == "share" and is_hours and not column.is_stated
 
 
-def _numbers(column: Column) -> np.ndarray:
-    try:
-        return np.array([label.replace(",", ".") for label in column.labels()], float)
-    except ValueError:
-        return np.array([np.nan, np.nan])
-
-
 def _counts_rows(column: Column) -> bool:
     """Whether it rises in equal steps from the first, and perhaps starts again each day."""
-    numbers = _numbers(column)
+    numbers = numbers_in(column)
     steps = np.diff(numbers)
     if not steps.size or steps[0] <= 0 or numbers[0] not in (0, steps[0]):
         return False
@@ -122,13 +126,13 @@ def _doubt_untimed(table: Table, column: Column) -> None:
     if column.name in _SPANS and column.is_numeric and column.unit == "%":
         column.name = "share"
     elif column.name in (*_SPANS, "timestamp") and column.sample and len(table) > 1:
-        steps = np.diff(_numbers(column))
+        steps = np.diff(numbers_in(column))
         is_even = _counts_rows(column) or (steps.size > 1 and np.allclose(steps, steps[0]))
         if is_even or (column.is_stated and column.name in _SPANS):
             table.use(column)
             return
         cure = "write times such as 17:00, or periods such as 17:00-20:00."
-        if len(table) < FEWEST_STEPS and (steps < 0).any() and _numbers(column).sum() == 24:
+        if len(table) < FEWEST_STEPS and (steps < 0).any() and numbers_in(column).sum() == 24:
             cure = table.to_paste("share", column, "1")
         table.leave(column, f"only names the periods, which count alike. If it times them, {cure}")
 

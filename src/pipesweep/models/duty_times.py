@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,32 @@ _DATE = re.compile(
     r"|[A-Za-z]{3,9} \d\d?,? \d{4}|\d{8}T\d\d"
 )
 _UP_TO = re.compile(r" [-–] .*")  # markets give each step as its start and its end
+# Dates as numbers: their range in our times, the moment from which they count, and their unit.
+_SERIALS = (
+    (30_000, 70_000, dt.datetime(1899, 12, 30), _DAY),  # a spreadsheet's
+    (5e8, 4e9, dt.datetime(1970, 1, 1), 1.0),
+    (5e11, 4e12, dt.datetime(1970, 1, 1), 1e-3),
+)
+
+
+def with_dates(column: Column) -> Column:
+    """The column, with dates in place of a spreadsheet's serial days or Unix times."""
+    if column.unit or not column.is_numeric:
+        return column
+    numbers = numbers_in(column)
+    for least, most, origin, unit in _SERIALS:
+        if ((numbers > least) & (numbers < most)).all():
+            dates = [origin + dt.timedelta(seconds=round(x * unit)) for x in numbers.tolist()]
+            return replace(column, cells=dates)
+    return column
+
+
+def numbers_in(column: Column) -> np.ndarray:
+    """Its cells as plain numbers, or all NaN."""
+    try:
+        return np.array([label.replace(",", ".") for label in column.labels()], float)
+    except ValueError:
+        return np.full(len(column.cells), np.nan)
 
 
 def holds_times(column: Column) -> bool:
