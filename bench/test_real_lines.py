@@ -57,7 +57,7 @@ def test_duty(race):
     duty = [{"share": 2}, {"share": 3, "flow_factor": 0.7}, {"share": 1, "flow_factor": 0.5}]
     cases = first(CASES, 50_000) | {"lifetime": 25, "flow_growth": 0.02, "duty": duty}
     work = "3 periods over 25 years of growth against one period"
-    race(work, lambda: ours(cases), ours, within=60, points=50_000, peer_points=POINTS)
+    race(work, lambda: ours(cases), ours, within=15, points=50_000, peer_points=POINTS)
 
 
 def test_gas_against_liquid(race):
