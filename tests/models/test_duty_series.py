@@ -76,7 +76,9 @@ def test_the_right_bore(saved, text, millimetres, warning):
 
 
 def test_an_empty_cell_is_a_gap(saved):
-    path = saved(table("timestamp,flow_factor", DAY, ["", "NaN"] * 3 + [1] * 4 + [0.6] * 8 + [0.4] * 6))
+    path = saved(
+        table("timestamp,flow_factor", DAY, ["", "NaN"] * 3 + [1] * 4 + [0.6] * 8 + [0.4] * 6)
+    )
     found, said = told(ps.optimize, **LINE, **LEVELS, duty=path)
     assert 1e3 * found.diameter.item() == pytest.approx(199.0, abs=0.05)
     assert "left out for an empty flow or price: rows 2, 3, 4, 5, 6 and 1 more" in said

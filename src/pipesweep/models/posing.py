@@ -112,6 +112,9 @@ def pose(task: str, given: Iterable[str], *, outputs: Any = None, **settings: An
         chosen["direct"] = True
     for name in chosen.keys() & _READERS:
         chosen[name] = _READERS[name](chosen[name])
+    given = frozenset(given)
+    if "ambient_temperature" in given and "catalogue" in chosen:
+        chosen["catalogue"] = chosen["catalogue"].with_outside()
     try:
         wanted = (
             (outputs,) if isinstance(outputs, str) else None if outputs is None else tuple(outputs)
@@ -121,7 +124,7 @@ def pose(task: str, given: Iterable[str], *, outputs: Any = None, **settings: An
         raise InputError(
             "task, model, friction, preset and spacing_rule each take one name, and outputs a list."
         ) from None
-    return _pose(task, frozenset(given), wanted, **chosen)
+    return _pose(task, given, wanted, **chosen)
 
 
 @functools.lru_cache(maxsize=256)
