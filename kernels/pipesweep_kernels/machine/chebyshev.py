@@ -312,6 +312,11 @@ def _spread(
             _spread_piece(out, points, after, values, count, weights, pitch, room)
 
 
+def compile_kernels() -> None:
+    for function in (_weigh, _judge, _spread):
+        _compiled(function)
+
+
 def over_points(by_cell: np.ndarray, cuts: Sequence[Cuts], axes: Sequence[int]) -> np.ndarray:
     """Repeat each cell's entry for its points along these axes."""
     for axis in reversed(axes):

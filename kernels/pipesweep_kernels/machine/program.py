@@ -5,14 +5,16 @@ A result is stored as an array only if it is an output, or feeds a step with mor
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import struct
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from .ahead import compile_ahead
 from .lanes import offset
 from .steps import Step, leading_to, rows_of, sequence
-from .sweep import Bounds, OutOfBounds, all_within, describe, in_long_runs, sweep
+from .sweep import Bounds, OutOfBounds, Sweep, all_within, describe, in_long_runs, sweep
 
 Value = float | np.ndarray
 _FLAG_TYPES: dict[str, type[np.generic]] = {"status": np.uint8, "cautions": np.uint16}
@@ -83,6 +85,7 @@ class Program:
         groups, axes_of = self._grouped(input_axes)
         order = sorted(groups, key=int.bit_count)
         fused = {axes: sequence(*groups[axes]) for axes in order}
+        compile_ahead(fused.values())
         kept = set(self.outputs).union(*(step.reads for step in fused.values()))
         stages = []
         for axes, step in fused.items():
@@ -138,6 +141,48 @@ class Program:
                 np.copyto(target, known[name], casting="unsafe")
                 known[name] = target
         return {name: known[name] for name in self.outputs}
+
+    def one_case(
+        self, fixed: Mapping[str, Value], bounds: Mapping[str, Bounds]
+    ) -> Callable[..., tuple | None]:
+        """A function from a float for each row of `bounds` to the outputs, or to None if one is
+        out of its bounds. All else is worked out now. It serves one thread."""
+        known: dict = {name: x for name, x in fixed.items() if name not in bounds}
+        stages = self._plan(tuple(int(name in bounds) for name in self.inputs))
+        for stage in stages:
+            if not stage.axes:
+                _run_stage(stage, [], known, {}, {})
+        nothing = sequence()
+        idle = _Stage(1, nothing, nothing.address, (), (0,), (), (), 0)
+        stage = next((each for each in stages if each.axes), idle)
+        fields = [("", np.float64)] * len(bounds) + [("", dtype_of(x)) for x in self.outputs]
+        case = np.zeros(1, np.dtype(fields, align=True))
+        cells, forever = [case[name] for name in case.dtype.names or ()], [2**62]
+        records = [
+            describe(cell, forever, offset(row), write=False, bounds=ends)
+            for cell, (row, ends) in zip(cells, bounds.items(), strict=False)
+        ]
+        for cell, row in zip(cells[len(bounds) :], self.outputs, strict=True):
+            if row in bounds or row in dict(stage.results):
+                records.append(describe(cell, forever, offset(row), write=True))
+            else:
+                cell[0] = known[row]
+        constants = [*stage.constant_rows, *[known[name] for name in stage.constants]]
+        last_row = max(stage.last_row, *map(offset, bounds))
+        repeated = Sweep(stage.address, last_row, 1, constants, records)
+        given = struct.Struct("d" * len(bounds))
+        found = struct.Struct("".join(cell.dtype.char for cell in cells[len(bounds) :]))
+        memory = case.view(np.uint8).data
+
+        def solve(*values: float) -> tuple | None:
+            try:
+                given.pack_into(memory, 0, *values)
+            except struct.error:  # an integer beyond any float
+                return None
+            return found.unpack_from(memory, given.size) if repeated.run() else None
+
+        solve.steps = stage.step  # type: ignore[attr-defined]  # its address must stay valid
+        return solve
 
 
 def _merge_shape(shape: list[int], array: np.ndarray, name: str) -> int:

@@ -169,34 +169,47 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
     return True
 
 
+SWEEP = _sweep, types.boolean(*[types.int64] * 5)
+
+
 @functools.cache
 def _compiled_sweep() -> Any:
     """Through ctypes, which releases the GIL."""
-    address = callback(_sweep, types.boolean(*[types.int64] * 5))
-    return ctypes.CFUNCTYPE(ctypes.c_bool, *[ctypes.c_int64] * 5)(address)
+    return ctypes.CFUNCTYPE(ctypes.c_bool, *[ctypes.c_int64] * 5)(callback(*SWEEP))
+
+
+class Sweep:
+    """Runs the `sequence` at address `step` on `total` cases. `run` is False if out of bounds.
+
+    `constants` is a count, that many row offsets, then their values. `records` come from
+    `describe`, inputs first; the caller keeps their arrays alive. A further run goes on along them.
+    """
+
+    def __init__(
+        self, step: int, last_row: int, total: int, constants: list[float], records: list[list[int]]
+    ) -> None:
+        # The room before the block is the spare block, for gathered lanes and for float32.
+        workspace = np.empty(BLOCK_SIZE + max(BLOCK_SIZE, last_row + PITCH) + 8)
+        address = workspace.ctypes.data
+        first = BLOCK_SIZE + (-address % 64) // 8
+        self.block = workspace[first:]
+        self._values = np.array(constants, dtype=np.float64)
+        # Before the records: their number, and room for an address from each.
+        self._operands = np.array(
+            [len(records), *[0] * len(records), *itertools.chain(*records), 0], np.int64
+        )
+        tables = self._values.ctypes.data, self._operands.ctypes.data
+        self.run = functools.partial(_compiled_sweep(), step, address + 8 * first, total, *tables)
 
 
 def sweep(
     step: int, last_row: int, total: int, constants: list[float], records: list[list[int]]
 ) -> np.ndarray:
-    """Run the `sequence` at address `step` on `total` cases, and return the last block.
-
-    `constants` is a count, that many row offsets, then their values. `records` come from
-    `describe`, inputs first; the caller keeps their arrays alive.
-    """
-    # The room before the block is the spare block, for gathered lanes and for float32.
-    workspace = np.empty(BLOCK_SIZE + max(BLOCK_SIZE, last_row + PITCH) + 8)
-    address = workspace.ctypes.data
-    first = BLOCK_SIZE + (-address % 64) // 8
-    values = np.array(constants, dtype=np.float64)
-    # Before the records: their number, and room for an address from each.
-    operands = np.array(
-        [len(records), *[0] * len(records), *itertools.chain(*records), 0], np.int64
-    )
-    start = address + 8 * first
-    if not _compiled_sweep()(step, start, total, values.ctypes.data, operands.ctypes.data):
+    """Run a `Sweep` once, and return the last block."""
+    once = Sweep(step, last_row, total, constants, records)
+    if not once.run():
         raise OutOfBounds
-    return workspace[first:]
+    return once.block
 
 
 @array_kernel

@@ -10,6 +10,7 @@ from pathlib import Path
 from ..common.errors import InputError, whole_number
 from ..common.text import count_of
 from .choosing import load_job
+from .compiling import fill_cache
 from .running import store_for
 
 log = logging.getLogger("pipesweep")
@@ -24,13 +25,17 @@ export NUMBA_CACHE_DIR="${{SLURM_TMPDIR:-${{TMPDIR:-/tmp}}}}/pipesweep-numba-$(i
 mkdir -p -m 700 "$NUMBA_CACHE_DIR"
 # The cache holds code, so never use a folder that someone else made first.
 [[ -O "$NUMBA_CACHE_DIR" && ! -L "$NUMBA_CACHE_DIR" ]] || NUMBA_CACHE_DIR="$(mktemp -d)"
-
+{copying}
 # Submitting this again is safe: finished blocks are skipped.
 for ((part = SLURM_ARRAY_TASK_ID; part < {parts}; part += {tasks})); do
     {python} -m pipesweep run {study} \\
         --out {store} \\
         --part "$part/{parts}" --workers "${{SLURM_CPUS_PER_TASK:-{cores}}}"
 done
+"""
+_COPYING = """# Start from the kernels that were compiled ahead. A node with another CPU compiles its own.
+mkdir -p "$NUMBA_CACHE_DIR/pipesweep"
+cp -n {folder}/*.nbc "$NUMBA_CACHE_DIR/pipesweep/" || true
 """
 
 
@@ -44,6 +49,7 @@ class Request:
     memory: str | None
     name: str | None
     max_array_size: int
+    compile: bool = False
 
 
 def _directive(option: str, value: str) -> str:
@@ -86,7 +92,9 @@ def sbatch_script(study: str, store: str | None, request: Request) -> str:
     header = [
         _directive(option, value) for option, value in directives.items() if value is not None
     ]
+    kernels = shlex.quote(str(fill_cache([study]))) if request.compile else None
     body = _BODY.format(
+        copying=_COPYING.format(folder=kernels) if kernels else "",
         python=shlex.quote(sys.executable),
         study=shlex.quote(str(Path(study).absolute())),
         store=shlex.quote(location.address),

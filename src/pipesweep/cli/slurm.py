@@ -33,6 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--name", help="job name (default: the study's name)")
     add(
+        "--compile",
+        action="store_true",
+        help="compile the kernels here and now, for the tasks to copy",
+    )
+    add(
         "--max-array-size",
         type=int,
         default=1001,

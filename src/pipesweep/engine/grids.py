@@ -2,11 +2,12 @@
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from pipesweep_kernels.machine.chebyshev import compile_kernels
 from pipesweep_kernels.machine.program import dtype_of
 
 from ..inputs.checks import Value
@@ -70,6 +71,13 @@ class Grid:
             values = cut_all(self.values, region)
             self.problem.with_outputs(*out).solve(values, self.gaps, out, self.unchecked)
 
+    def warm_up(self, region: Region, outputs: Iterable[str]) -> None:
+        """Compile what other regions of a dense grid may need, though this one did not."""
+        if self._spreader:
+            compile_kernels()
+            problem = self.problem.with_outputs(*dict.fromkeys(outputs))
+            problem.solve(cut_all(self.values, region), self.gaps)
+
     @property
     def _effort(self) -> int:
         return condensed_effort(self.problem, self.problem.effort)
@@ -95,12 +103,13 @@ class Grid:
             axes = self.axes_of(self.problem.flagged_by(self.gaps))
             stored["status"] = tuple(n if k in axes else 1 for k, n in enumerate(self.shape))
         out = {name: np.empty(shape, dtype_of(name)) for name, shape in stored.items()}
-        self._fill(out, workers)
+        self.fill(out, workers)
         if stored != shapes:  # flags that repeat along a price axis are not written out
             out["status"] = np.broadcast_to(out["status"], shapes["status"])
         return out
 
-    def _fill(self, out: Mapping[str, np.ndarray], workers: int | None) -> None:
+    def fill(self, out: Mapping[str, np.ndarray], workers: int | None) -> None:
+        """Write all outputs to arrays of their `output_shape`."""
         work = self.points * self._effort
         least = _LEAST_SPREAD_BLOCK if self._spreader else _LEAST_BLOCK
         if self.points == 1 or work <= 2 * least or (workers == 1 and work <= _LARGEST_ALONE):
@@ -120,3 +129,5 @@ class Grid:
             self.solve_block(region, {name: cut(out[name], region) for name in owned})
 
         run_on_threads(task, range(plan.count), workers)
+
+    _fill = fill

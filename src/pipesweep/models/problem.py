@@ -5,7 +5,7 @@ Python calls, study files, line lists and samples all reach the kernels through 
 
 import functools
 import math
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
@@ -136,6 +136,30 @@ class Problem(Definition):
             return {name: solved[name] for name in self.outputs}
         return solved
 
+    def one_case(
+        self, fixed: Mapping[str, float], names: Sequence[str]
+    ) -> Callable[..., tuple | None]:
+        """A function for one thread, from a float for each of `names` to the outputs.
+
+        It gives None, and leaves the case to `solve`, if a check might object or Python has a part.
+        """
+        lookup = self._recipe.lookup
+        if self._recipe.review or set(names).intersection(self.state_inputs):
+            return lambda *values: None
+        rows = {**self._fixed, **self._as_rows(fixed)}
+        rows |= self._looked_up(rows) if lookup else {}
+        bounds = self._as_rows({name: self._safe_range(name) for name in names})
+        solve = self._program(_NO_GAPS).one_case(rows, bounds)
+        if not self.has_periods:
+            return solve
+
+        def solve_checked(*values: float) -> tuple | None:
+            if found := solve(*values):
+                self.check_has_minimum({**fixed, **dict(zip(names, values, strict=True))})
+            return found
+
+        return solve_checked
+
     def _looked_up(self, rows: Mapping[str, Any]) -> dict[str, Any]:
         lookup = self._recipe.lookup
         assert lookup
@@ -205,7 +229,8 @@ class Problem(Definition):
         described: dict[str, Any] = {"fluid": self.fluid.name, "fluid_library": self.fluid.library}
         known = {**self.defaults, **inputs}
         if all(isinstance(known.get(n), float) for n in self.given.intersection(lookup.inputs)):
-            described["fluid_properties"] = self._looked_up(known)
+            found = self._looked_up(known)
+            described["fluid_properties"] = {n: x for n, x in found.items() if n in INPUTS}
         return described
 
     @functools.cached_property

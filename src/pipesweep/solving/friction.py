@@ -4,12 +4,14 @@ import contextlib
 import functools
 import math
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from pipesweep_kernels.friction import LAWS
 from pipesweep_kernels.friction.law import friction_with_gaps
+from pipesweep_kernels.friction.scalar import as_function
 from pipesweep_kernels.machine.program import Program
 from pipesweep_kernels.machine.sweep import OutOfBounds
 
@@ -58,6 +60,18 @@ def friction_factor(reynolds: Any, relative_roughness: Any = 0.0, method: str = 
             raise InputError(_MISALIGNED)
         return pd.Series(compute(*arguments), series[0].index, name="friction_factor")
     return compute(*arguments)
+
+
+def friction_law(method: str = "colebrook") -> Callable[[float, float], float]:
+    """`friction_factor` for single values, as a function that your own numba code can call.
+
+    It takes the Reynolds number and the relative roughness, and gives NaN if one is out of range.
+
+    >>> round(friction_law("colebrook")(1e5, 1e-4), 7)
+    0.0185139
+    """
+    law = LAWS[choose("friction method", method, LAWS)]
+    return as_function(law, *_BOUNDS.values())
 
 
 _MISALIGNED = "reynolds and relative_roughness have different labels. Align them first."

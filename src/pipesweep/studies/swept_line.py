@@ -34,6 +34,12 @@ class SweptLine(Solver):
     def memory(self, results: int) -> int:
         return results + 32 * math.prod(self.plan.block_shape)
 
+    def warm_up(self) -> None:
+        """On two points of each axis, since the steps depend on which inputs vary."""
+        tile = tuple(slice(0, min(2, size)) for size in self.plan.block_shape)
+        self.solve(tile, range(1), self.fields)
+        self.grid.warm_up(tile, [*self.grid.output_axes, *self._watching.problem.outputs])
+
     def solve(self, tile: Region, samples: range, wanted: Collection[str]) -> Results:
         stored = [name for name in wanted if name in self.grid.output_axes]
         grids = dict.fromkeys(self._watching.problem.outputs, self._watching)
