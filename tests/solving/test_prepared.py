@@ -50,7 +50,7 @@ def test_the_tuple_has_the_outputs_in_the_order_asked_and_knows_its_status():
     assert diameter == pytest.approx(np.sqrt(0.2 / np.pi)) and cost > 1e4
     assert found.status == 4 and type(found.status) is int and type(cost) is float
     assert solve("50 L/s", energy_price=0.12) == pytest.approx(found)
-    assert solve([[0.05], [np.nan]], [0.1, 0.2, 0.3]).status.tolist() == [[4, 0, 0], [2, 2, 2]]
+    assert solve([[0.05], [np.nan]], [0.1, 0.25, 0.3]).status.tolist() == [[4, 0, 0], [2, 2, 2]]
     again, kept = pickle.loads(pickle.dumps((solve, found)))
     assert again(0.05, 0.12) == kept == found and kept.status == 4
 

@@ -33,7 +33,7 @@ for ((part = SLURM_ARRAY_TASK_ID; part < {parts}; part += {tasks})); do
         --part "$part/{parts}" --workers "${{SLURM_CPUS_PER_TASK:-{cores}}}"
 done
 """
-_COPYING = """# Start from the kernels that were compiled ahead. A node with another CPU compiles its own.
+_COPYING = """# These were compiled ahead. A node with another CPU compiles its own.
 mkdir -p "$NUMBA_CACHE_DIR/pipesweep"
 cp -n {folder}/*.nbc "$NUMBA_CACHE_DIR/pipesweep/" || true
 """

@@ -2,9 +2,12 @@
 
 import functools
 import itertools
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
+
+from ..models.slices import STOP
 
 _BATCH_PER_WORKER = 256  # a graph of every block of a huge study would not fit in memory
 
@@ -17,16 +20,21 @@ def run_on_threads(
 ) -> None:
     """Call `task(block)` for each block, and `on_done(result)` in this thread as each ends.
 
-    After an error or an interrupt, blocks that have begun finish before this returns.
+    After an error, blocks that have begun finish before this returns. After an interrupt, they
+    stop at their next solve.
     """
     import dask.threaded
 
     def finished(key: Any, result: Any, *_: Any) -> None:
         on_done(result)
 
-    remaining = iter(blocks)
-    with ThreadPoolExecutor(workers, thread_name_prefix="pipesweep") as pool:
-        while batch := list(itertools.islice(remaining, _BATCH_PER_WORKER * workers)):
-            graph = {("block", k): (functools.partial(task, k),) for k in batch}
-            callbacks = [(None, None, None, finished, None)]
-            dask.threaded.get(graph, list(graph), pool=pool, callbacks=callbacks)
+    remaining, stop = iter(blocks), threading.Event()
+    with ThreadPoolExecutor(workers, "pipesweep", STOP.set, (stop,)) as pool:
+        try:
+            while batch := list(itertools.islice(remaining, _BATCH_PER_WORKER * workers)):
+                graph = {("block", k): (functools.partial(task, k),) for k in batch}
+                callbacks = [(None, None, None, finished, None)]
+                dask.threaded.get(graph, list(graph), pool=pool, callbacks=callbacks)
+        except KeyboardInterrupt:
+            stop.set()
+            raise

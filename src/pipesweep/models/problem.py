@@ -21,6 +21,8 @@ from ..inputs.variables import INPUTS, Is, inputs_that
 from . import MODELS
 from .base import GROWTH, Definition
 from .consistency import unused
+from .duty import condensed_effort
+from .slices import in_slices
 
 SIZE_AXIS = "size"
 _NO_GAPS: frozenset[str] = frozenset()
@@ -130,7 +132,8 @@ class Problem(Definition):
                 if not all_within(np.asarray(rows[name]), *bounds.pop(name)):
                     raise OutOfBounds
             rows |= self._looked_up(rows)
-        solved = self._program(gaps)(rows, out, bounds)
+        effort = condensed_effort(self, self.effort)
+        solved = in_slices(self._program(gaps), rows, out, bounds, effort)
         if review := self._recipe.review:
             review.amend(rows, solved)
             return {name: solved[name] for name in self.outputs}
