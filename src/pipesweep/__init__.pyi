@@ -14,6 +14,8 @@ from .lines.sizing import size_lines as size_lines
 from .nomographs.sheet import nomograph as nomograph
 from .reporting.page import report as report
 from .solving.friction import friction_factor as friction_factor
+from .solving.friction import friction_law as friction_law
+from .solving.prepared import prepare as prepare
 from .store.exporting import export as export
 from .store.health import status as status
 from .store.reading import open_result as open_result

@@ -20,7 +20,7 @@ def value_table(caption: str, values: Mapping[str, float], voice: Voice, note: s
             row[0] = "Length"
         if name == "pump_spacing" and np.isinf(value):
             row[1:3] = "no pumps", ""
-        if name in COST_PARTS and total > 0:
+        if name in (*COST_PARTS, "carbon_cost", "heat_cost") and total > 0:
             row[3] = share_cell(value / total)
         rows.append(row)
     header = ["", "Value", "Unit", "Share" * any(row[3] for row in rows)]

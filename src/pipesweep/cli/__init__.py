@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, NoReturn
 
+from pipesweep_kernels.machine import forking
+
 from .. import __version__
 from ..common.errors import InputError, InputWarning, unknown, without_password
 from ..common.files import writing_to
@@ -24,6 +26,7 @@ _COMMANDS = (
     "run",
     "status",
     "slurm",
+    "compile",
     "export",
     "chart",
     "nomograph",
@@ -103,6 +106,7 @@ def _plain_warnings() -> Iterator[None]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit with 0, 2 for bad input, 1 for any other failure, or 128 plus a signal's number."""
+    forking.allowed = arguments is None  # the process is ours, so kernels may compile on all cores
     handler = logging.StreamHandler(sys.stderr)
     loggers = [logging.getLogger(name) for name in ("pipesweep", "pipesweep_kernels")]
     for logger in loggers:

@@ -148,3 +148,5 @@ class Sampled(Keywords, total=False):
     decision: Any
     reliability: Any
     decision_samples: Any
+    sample_table: Any
+    groups: Any
