@@ -5,6 +5,7 @@ Re = reynolds_scale / D. Rates are money a year.
 
 import math
 
+from ..machine.jit import inline
 from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, at_least, at_most, exprel, log1p, pick
 from ..machine.steps import step
@@ -16,7 +17,7 @@ declare_rows("installation_factor hours energy_price billing_factor pump_price")
 declare_rows("min_velocity max_velocity min_diameter max_diameter max_head narrowest widest")
 declare_rows("missing missing_design", singular_diameter=0.0)
 declare_rows("reynolds_scale pipe_rate energy_rate head_rate power_per_head", pump_rate=0.0)
-declare_rows("wall_share fitting_share lift_rate")
+declare_rows("wall_share fitting_share lift_rate installed_length")
 
 VELOCITY_HEAD = 8 / math.pi**2  # V² / 2 = this Q² / D⁴
 
@@ -51,7 +52,7 @@ def power_per_head(p: Lane) -> None:
 
 @step
 def head_rate(p: Lane) -> None:
-    p.head_rate = p.power_per_head * (p.energy_rate + p.pump_rate)
+    p.head_rate = p.power_per_head * (p.energy_rate + p.pump_rate + p.carbon_rate)
 
 
 @step
@@ -59,11 +60,21 @@ def unit_loss(p: Lane) -> None:
     p.unit_loss = VELOCITY_HEAD / p.gravity * p.flow * p.flow
 
 
+@inline
+def _recovery(interest_rate: float, lifetime: float) -> float:
+    """i / (1 - (1 + i)^-n), in a form that stays exact as i goes to 0."""
+    growth = log1p(interest_rate)
+    return exprel(growth) / (lifetime * exprel(-lifetime * growth))
+
+
 @step
 def capital_recovery(p: Lane) -> None:
-    """i / (1 - (1 + i)^-n), in a form that stays exact as i goes to 0."""
-    growth = log1p(p.interest_rate)
-    p.capital_charge = exprel(growth) / (p.lifetime * exprel(-p.lifetime * growth))
+    p.capital_charge = _recovery(p.interest_rate, p.lifetime)
+
+
+@step
+def own_recovery(p: Lane) -> None:
+    p.own_charge = _recovery(p.interest_rate, p.own_lifetime)
 
 
 @step
@@ -80,15 +91,31 @@ def energy_rate(p: Lane) -> None:
     p.energy_rate = p.billing_factor * p.hours * p.energy_price * p.level * 1e-3
 
 
+@inline
+def _installed(p: Lane) -> float:
+    return (1.0 + p.installation_factor) * p.price_factor * p.length
+
+
+@step
+def installed_length(p: Lane) -> None:
+    p.installed_length = _installed(p)
+
+
 @step
 def pipe_rate(p: Lane) -> None:
-    installed = (1.0 + p.installation_factor) * p.price_factor * p.length
-    p.pipe_rate = (p.capital_charge + p.maintenance_rate) * installed
+    p.pipe_rate = (p.capital_charge + p.maintenance_rate) * _installed(p)
+
+
+@step
+def own_pipe_rate(p: Lane) -> None:
+    """With salvage, and for a size that has a lifetime of its own."""
+    p.own_pipe_rate = (p.own_charge * (1.0 - p.own_salvage) + p.maintenance_rate) * _installed(p)
 
 
 @step
 def pump_rate(p: Lane) -> None:
-    p.pump_rate = (p.capital_charge + p.maintenance_rate) * p.pump_price * 1e-3
+    charge = p.capital_charge * (1.0 + p.replacements)
+    p.pump_rate = (charge + p.maintenance_rate) * p.pump_price * 1e-3
 
 
 @step

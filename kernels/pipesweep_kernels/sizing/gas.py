@@ -19,6 +19,7 @@ from ..machine.loops import while_any
 from ..machine.simd_math import (
     NAN,
     at_least,
+    at_most,
     exp,
     exprel,
     fma,
@@ -38,6 +39,7 @@ declare_rows("mass_flow molar_mass temperature compressibility_factor heat_capac
 declare_rows("given_pressure suction_pressure direction sound_speed work_exponent")
 declare_rows("follows_line speed_square excess solving trial_log_ratio log_pressure_ratio")
 declare_rows("other_pressure pressure_drop mach start_loss start_move", base_lift=0.0)
+declare_rows("compressor_stages stage_exponent discharge_temperature")
 
 GAS_CONSTANT = 8.31446261815324
 _MOST_ROUNDS = 60
@@ -64,8 +66,9 @@ def _losses(p: Lane) -> None:
 
 
 @step
-def _work_exponent(p: Lane) -> None:
-    p.work_exponent = 1.0 - 1.0 / p.heat_capacity_ratio
+def stage_exponent(p: Lane) -> None:
+    """Of the whole pressure ratio, in the rise of an ideal gas's temperature through one stage."""
+    p.stage_exponent = (1.0 - 1.0 / p.heat_capacity_ratio) / p.compressor_stages
 
 
 @step
@@ -80,10 +83,14 @@ def _base_lift(p: Lane) -> None:
 
 @inline
 def _begin(p: Lane, loss: float, inverse: float) -> None:
-    """The tangent at y = 1. The equation is convex, so Newton's steps fall from it to the root."""
+    """The tangent at y = 1. The equation is convex, so Newton's steps fall from it to the root.
+
+    Near choking the tangent is so far out that a step from it would lose the root in rounding.
+    """
     p.speed_square = p.unit_loss * (inverse * inverse) * (inverse * inverse)
     p.residual = p.direction * loss
-    p.excess = pick(p.speed_square < 1.0, p.residual / (1.0 - p.speed_square), NAN)
+    start = at_most(p.residual / (1.0 - p.speed_square), fma(100.0, loss, 100.0))
+    p.excess = pick(p.speed_square < 1.0, start, NAN)
     p.solving = 1.0
 
 
@@ -127,10 +134,22 @@ _PRESSURES = sequence(while_any("solving", _improve, most=_MOST_ROUNDS), _log_ra
 
 
 @inline
+def _lift(p: Lane, log_ratio_of_ends: float) -> float:
+    return fma(p.follows_line, log_ratio_of_ends, p.base_lift)
+
+
+@inline
 def _work(p: Lane, log_ratio_of_ends: float) -> float:
     """(r^m - 1) / m, for the compressor's pressure ratio r. Below 0, it has nothing to do."""
-    lift = fma(p.follows_line, log_ratio_of_ends, p.base_lift)
+    lift = _lift(p, log_ratio_of_ends)
     return lift * exprel(p.work_exponent * lift)
+
+
+@step
+def discharge_temperature(p: Lane) -> None:
+    """Of each stage. All that the machine loses warms the gas."""
+    rise = exp(p.stage_exponent * at_least(_lift(p, p.log_pressure_ratio), 0.0)) - 1.0
+    p.discharge_temperature = p.temperature * (1.0 + rise / p.efficiency)
 
 
 @step
@@ -204,7 +223,11 @@ def gas_line(losses: Losses, given: Set[str]) -> Line:
     from_outlet, has_suction = "outlet_pressure" in given, "suction_pressure" in given
     follows = float(from_outlet or not has_suction)  # else both of the compressor's ends are given
     direction = 1.0 if from_outlet else -1.0
-    coefficients = [_reynolds_scale, _losses, *losses.coefficients(), _work_exponent]
+    coefficients = [
+        _reynolds_scale,
+        _losses,
+        *losses.coefficients(),
+    ]
     saving = sequence(losses.at_trial(), _begin_at_trial, _PRESSURES, _saving)
     hydraulics = (
         *losses.at_bore(),

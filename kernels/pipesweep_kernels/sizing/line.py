@@ -5,6 +5,7 @@
 `rising` holds the first part. For a liquid the burden is the head that is pumped.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Flag, auto
 
@@ -49,6 +50,7 @@ class Trait(Flag):
     NO_LOSS_LIMITS = auto()  # each limit is on the bore, and needs no friction
     COVERS_HEAD = auto()  # the burden is at least the head of `flow`, less any named fittings
     PLAIN = auto()  # it is just that head, and `max_head` is the only limit on the losses
+    STEADY = auto()  # `root` is that of one flow under Colebrook's law, with no named fittings
 
 
 @dataclass(frozen=True)
@@ -67,14 +69,25 @@ class Line:
     check: Step  # `breach` and `limit_flags` at `diameter`
     constants: dict[str, float] = field(default_factory=dict)  # the rows that need no step here
     billed_power: str = "power"
+    # Where they differ from that: the plain mean over the life, and the discounted one.
+    drawn_power: str | None = None
+    charged_power: str | None = None
     traits: Trait = Trait.NONE
     rising: Rising = field(default_factory=Rising)
 
     def trial_cost(self) -> Step:
         return sequence(self.saving, self.rising.at_trial(), _trial_cost)
 
-    def accounts(self, *, buys_pump: bool) -> list[Step]:
-        """The cost at `diameter`, split as users see it: `pump_rate` is capital, not energy."""
+    def balanced(self, *, below_break: bool = False) -> Step:
+        """Write the `root` at which a wider pipe saves what it adds."""
+        steady = Trait.STEADY in self.traits
+        return self.rising.balanced(self.root, below_break=below_break, steady=steady)
+
+    def accounts(self, *, buys_pump: bool, others: Sequence[str] = ()) -> list[Step]:
+        """The cost at `diameter`, split as users see it: `pump_rate` is capital, not energy.
+
+        `others` are the rows of the running costs that are neither energy nor a `Term`.
+        """
         bought = [term.row for term in self.rising.terms if term.is_capital]
         running = [term.row for term in self.rising.terms if not term.is_capital]
         steps: list[Step] = []
@@ -88,7 +101,7 @@ class Line:
         pipe = with_terms("pipe_cost", bought)
         pump = plus_product("capital_cost", pipe, "pump_rate", "power")
         steps.append(pump if buys_pump else copy("capital_cost", pipe))
-        rest = with_terms("capital_cost", running)
+        rest = with_terms("capital_cost", [*running, *others])
         return [
             *steps,
             product("energy_cost", "energy_rate", self.billed_power),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Set
 
+from ..friction.colebrook import COLEBROOK
 from ..machine.formulas import largest, product, smallest, weighted_sum
 from ..machine.jit import inline
 from ..machine.lanes import Lane, declare_rows
@@ -134,6 +135,8 @@ def liquid_line(losses: Losses, given: Set[str], *, optimizing: bool) -> Line:
         traits |= Trait.NO_LOSS_LIMITS
     if not (pressures or losses.named_fittings):
         traits |= Trait.PLAIN
+    if losses.law is COLEBROOK and not losses.named_fittings:
+        traits |= Trait.STEADY
     hydraulics = (
         *losses.at_bore(),
         velocity,

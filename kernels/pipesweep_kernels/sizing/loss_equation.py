@@ -27,6 +27,7 @@ from ..machine.simd_math import (
     rough_exp,
     rough_log,
 )
+from ..machine.single import in_single
 from ..machine.steps import Step, number_at, sequence, step, with_number
 from . import shortcuts
 from .newton import above_singular, friction_at_trial, law_is_smooth, search, wall_exponent
@@ -145,6 +146,22 @@ def steady_root(law: Law, named_fittings: bool) -> Step:
     """`Line.root` where the burden is the losses of one flow."""
     aim = [_aim_slope, _aim_fittings] if named_fittings else [_aim_slope]
     return sequence(*aim, solve(law, for_slope=True, follows_bore=named_fittings))
+
+
+def moving_root(first: Sequence[Step], tangent: Step) -> Step:
+    """The shortcut of `steady_root` under Colebrook's law, where `tangent` poses each step anew.
+
+    `first` writes the trial at which to pose it first. What is still `pending` has a start.
+    """
+    posed = [tangent, _aim_slope]
+    return shortcuts.moving_colebrook_root([*first, *posed], posed)
+
+
+def rough_root(first: Sequence[Step], tangent: Step) -> Step:
+    """Like `moving_root` for any burden, but it only starts `log_trial`."""
+    posed = [tangent, _aim_like_steady]
+    start = sequence(*first, *posed, *shortcuts.rough_bore(True, posed))
+    return sequence(in_single(start, ["log_trial"]), fill("root", NAN))
 
 
 @step

@@ -73,5 +73,5 @@ def cheapest_size(sizes: Sizes, limited: bool) -> Step:
     contest = sequence(*sizes.look_up("position", body.reads), body, compete)
     pair = sequence(_seek_optimum, but_last, no_winner, contest, _step_down, contest)
     limits = sequence(_seek_narrowest, narrower, _seek_widest, narrower, _clamp)
-    root = sizes.line.rising.balanced(sizes.line.root)
+    root = sizes.line.balanced()
     return sizes.flagged(root, pair, limits if limited else close)

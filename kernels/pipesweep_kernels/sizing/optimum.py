@@ -78,7 +78,9 @@ def _below_break(p: Lane) -> None:
 
 @step
 def _take_cheaper(p: Lane) -> None:
-    back = (p.use_small == 0.0) | ((p.compare != 0.0) & (p.other_cost <= p.trial_cost))
+    """The minimum below the break may be no bore at all, if the wall is rougher than that."""
+    loses = (p.other_cost <= p.trial_cost) | (p.diameter != p.diameter)
+    back = (p.use_small == 0.0) | ((p.compare != 0.0) & loses)
     p.diameter = pick(back, p.other_diameter, p.diameter)
     p.limit_flags = pick(back, p.other_flags, p.limit_flags)
 
@@ -91,11 +93,11 @@ def rating_decided(p: Lane) -> None:
 
 def optimum(line: Line, *, limited: bool) -> Step:
     """Write `diameter` and `limit_flags`. `limited` says that some limit was given."""
-    root = line.rising.balanced(line.root)
+    root = line.balanced()
     if not line.rising.has_break:
         free = Trait.ROOT_IS_MINIMUM | Trait.NO_KINK | Trait.NO_LOSS_LIMITS in line.traits
         return sequence(root, _settle_freely if free and not limited else _settle)
-    cost, small_root = line.trial_cost(), line.rising.balanced(line.root, below_break=True)
+    cost, small_root = line.trial_cost(), line.balanced(below_break=True)
     other = sequence(make_trial("other_diameter"), cost, copy("other_cost", "trial_cost"))
     both_costs = when_any("compare", other, make_trial("diameter"), cost)
     small = (small_root, _below_break, _settle, both_costs, _take_cheaper)

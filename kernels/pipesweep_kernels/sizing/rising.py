@@ -6,39 +6,51 @@
 Below a break the price follows another power, and a price list replaces it.
 """
 
+import math
 from dataclasses import dataclass
 
 from ..machine.formulas import copy, fill, product, weighted_sum
 from ..machine.jit import inline
-from ..machine.lanes import Lane, declare_rows
-from ..machine.loops import while_any
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane, row_at
+from ..machine.loops import when_any, while_any
 from ..machine.simd_math import INF, NAN, at_least, at_most, exp, fma, log, log_ratio, pick
 from ..machine.steps import Step, sequence, step
+from .loss_equation import moving_root, rough_root
 from .newton import exp_of_trial, make_trial
 
 declare_rows("pipe_price price_exponent small_price_exponent price_break_diameter")
 declare_rows("reference_diameter log_reference log_break main_scale small_scale")
 declare_rows("trial_price trial_shape trial_exponent unit_price")
 declare_rows("term_cost term_slope term_bend price_power price_slope refining tangent_root")
+declare_rows("tangent_log tangent_below tangent_above tangent_move", unit_rate=1.0)
 declare_rows(added_cost=0.0, trial_added=0.0, added_slope=0.0, added_bend=0.0)
 
-_TRIAL_SUMS = ("trial_added", "added_slope", "added_bend")
 _FIRST_LOG_BORE = -1.5
+_FIRST_BORE = math.exp(_FIRST_LOG_BORE)
 _STEEPEST = 10.0  # of a tangent's exponent
-_MOST_TANGENTS = 60
+_MOST_TANGENTS = 120
+_CLOSE = 2e-10  # in ln D
 
 
 @dataclass(frozen=True)
 class Term:
-    """A yearly cost beside the pipe's price. It is never negative, and its slope grows with D.
+    """A yearly cost beside the pipe's price: an amount, times the row `rate`.
 
-    At `trial_diameter`, whose logarithm is `log_trial`, `step` writes `term_cost`, and its first
-    and second derivatives against ln D, `term_slope` and `term_bend`.
+    At `trial_diameter`, whose logarithm is `log_trial`, `step` writes the amount in `term_cost`,
+    and its first and second derivatives against ln D, `term_slope` and `term_bend`. The cost has
+    one minimum if the slope is never negative, and falls no faster than 1 / D. A term that exists
+    only for listed sizes needs no slopes.
     """
 
-    row: str  # where its value at `diameter` goes
+    row: str  # where its cost at `diameter` goes
     step: Step
     is_capital: bool = True  # else it joins `total_cost` alone
+    rate: str = "unit_rate"
+
+
+def amount_at_bore(row: str, amount: Step) -> Step:
+    """Write what the step of a `Term` gives at `diameter`."""
+    return sequence(make_trial("diameter"), amount, copy(row, "term_cost"))
 
 
 @step
@@ -70,19 +82,26 @@ def _with_break(p: Lane) -> None:
     p.trial_shape = exp(power)
 
 
-@step
-def _add_term(p: Lane) -> None:
-    p.trial_added += p.term_cost
-    p.added_slope += p.term_slope
-    p.added_bend += p.term_bend
+def _first_term(block: Block, count: int, parts: Parts) -> None:
+    rate = row_at(block, parts[0])
+    for i in range(count):
+        p, each = lane(block, i), rate[i]
+        p.trial_added = each * p.term_cost
+        p.added_slope, p.added_bend = each * p.term_slope, each * p.term_bend
+
+
+def _add_term(block: Block, count: int, parts: Parts) -> None:
+    rate = row_at(block, parts[0])
+    for i in range(count):
+        p, each = lane(block, i), rate[i]
+        p.trial_added = fma(each, p.term_cost, p.trial_added)
+        p.added_slope = fma(each, p.term_slope, p.added_slope)
+        p.added_bend = fma(each, p.term_bend, p.added_bend)
 
 
 @inline
 def _tangent(p: Lane, power: float, price_slope: float) -> None:
-    """Pose the power of D that has the value and the slope of rising′(D) at the trial.
-
-    The price's part of rising′ is price_slope D^power, so without terms this is that part.
-    """
+    """As `_pose_tangent`, but without terms it is exactly the price's part, price_slope D^power."""
     x = p.log_trial
     slope = price_slope * exp(power * x) + p.added_slope
     extra = pick(slope > 0.0, (p.added_bend - power * p.added_slope) / slope, 0.0)
@@ -99,28 +118,65 @@ def tangent_at_trial(p: Lane) -> None:
 
 
 @step
-def _next_tangent(p: Lane) -> None:
-    """A root stands if the tangent that it was found with is still true there."""
-    exponent, scale = p.exponent, p.saving_scale
-    _tangent(p, p.price_power, p.price_slope)
-    error = fma(exponent - p.exponent, p.log_trial, log_ratio(p.saving_scale, scale))
-    undefined = (p.refining != 0.0) & (p.added_slope != p.added_slope)
-    stands = (abs(error) < 1e-10) & (p.tangent_root > 0.0)
-    p.tangent_root = pick(undefined, NAN, p.tangent_root)
-    p.refining = pick(stands | undefined, 0.0, p.refining)
-    p.pending = p.refining
+def _pose_tangent(block: Block, count: int, parts: Parts) -> None:
+    """Pose the power of D that has the value and the slope of rising′(D) at the trial."""
+    for i in range(count):
+        p = lane(block, i)
+        p.term_slope = p.price_slope * exp(p.price_power * p.log_trial)
+    for i in range(count):
+        p = lane(block, i)
+        inverse = 1.0 / (p.term_slope + p.added_slope)
+        exponent = fma(p.price_power, p.term_slope, p.added_bend) * inverse
+        p.exponent = at_most(at_least(0.0, exponent), _STEEPEST)
+        p.saving_scale = p.head_rate * inverse * exp(p.exponent * p.log_trial)
+
+
+@step
+def _open_search(p: Lane) -> None:
+    """Start at `log_trial` if that is a likely bore. `tangent_root` stays where none is pending."""
+    x = p.log_trial
+    p.log_trial = pick(abs(x) < 12.0, x, _FIRST_LOG_BORE)
+    p.refining, p.tangent_root = p.pending, pick(p.pending != 0.0, NAN, p.root)
+    p.tangent_log, p.tangent_move = p.log_trial, INF
+    p.tangent_below, p.tangent_above = -INF, INF
 
 
 @step
 def _go_to_root(p: Lane) -> None:
-    p.tangent_root = pick(p.refining != 0.0, p.root, p.tangent_root)
-    p.refining = pick((p.root > 0.0) & (p.root < INF), p.refining, 0.0)
-    p.log_trial = log(p.root)
+    """A tangent's root lies on the side of the true one. Halve the bracket if steps stay long."""
+    x, live = p.tangent_log, p.refining != 0.0
+    move = log(p.root) - x
+    below, above = pick(move > 0.0, x, p.tangent_below), pick(move < 0.0, x, p.tangent_above)
+    stray = (x + move <= below) | (x + move >= above) | (abs(move) > 0.5 * p.tangent_move)
+    halve = stray & (above - below < INF) & (abs(move) > _CLOSE)
+    next_log = pick(halve, 0.5 * (below + above), x + move)
+    is_bore = (p.root > 0.0) & (p.root < INF)
+    p.tangent_root = pick(live, pick(halve & is_bore, exp(next_log), p.root), p.tangent_root)
+    p.refining = pick(is_bore & (abs(next_log - x) > _CLOSE), p.refining, 0.0)
+    p.tangent_below, p.tangent_above = below, above
+    p.tangent_move = pick(halve, below - above, abs(move))
+    p.log_trial, p.tangent_log = next_log, next_log
+    p.last_log, p.last_residual = p.exponent, p.saving_scale
+
+
+@step
+def _judge_root(p: Lane) -> None:
+    """A root stands if the tangent that it was found with is still true there."""
+    error = fma(p.last_log - p.exponent, p.log_trial, log_ratio(p.saving_scale, p.last_residual))
+    stands = (abs(error) < 1e-9) & (p.tangent_move > 0.0)
+    p.tangent_move = abs(p.tangent_move)  # it is negative after a halving, which is no root
+    p.refining = pick(stands, 0.0, p.refining)
+    p.pending = p.refining
 
 
 @step
 def _take_tangent_root(p: Lane) -> None:
     p.root = pick(p.refining != 0.0, NAN, p.tangent_root)
+
+
+@step
+def _unless_missing(p: Lane) -> None:
+    p.root = p.root + p.missing_design
 
 
 @inline
@@ -152,8 +208,11 @@ class Rising:
         return _with_break if self.has_break else _plain
 
     def _terms_at_trial(self) -> list[Step]:
-        sums = [each for term in self.terms for each in (term.step, _add_term)]
-        return [*(fill(row, 0.0) for row in _TRIAL_SUMS), *sums] if self.terms else []
+        steps = []
+        for k, term in enumerate(self.terms):
+            add = step(_add_term if k else _first_term, term.rate)
+            steps += [term.step, add.using([term.rate])]
+        return steps
 
     def at_trial(self) -> Step:
         """Write `trial_price` and its exponent, and `trial_added` with its slope and bend."""
@@ -169,33 +228,34 @@ class Rising:
 
     def added_cost(self) -> list[Step]:
         """Each term at `diameter`, and their sum."""
-        each = [
-            sequence(make_trial("diameter"), term.step, copy(term.row, "term_cost"))
-            for term in self.terms
-        ]
+        steps = []
+        for term in self.terms:
+            amount = f"{term.row}_amount"
+            steps += [amount_at_bore(amount, term.step), product(term.row, term.rate, amount)]
         total = weighted_sum("added_cost", {term.row: 1.0 for term in self.terms})
-        return [*each, total] if self.terms else []
+        return [*steps, total] if self.terms else []
 
-    def balanced(self, root: Step, *, below_break: bool = False) -> Step:
+    def balanced(self, root: Step, *, below_break: bool = False, steady: bool = False) -> Step:
         """Write `root`, at which a wider pipe saves what it adds, by one power of the price.
 
         `Line.root` balances the saving against one power of D. A sum is replaced by its tangent
-        in logarithms, and then by the tangent at that root. This is Newton's method, and since a
-        sum of powers is convex in logarithms, it closes in from the wide side.
+        in logarithms, and then by the tangent at that root, which is Newton's method. If `steady`,
+        `root` is that of one flow under Colebrook's law, whose own steps can move the tangent.
         """
         pose, scale = (_pose_small, "small_scale") if below_break else (_pose_main, "main_scale")
         if not self.terms:
             return sequence(pose, root)
-        tangent = sequence(exp_of_trial, *self._terms_at_trial(), _next_tangent)
+        tangent = sequence(*self._terms_at_trial(), _pose_tangent)
+        at_log = sequence(exp_of_trial, tangent)
+        rounds = (root, _go_to_root, at_log, _judge_root)
+        search = (_open_search, at_log, while_any("refining", *rounds, most=_MOST_TANGENTS))
+        first = [fill("log_trial", _FIRST_LOG_BORE), fill("trial_diameter", _FIRST_BORE)]
         return sequence(
             pose,
             copy("price_power", "exponent"),
             product("price_slope", "pipe_rate", "pipe_price"),
             product("price_slope", "price_slope", scale),
-            copy("refining", "pending"),
-            fill("tangent_root", NAN),
-            fill("log_trial", _FIRST_LOG_BORE),
-            tangent,
-            while_any("refining", root, _go_to_root, tangent, most=_MOST_TANGENTS),
-            _take_tangent_root,
+            moving_root(first, tangent) if steady else rough_root(first, tangent),
+            when_any("pending", *search, _take_tangent_root),
+            _unless_missing,
         )

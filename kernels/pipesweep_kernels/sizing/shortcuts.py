@@ -193,10 +193,23 @@ def colebrook_root(for_slope: bool, minor: Sequence[Step]) -> Step:
     # A step from residuals within the tolerance leaves an error below 1e-10. Terms that follow the
     # bore bend the equation more, so they take a second step in float32.
     again, tolerance = ([*minor, newton, exp_of_trial], 2e-5) if minor else ([], 1.6e-4)
+    start = [*rough_bore(for_slope, minor), *again, *minor, newton, *minor, gain]
+    return _corrected(start, for_slope, minor, tolerance)
+
+
+def moving_colebrook_root(first: Sequence[Step], posed: Sequence[Step]) -> Step:
+    """`colebrook_root` for a slope, where `posed` writes the equation anew at each trial."""
+    newton, gain = with_number(_newton, True), with_number(_fresh_gain, True)
+    start = [*first, *rough_bore(True, posed), *posed, newton, *posed, gain]
+    return _corrected(start, True, posed, 1.6e-4)
+
+
+def _corrected(
+    start: Sequence[Step], for_slope: bool, posed: Sequence[Step], tolerance: float
+) -> Step:
     finish = (_exact_w, with_number(_exact_saving, for_slope), with_number(_exact_bore, tolerance))
-    start = sequence(*rough_bore(for_slope, minor), *again, *minor, newton, *minor, gain)
     found = ("trial_diameter", "quick_w", "both_share", "move_gain")
-    return sequence(in_single(start, found), _exact_log, *minor, *finish)
+    return sequence(in_single(sequence(*start), found), _exact_log, *posed, *finish)
 
 
 @step

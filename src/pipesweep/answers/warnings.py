@@ -39,6 +39,29 @@ _MEANINGS = {name: flag.meaning for name, flag in FLAGS.items()} | {
         "the gas would condense in it, and this model takes the factor at the end whose pressure "
         "is given. Size the line in shorter parts"
     ),
+    "dense_phase": (
+        "the fluid is in its dense phase, which is outside this model: its density is not in "
+        "proportion to its pressure, so the pressures and the power may be far off. Size it as a "
+        'liquid, with model = "lifecycle" and its mean density and viscosity'
+    ),
+    "hot_discharge": (
+        "the compressor would discharge at over {hottest}, which is too hot for most machines. "
+        "Give more compressor_stages"
+    ),
+    "would_boil": (
+        "the liquid would boil on the way, which is outside this model: at the far end it is "
+        "below its vapour pressure. Give a delivery_pressure above that; or, where pressure is "
+        "the inlet's, raise it or set max_pressure_drop"
+    ),
+    "cools": (
+        f"the fluid goes over {share(bits.MOST_COOLING)} of the way to the ambient temperature, "
+        "and this model holds its temperature, so the heat loss is overstated. Insulate the line "
+        "better, or size it in shorter parts"
+    ),
+    "condenses": (
+        "steam condenses on the way, and this model carries it all as dry vapour. Drain the line "
+        "with traps, and add the condensate to the flow"
+    ),
 }
 _THRESHOLDS = {
     "fastest_liquid": bits.FASTEST_LIQUID,
@@ -56,6 +79,7 @@ def meaning(name: str, voice: Voice, velocity: float | None = None) -> str:
     if name == "outside_friction_range" and voice.friction == HAZEN_WILLIAMS:
         return _BEYOND_HAZEN_WILLIAMS
     usual = {key: voice.amount("velocity", x, 2) for key, x in _THRESHOLDS.items()}
+    usual["hottest"] = voice.amount("temperature", bits.HOTTEST_DISCHARGE, 3)
     speed = "" if velocity is None else f" of {voice.amount('velocity', velocity, 3)}"
     return _MEANINGS[name].format(speed=speed, **usual)
 

@@ -114,7 +114,8 @@ class Variable:
     @property
     def has_currency(self) -> bool:
         """Whether the study's currency belongs in its unit. This holds for a statistic too."""
-        return self.is_money or self.unit == "1/year" or "present_value" in self.name
+        is_sum = "present_value" in self.name or "investment" in self.name
+        return self.is_money or self.unit == "1/year" or is_sum
 
     @property
     def least(self) -> float:

@@ -9,23 +9,31 @@ from pipesweep_kernels.friction import HAZEN_WILLIAMS, LAWS
 from pipesweep_kernels.friction.law import Law
 from pipesweep_kernels.machine.formulas import copy, either, plus_product, weighted_sum
 from pipesweep_kernels.machine.lanes import UNLESS_WRITTEN
-from pipesweep_kernels.machine.steps import Step, following, rows_of
+from pipesweep_kernels.machine.steps import Step, following, rows_of, sequence
 from pipesweep_kernels.sizing import coefficients as co
-from pipesweep_kernels.sizing import every_size, known_bore, neighbours, optimum, pruning
+from pipesweep_kernels.sizing import (
+    every_size,
+    known_bore,
+    neighbours,
+    optimum,
+    pruning,
+    whole_life,
+)
+from pipesweep_kernels.sizing.heat import check_depth
 from pipesweep_kernels.sizing.line import Line, Trait
 from pipesweep_kernels.sizing.losses import Losses
 from pipesweep_kernels.sizing.rising import Rising
 from pipesweep_kernels.sizing.sizes import Sizes
 
-from ..catalogue.sizes import BY_SIZE, Catalogue
+from ..catalogue.sizes import Catalogue
 from ..inputs.fittings import FITTINGS
 from ..inputs.variables import LIMITS
 from .base import Definition
 from .cautions import add_cautions
 from .recipe import Recipe
+from .whole_life import add_cost_parts, add_whole_life
 
 # The rows that hold a size's own value where the list has one, and else the input's.
-# For any other column of a list, that row is `own_<name>`.
 _OF_THE_WALL = {
     "roughness": "wall",
     "hazen_williams_c": "wall_c",
@@ -59,17 +67,22 @@ def add_rates(recipe: Recipe, posed: Definition, *, level: bool = False) -> None
     """The yearly cost of pipe, power and burden. If `level`, escalation is counted elsewhere."""
     if "energy_escalation" in posed.known and not level:
         recipe.add(co.energy_level)
+    if "pump_life" in posed.known:
+        recipe.add(whole_life.replacements)
     if "pump_price" in posed.known:
         recipe.add(co.pump_rate)
-    recipe.add(co.energy_rate, co.pipe_rate, co.head_rate)
+    add_whole_life(recipe, posed)
+    recipe.add(co.energy_rate, co.head_rate)
 
 
 def assemble(recipe: Recipe, posed: Definition, line: Line) -> Recipe:
     """Add every step that any output could need; a Program keeps those that are wanted."""
     rising = Rising("small_price_exponent" in posed.known, tuple(recipe.terms))
     catalogue, line = posed.catalogue, replace(line, rising=rising)
-    limited = not posed.known.isdisjoint(LIMITS)
-    wall = _wall_steps(recipe, posed, line.law)
+    limited = not posed.known.isdisjoint((*LIMITS, "burial_depth"))
+    if "burial_depth" in posed.given:
+        line = replace(line, check=sequence(line.check, check_depth))
+    wall = [*_wall_steps(recipe, posed, line.law), *recipe.by_size]
     listed = following(wall, posed.size_columns)
     recipe.add(*(step for step in wall if step not in listed), **line.constants)
     recipe.add(*rising.coefficients, *line.bounds)
@@ -87,7 +100,10 @@ def assemble(recipe: Recipe, posed: Definition, line: Line) -> Recipe:
     if catalogue is None:
         recipe.add(optimum.balance(line), optimum.least_diameter)
         recipe.add(copy("greatest_diameter", "widest"))
-    recipe.add(known_bore.motor_power, *line.accounts(buys_pump=co.pump_rate in recipe.steps))
+    recipe.add(*recipe.at_bore, known_bore.motor_power)
+    others = add_cost_parts(recipe, posed, line) if "emissions" in posed.model.on_request else []
+    recipe.add(*line.accounts(buys_pump=co.pump_rate in recipe.steps, others=others))
+    recipe.add(**dict.fromkeys(posed.absent_outputs, np.nan))
     is_plain = Trait.PLAIN in line.traits and catalogue is None
     recipe.add(every_size.plain_bore_cost(line) if is_plain else copy("bore_cost", "total_cost"))
     if line.law.only_water:
@@ -95,6 +111,7 @@ def assemble(recipe: Recipe, posed: Definition, line: Line) -> Recipe:
     recipe.add(known_bore.status(line.law))
     add_cautions(recipe, posed)
     written = rows_of(recipe.steps)[1].union(recipe.constants)
+    written = written.union(posed.size_columns)
     recipe.add(**{row: x for row, x in UNLESS_WRITTEN.items() if row not in written})
     return recipe
 
@@ -105,7 +122,7 @@ def _wall_steps(recipe: Recipe, posed: Definition, law: Law) -> list[Step]:
         recipe.add(roughness=0.0)
     if "hazen_williams_c" not in posed.given:
         recipe.add(hazen_williams_c=np.nan)
-    targets = {name: _OF_THE_WALL.get(name, f"own_{name}") for name in BY_SIZE}
+    targets = dict(_OF_THE_WALL)
     if "roughness_growth" in posed.given:
         targets["roughness"] = "new_wall"
     steps = [

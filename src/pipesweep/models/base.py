@@ -1,6 +1,7 @@
 """The declaration of a model, and of one use of it."""
 
 import functools
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
@@ -144,7 +145,7 @@ class Definition:
     @property
     def is_bounded(self) -> bool:
         """Whether some bores may be infeasible."""
-        return self.model.can_choke or not self.given.isdisjoint(LIMITS)
+        return self.model.can_choke or not self.given.isdisjoint((*LIMITS, "burial_depth"))
 
     @property
     def has_periods(self) -> bool:
@@ -159,18 +160,65 @@ class Definition:
     def shown(self) -> list[str]:
         """The outputs that its inputs switch on."""
         asked = {output for name in (*self.given, *self.listed) for output in INPUTS[name].shows}
+        asked -= self.absent_outputs.keys()
         return [name for name in reversed(self.model.on_request) if name in asked]
+
+    @property
+    def loses_heat(self) -> bool:
+        return "ambient_temperature" in self.given
+
+    @property
+    def needs_temperature(self) -> bool:
+        """Even if no fluid is named."""
+        return self.loses_heat or "heat_load" in self.given
+
+    @property
+    def is_lagged(self) -> bool:
+        """Whether the pipe's outer diameter matters."""
+        return self.loses_heat and "heat_loss_coefficient" not in self.given
+
+    @property
+    def given_end(self) -> str:
+        """The pressure of a gas line that is known."""
+        return "outlet_pressure" if "outlet_pressure" in self.given else "inlet_pressure"
+
+    @property
+    def is_steam(self) -> bool:
+        return self.model.phase == "gas" and bool(self.fluid and self.fluid.library_name == "Water")
+
+    @property
+    def absent_outputs(self) -> dict[str, str]:
+        """Those that have no value, and what each needs."""
+        has = self.given.union(self.listed)
+        emits = not has.isdisjoint(("pipe_carbon", "energy_carbon"))
+        has_capacity = "heat_capacity" in has or bool(self.fluid) or self.model.phase == "gas"
+        needs = {
+            "emissions": (emits, "pipe_carbon or energy_carbon"),
+            "heat_loss": (self.loses_heat, "ambient_temperature"),
+            "temperature_drop": (
+                self.loses_heat and has_capacity,
+                "ambient_temperature, and heat_capacity or a named fluid",
+            ),
+            "condensate": (self.loses_heat and self.is_steam, "ambient_temperature, and steam"),
+            "load_flow": ("heat_load" in has, "heat_load"),
+            "discharge_temperature": (self.is_driven, "efficiency, hours and energy_price"),
+        }
+        offered = self.model.on_request
+        return {name: what for name, (met, what) in needs.items() if not met and name in offered}
 
     @property
     def idle_outputs(self) -> tuple[str, ...]:
         """Those that are 0, or the same as the total cost, whatever the case."""
         of_a_drive = (name for name, x in OUTPUTS.items() if Is.DRIVE in x.traits)
-        return () if self.is_driven else tuple(of_a_drive)
+        has_others = not self.given.isdisjoint(("carbon_price", "heat_price"))
+        idle = (name for name in of_a_drive if not (has_others and name == "capital_cost"))
+        return () if self.is_driven else tuple(idle)
 
     @property
     def told(self) -> dict[str, str]:
         """The outputs worth a row in the table of one case, in order, with their titles."""
-        idle = {*self.idle_outputs, *self.model.uneven} - set(self.shown)
+        optional = (x.name for subject in self.model.subjects for x in subject.outputs)
+        idle = {*self.idle_outputs, *self.model.uneven, *optional} - set(self.shown)
         if self.given.union(self.listed).isdisjoint(inputs_that(Is.PEAK)):
             idle.add("peak_pressure")
         rows = sorted((x.row, name) for name, x in OUTPUTS.items() if x.row and name not in idle)
@@ -180,8 +228,18 @@ class Definition:
     def listed(self) -> tuple[str, ...]:
         """The inputs of which the catalogue has a value for each size, and that are in use."""
         idle = set(WALLS) - {self.wall}
+        if "interest_rate" not in self.given or "salvage_fraction" not in self.model.inputs:
+            idle.add("lifetime")
+        if not self.loses_heat:
+            idle.add("heat_loss_coefficient")
         columns = self.catalogue.by_size if self.catalogue else ()
         return tuple(name for name in columns if name in self.model.inputs and name not in idle)
+
+    def size_without(self, column: str) -> str | None:
+        """The name of the first size that has an empty cell there."""
+        assert self.catalogue
+        cells = zip(self.catalogue.names, self.catalogue.by_size[column], strict=True)
+        return next((name for name, value in cells if math.isnan(value)), None)
 
     @property
     def size_columns(self) -> "dict[str, np.ndarray]":
@@ -192,4 +250,6 @@ class Definition:
             return {}
         columns = {"diameter": self.catalogue.diameters, "unit_price": self.catalogue.prices}
         columns |= {f"listed_{name}": self.catalogue.by_size[name] for name in self.listed}
+        if self.is_lagged and (outer := getattr(self.catalogue, "outer_diameters", None)):
+            columns["outer_gap"] = tuple(np.nan_to_num(np.subtract(outer, columns["diameter"])))
         return {row: np.array(values) for row, values in columns.items() if values is not None}

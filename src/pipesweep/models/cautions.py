@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from pipesweep_kernels.machine.formulas import plus_product, product, weighted_sum
 from pipesweep_kernels.machine.steps import sequence
 from pipesweep_kernels.sizing import cautions
 
-from ..inputs.variables import Is, inputs_that
+from ..inputs.variables import ATMOSPHERE, Is, inputs_that
 from .base import Definition
-from .recipe import Recipe, Review
+from .recipe import Lookup, Recipe, Review
 
 _HEADS = inputs_that(Is.HEAD)
 
@@ -45,7 +46,31 @@ def add_cautions(recipe: Recipe, posed: Definition) -> None:
         if posed.fluid and "cautions" in posed.outputs:
             recipe.review = Review(("other_pressure",), functools.partial(_mark_drift, posed))
     is_rated = posed.task == "optimize" and "pressure_rating" in (*posed.given, *posed.listed)
-    recipe.add(sequence(step, cautions.add_rating) if is_rated else step)
+    more = (
+        (cautions.add_rating, is_rated),
+        (cautions.add_discharge, posed.model.phase == "gas" and posed.is_driven),
+        (cautions.add_boiling, "cautions" in posed.outputs and _add_far_end(recipe, posed)),
+        (cautions.add_cooling, posed.loses_heat),
+        (cautions.add_condensate, posed.loses_heat and posed.is_steam),
+    )
+    recipe.add(sequence(step, *(each for each, applies in more if applies)))
+
+
+def _add_far_end(recipe: Recipe, posed: Definition) -> bool:
+    """Write a named liquid's `end_pressure` and `vapour_pressure`, if the first is known."""
+    if not (posed.fluid and recipe.lookup and "delivery_pressure" in posed.model.inputs):
+        return False
+    if posed.given & {"delivery_pressure", "delivery_head"}:
+        recipe.add(plus_product("end_pressure", "atmosphere", "weight", "delivery_head"))
+        recipe.add(atmosphere=ATMOSPHERE)
+    elif "pressure" in posed.given:
+        recipe.add(product("head_as_pressure", "weight", "head"))
+        recipe.add(weighted_sum("end_pressure", {"pressure": 1.0, "head_as_pressure": -1.0}))
+    else:
+        return False
+    boiling = Lookup(("temperature",), ("vapour_pressure",), posed.fluid.boiling)
+    recipe.lookup = recipe.lookup.joined(boiling)
+    return True
 
 
 def _mark_drift(posed: Definition, rows: Mapping[str, Any], solved: dict[str, Any]) -> None:
@@ -58,4 +83,7 @@ def _mark_drift(posed: Definition, rows: Mapping[str, Any], solved: dict[str, An
         # Upstream it is hotter, not wet. Z - 1 grows about as the pressure does.
         found = 1 + (held - 1) * pressure / rows["outlet_pressure"]
     drifts = ~(np.abs(found / held - 1) <= cautions.MOST_DRIFT) & ~np.isnan(pressure)
-    solved["cautions"] += np.uint8(cautions.Z_DRIFTS) * drifts
+    highest = np.maximum(pressure, rows[posed.given_end])
+    is_dense = posed.fluid.is_dense(rows["temperature"], highest)
+    marks = np.where(is_dense, cautions.DENSE_PHASE, cautions.Z_DRIFTS * drifts)
+    solved["cautions"] += marks.astype(np.uint16)

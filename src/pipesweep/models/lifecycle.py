@@ -11,6 +11,7 @@ capital recovery factor. docs/methods.md adds the optional terms; docs/validatio
 from ..inputs import subjects
 from .base import COSTS, EXTRAS, FRICTION_LAWS, GROWTH, HAZEN_WILLIAMS, Definition, Model
 from .recipe import Recipe
+from .refusals import check_whole_life
 
 
 def _recipe(posed: Definition) -> Recipe:
@@ -34,12 +35,13 @@ def _recipe(posed: Definition) -> Recipe:
 LIFECYCLE = Model(
     name="lifecycle",
     recipe=_recipe,
+    check=check_whole_life,
     rivals_rules=True,
     takes_duty=True,
     frictions=(*FRICTION_LAWS, HAZEN_WILLIAMS),
     subjects=(
         subjects.PIPE,
-        subjects.FLOW,
+        subjects.FLOW_OR_LOAD,
         subjects.LIQUID,
         subjects.FRICTION,
         subjects.ROUTE,
@@ -49,6 +51,7 @@ LIFECYCLE = Model(
         subjects.FINANCE,
         subjects.PRESSURES,
         subjects.AGEING,
+        *subjects.WHOLE_LIFE,
     ),
     outputs=(*COSTS, "friction_factor", "head", "power"),
     extras=(*EXTRAS, "peak_pressure"),

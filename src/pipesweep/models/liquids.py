@@ -1,7 +1,8 @@
 """The parts of a recipe that all liquid lines share."""
 
 import math
-from collections.abc import Set
+from collections.abc import Mapping, Set
+from typing import Any
 
 from pipesweep_kernels.machine.formulas import copy, plus_product, product, quotient, smallest
 from pipesweep_kernels.sizing import coefficients as co
@@ -9,10 +10,12 @@ from pipesweep_kernels.sizing.line import Line
 from pipesweep_kernels.sizing.liquid import liquid_line
 from pipesweep_kernels.sizing.losses import Losses
 
+from ..inputs.fluids import Fluid
 from ..inputs.subjects.liquid import VOLUMES
 from ..inputs.variables import HOURS_A_YEAR
 from .assembly import add_capital_charge
 from .base import Definition
+from .heat import add_heat_load, heat_lookup
 from .recipe import Lookup, Recipe
 
 
@@ -20,11 +23,12 @@ def start_liquid(posed: Definition, flow: str = "flow") -> Recipe:
     """From any way of giving the flow and the liquid to the rows `flow` and "density"."""
     given, recipe = posed.known, Recipe(rows={"flow": flow}, constants={"one": 1.0})
     if posed.fluid:
-        properties = posed.model.fluid_properties
-        recipe.lookup = Lookup(("temperature", "pressure"), properties, posed.fluid.liquid)
+        recipe.lookup = _properties(posed, posed.fluid)
     for name in given.intersection(VOLUMES):
         recipe.add(quotient("density", "one", name))
-    if "mass_flow" in given:
+    if "heat_load" in given:
+        add_heat_load(recipe)
+    if given & {"mass_flow", "heat_load"}:
         recipe.add(quotient(flow, "mass_flow", "density"))
     if "people" in given:
         recipe.add(
@@ -37,6 +41,21 @@ def start_liquid(posed: Definition, flow: str = "flow") -> Recipe:
             recipe.add(product("hours", "pumping_hours", "days"), days=HOURS_A_YEAR / 24)
     add_capital_charge(recipe, posed)
     return recipe
+
+
+def _properties(posed: Definition, fluid: Fluid) -> Lookup:
+    lookup = Lookup(("temperature", "pressure"), posed.model.fluid_properties, fluid.liquid)
+    if thermal := heat_lookup(posed, "pressure"):
+        lookup = lookup.joined(thermal)
+    if "heat_load" not in posed.given:
+        return lookup
+
+    def at_the_mean(supply: Any, pressure: Any, back: Any) -> Mapping[str, Any]:
+        for temperature in (supply, back):
+            fluid.liquid(temperature, pressure)  # neither pipe may boil or freeze
+        return lookup.find((supply + back) / 2, pressure)
+
+    return Lookup((*lookup.inputs, "return_temperature"), lookup.rows, at_the_mean)
 
 
 def add_hydraulics(recipe: Recipe, posed: Definition, efficiency: str = "efficiency") -> None:

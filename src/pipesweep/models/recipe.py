@@ -17,6 +17,18 @@ class Lookup:
     rows: tuple[str, ...]
     find: Callable[..., Mapping[str, Any]]  # from the inputs in order; None for one not given
 
+    def joined(self, other: "Lookup") -> "Lookup":
+        """Both in one. `other` sees the rows that this one finds."""
+        inputs = tuple(dict.fromkeys((*self.inputs, *other.inputs)))
+
+        def find(*values: Any) -> Mapping[str, Any]:
+            known = dict(zip(inputs, values, strict=True))
+            for each in (self, other):
+                known |= each.find(*(known[name] for name in each.inputs))
+            return known
+
+        return Lookup(inputs, (*self.rows, *other.rows), find)
+
 
 @dataclass(frozen=True)
 class Review:
@@ -34,6 +46,11 @@ class Recipe:
     constants: dict[str, float] = field(default_factory=dict)
     rows: dict[str, str] = field(default_factory=dict)
     terms: "list[Term]" = field(default_factory=list)  # rising costs beside the price of the pipe
+    # Steps that may follow a size's own columns, and those that follow its hydraulics.
+    by_size: "list[Step]" = field(default_factory=list)
+    at_bore: "list[Step]" = field(default_factory=list)
+    # Each refuses values that do not belong together. It may get only some of the inputs.
+    checks: list[Callable[[Mapping[str, Any]], None]] = field(default_factory=list)
     lookup: Lookup | None = None
     review: Review | None = None
     effort: int = 1  # about how many times friction is solved for one cost

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pipesweep_kernels.machine.program import dtype_of
 from pipesweep_kernels.sizing import cautions as bits
 
 from ..inputs.flags import FLAGS
@@ -24,6 +25,11 @@ CAUTIONS = {
     "rating_decided": bits.RATING_DECIDED,
     "near_choking": bits.NEAR_CHOKING,
     "z_drifts": bits.Z_DRIFTS,
+    "dense_phase": bits.DENSE_PHASE,
+    "hot_discharge": bits.HOT_DISCHARGE,
+    "would_boil": bits.WOULD_BOIL,
+    "cools": bits.COOLS,
+    "condenses": bits.CONDENSES,
 }
 _BYTES = {"status": {name: flag.mask for name, flag in FLAGS.items()}, "cautions": CAUTIONS}
 
@@ -54,8 +60,8 @@ def count_warnings(solved: Mapping[str, Any], cases: int | None = None) -> dict[
 def _masked(solved: Mapping[str, Any]) -> Iterable[tuple[str, np.ndarray]]:
     for output, masks in _BYTES.items():
         if output in solved:
-            codes = np.asarray(solved[output], np.uint8)
+            codes = np.asarray(solved[output], dtype_of(output))
             present = int(np.bitwise_or.reduce(codes, axis=None))
             for name, mask in masks.items():
                 if present & mask:
-                    yield name, codes if present == mask else codes & np.uint8(mask)
+                    yield name, codes if present == mask else codes & mask

@@ -21,6 +21,7 @@ _ROOM_TEMPERATURE = 293.15
 _ROUNDING = 0.05  # K: so little below saturation is saturation, rounded
 _WHOLE_DEGREE = 0.5  # K: the same, either way, for steam that is said to be saturated
 _SLACK = 1e-9  # K: 0 °C is within data that start at 273.15 K, however it was converted
+_DENSE_UP_TO = 1.2  # of the critical temperature
 _MARGIN = 1.0  # K: a blend's dew point overshoots its critical temperature by less
 
 
@@ -91,6 +92,29 @@ class Fluid:
         temperature = np.maximum(temperature, dew)
         values = self._found(known.gas(temperature, pressure), temperature, pressure)
         return _named(names, *values, temperature)
+
+    def thermal(self, phase: Phase, temperature: Any, pressure: Any) -> dict[str, Any]:
+        """The heat capacity at a state that is in `phase`; for steam, also where it condenses."""
+        known = self._substance()
+        temperature = np.clip(temperature, known.coldest, known.hottest)
+        capacity = known.heat_capacity[phase](temperature, pressure)
+        found = _named(("heat_capacity",), *self._found(capacity, temperature, pressure))
+        if phase == "liquid" or self.library_name != "Water":
+            return found
+        water = self._as_gas()
+        wet = np.clip(pressure, water.triple_pressure * 1.01, water.critical_pressure * 0.999)
+        condensing = water.limits(pressure)[2], water.latent_heat(wet)[0]
+        return found | _named(("dew_point", "latent_heat"), *condensing)
+
+    def boiling(self, temperature: Any) -> dict[str, Any]:
+        """The vapour pressure, or NaN where the library has none."""
+        return _named(("vapour_pressure",), *self._substance().vapour_pressure(temperature))
+
+    def is_dense(self, temperature: Any, pressure: Any) -> Any:
+        """Above the critical pressure, and too near the critical temperature to act as a gas."""
+        known = self._as_gas()
+        is_near = temperature < _DENSE_UP_TO * known.critical_temperature
+        return is_near & (pressure > known.critical_pressure)
 
     def compressibility_at(self, temperature: Any, pressure: Any) -> Any:
         """Z, or NaN where the fluid is not a gas or the library has no value."""

@@ -17,6 +17,8 @@ Values = tuple[float, ...]
 _FAILURES = (ValueError, RuntimeError)
 # Pure ice melts at 273.1525 K and 1 atm. Dissolved air lowers that to the ice point, 0 °C.
 _DISSOLVED_AIR = 0.003
+_BY_STATE = {"arguments": 2, "x_bits": 5, "splits": 6}
+_ENTROPY_ZERO, _ENTHALPY_ZERO = 100.0, 2e4  # a table's values must be positive
 
 
 class Solute(NamedTuple):
@@ -53,7 +55,8 @@ class Pure:
     `limits` gives the temperatures of freezing, boiling and condensing at a pressure. Above the
     critical pressure the last two are the critical temperature. `liquid` gives density and
     viscosity; `gas` gives Z, viscosity and the ideal gas's ratio of heat capacities. `saturated`
-    gives those three and the temperature, for the vapour at its dew point.
+    gives those three and the temperature, for the vapour at its dew point. `caloric` gives the
+    gas's molar entropy, enthalpy and heat capacity over R, the first two from an arbitrary zero.
     """
 
     def __init__(self, name: str) -> None:
@@ -70,6 +73,13 @@ class Pure:
         self.liquid = table(self._liquid, arguments=2, count=2, x_bits=5, splits=6)
         self.gas = table(self._gas, arguments=2, count=3, x_bits=5, splits=6)
         self.saturated = table(self._saturated, arguments=1, count=4, x_bits=3, splits=16)
+        self.heat_capacity = {
+            phase: table(functools.partial(self._heat_capacity, code), **_BY_STATE, count=1)
+            for phase, code in (("liquid", coolprop.iphase_liquid), ("gas", coolprop.iphase_gas))
+        }
+        self.caloric = table(self._caloric, **_BY_STATE, count=3)
+        self.latent_heat = table(self._latent_heat, arguments=1, count=1, x_bits=3, splits=16)
+        self.vapour_pressure = table(self._boiling, arguments=1, count=1, x_bits=5, splits=12)
 
     def has_viscosity(self) -> bool:
         with self._lock:
@@ -124,6 +134,28 @@ class Pure:
         temperature = self._saturation(pressure, 1)
         return (*self._as_gas(temperature, pressure), temperature)
 
+    def _heat_capacity(self, phase: Any, temperature: float, pressure: float) -> Values:
+        self._flash(temperature, pressure, phase)
+        return (self._state.cpmass(),)
+
+    def _caloric(self, temperature: float, pressure: float) -> Values:
+        self._flash(temperature, pressure, coolprop.iphase_gas)
+        state = self._state
+        constant = state.gas_constant()
+        entropy, enthalpy = state.smolar() / constant, state.hmolar() / constant
+        return entropy + _ENTROPY_ZERO, enthalpy + _ENTHALPY_ZERO, state.cpmolar() / constant
+
+    def _latent_heat(self, pressure: float) -> Values:
+        self._saturation(pressure, 0)
+        liquid = self._state.hmass()
+        self._saturation(pressure, 1)
+        return (self._state.hmass() - liquid,)
+
+    def _boiling(self, temperature: float) -> Values:
+        self._state.unspecify_phase()
+        self._state.update(coolprop.QT_INPUTS, 0, temperature)
+        return (self._state.p(),)
+
     def _as_gas(self, temperature: float, pressure: float) -> Values:
         state = self._state
         heat_capacity, constant = state.cp0molar(), state.gas_constant()
@@ -145,6 +177,8 @@ class Solution:
         self._freezing = state.keyed_output(coolprop.iT_freeze)
         lock = threading.Lock()
         self._table = _table(lock, self._liquid, arguments=1, count=2, x_bits=5, splits=20)
+        self._capacity = _table(lock, self._cp, arguments=1, count=1, x_bits=5, splits=20)
+        self.heat_capacity = {"liquid": lambda temperature, _: self._capacity(temperature)}
         moles = share * (solute.gravity or 1) / solute.molar_mass
         self._water_share = 1 / (1 + moles * substance("Water").molar_mass / (1 - share))
 
@@ -163,6 +197,13 @@ class Solution:
     def _liquid(self, temperature: float) -> Values:
         self._state.update(coolprop.PT_INPUTS, 1e6, temperature)  # too high for boiling
         return self._state.rhomass(), self._state.viscosity()
+
+    def _cp(self, temperature: float) -> Values:
+        self._liquid(temperature)
+        return (self._state.cpmass(),)
+
+    def vapour_pressure(self, temperature: ArrayLike) -> np.ndarray:
+        return self._water_share * substance("Water").vapour_pressure(temperature)
 
 
 @functools.cache

@@ -8,6 +8,7 @@ from .friction import FRICTION
 from .gas import GAS_FLOW
 from .genereaux import GENEREAUX_TERMS
 from .growth import AGEING
+from .heat import FLOW_OR_LOAD, HEAT
 from .liquid import LIQUID
 from .network import NETWORK
 from .pipe import PIPE
@@ -15,6 +16,7 @@ from .pressures import PRESSURES
 from .prices import PRICES
 from .route import ROUTE
 from .stations import STATIONS
+from .whole_life import CARBON, PRICE_PARTS, RENEWAL
 
 # In the order in which reports, help and the reference list them.
 SUBJECTS = (
@@ -24,7 +26,12 @@ SUBJECTS = (
     ROUTE,
     ENERGY,
     PRICES,
+    PRICE_PARTS,
     FINANCE,
+    RENEWAL,
+    CARBON,
+    HEAT,
+    FLOW_OR_LOAD,
     PIPE,
     PRESSURES,
     AGEING,
@@ -34,3 +41,4 @@ SUBJECTS = (
     NETWORK,
     COUNTS,
 )
+WHOLE_LIFE = (PRICE_PARTS, RENEWAL, CARBON, HEAT)

@@ -9,6 +9,7 @@ FINANCE = Subject(
         "year",
         "economic lifetime",
         high=500,
+        traits=Is.BY_SIZE,
         guesses="design life, service life",
         hints="life",
     ),

@@ -9,6 +9,7 @@ from ..variable import (
     Usual,
     Variable,
     absolute,
+    number,
     one_of,
     positive,
     ratio,
@@ -95,6 +96,16 @@ GAS_FLOW = Subject(
         short="suction pressure",
         traits=Is.STATE | Is.DRIVE,
     ),
+    number(
+        "compressor_stages",
+        "stages of the compressor, with cooling between",
+        low=1,
+        high=20,
+        short="compressor stages",
+        default=1.0,
+        traits=Is.DRIVE | Is.SPARSE,
+        shows=("discharge_temperature",),
+    ),
     ratio(
         "max_mach",
         "highest Mach number allowed",
@@ -110,6 +121,16 @@ GAS_FLOW = Subject(
         "max_pressure_drop",
         "max_pressure_gradient",
         "pressure_rating",
+    ),
+    outputs=(
+        Variable(
+            "discharge_temperature",
+            "K",
+            "temperature at which each stage discharges",
+            ("°C", "°F"),
+            short="discharge temperature",
+            row=(62, "Discharge temperature"),
+        ),
     ),
     choices=(
         one_of("mass_flow", "standard_flow"),
