@@ -4,9 +4,9 @@
     power          = mass_flow a² ((p_in / suction_pressure)^m - 1) / (m efficiency)   W
 
 G is the mass flux in kg/(m² s), a² = Z R temperature / molar_mass and m = 1 - 1 /
-heat_capacity_ratio. The first is the equation of `fluids.compressible.isothermal_gas`. With stages, m is
-divided by their number; a named gas's a² and m are fitted to its real rise. Costs follow from the
-power as in `lifecycle`.
+heat_capacity_ratio. The first is the equation of `fluids.compressible.isothermal_gas`. With stages,
+m is divided by their number; a named gas's a² and m are fitted to its real rise. Costs follow from
+the power as in `lifecycle`.
 """
 
 import functools
