@@ -25,8 +25,12 @@ def isentropic_rise(fluid, temperature, suction, discharge, stages=1):
     return total
 
 
+def one_case(inputs):
+    return solve_one(without(inputs, "model"), model=inputs.get("model", "lifecycle"))
+
+
 def warned(inputs):
-    return set(raised({"cautions": solve_one(inputs).cautions}))
+    return set(raised({"cautions": one_case(inputs).cautions}))
 
 
 @pytest.mark.parametrize(
@@ -76,14 +80,15 @@ def test_stages_of_an_ideal_gas_and_their_optimum():
 def test_a_hot_discharge_is_told():
     x = NAMED | {"fluid": "hydrogen", "mass_flow": 1.0, "suction_pressure": "1 barg"}
     x |= {"inlet_pressure": "50 barg", "max_pressure_drop": 5e5}
-    assert solve_one(x).answer["discharge_temperature"] - 273.15 == pytest.approx(605, abs=3)
+    assert one_case(x).answer["discharge_temperature"] - 273.15 == pytest.approx(605, abs=3)
     assert "hot_discharge" in warned(x)
     assert "hot_discharge" not in warned(x | {"compressor_stages": 3})
 
 
 def test_a_liquid_that_would_boil_is_told():
     x = LIQUID | {"fluid": "CO2", "temperature": "25 degC", "pressure": "110 barg"}
-    x |= {"mass_flow": 63.4, "length": 120e3}
+    x |= {"mass_flow": 63.4, "length": 120e3, "energy_price": 0.05, "pipe_price": 3e3}
+    assert one_case(x).answer["pressure_drop"] > 47e5
     assert "would_boil" in warned(x)
     assert "would_boil" not in warned(x | {"max_pressure_drop": "40 bar"})
     assert "would_boil" not in warned(x | {"delivery_pressure": "70 barg"})

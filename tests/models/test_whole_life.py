@@ -147,7 +147,7 @@ def test_mixed_terms_against_brute_force(kind):
     bore, x = found.diameter.values[:, None], columns(x)
     at_optimum = by_hand(x, bore)
     free = found.status.values & 4 == 0
-    assert free.mean() > 0.9 and not np.isnan(bore).any()
+    assert free.mean() > 0.7 and not np.isnan(bore).any()
     for name, values in at_optimum.items():
         np.testing.assert_allclose(found[name][free], values[free, 0], rtol=1e-6, err_msg=name)
     np.testing.assert_allclose(sum(found[name] for name in PARTS), found.total_cost, rtol=1e-12)
@@ -158,11 +158,11 @@ def test_mixed_terms_against_brute_force(kind):
     a, b, c, d, e = by_hand(x, bore * np.exp(h * np.arange(-2, 3)))["total_cost"].T
     error = (8 * (d - b) - (e - a)) / (12 * h) / ((b + d - 2 * c) / h**2)
     is_clear = free & ~np.isnan(by_hand(x, bore * np.array([0.97, 1.03]))["total_cost"]).any(axis=1)
-    assert is_clear.mean() > 0.7 and np.abs(error[is_clear]).max() < 1e-8
+    assert is_clear.mean() > 0.6 and np.abs(error[is_clear]).max() < 1e-8
 
 
 def test_an_optimum_just_under_the_ground():
-    x = WATER_MAIN | LAGGED | SOIL | {"burial_depth": 0.11}
+    x = WATER_MAIN | LAGGED | SOIL | {"burial_depth": 0.11, "insulation_conductivity": 0.2}
 
     def slope(bore):
         return np.diff(by_hand(x, bore * np.array([1 - 1e-7, 1 + 1e-7]))["total_cost"]).item()

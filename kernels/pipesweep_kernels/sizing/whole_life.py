@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..machine.lanes import Lane, declare_rows
-from ..machine.simd_math import exp, exprel, fma, log1p
+from ..machine.simd_math import exp, exprel, fma, log, log1p
 from ..machine.steps import step
 
 declare_rows("pump_life salvage_fraction own_lifetime own_charge own_salvage")
 declare_rows("own_pipe_rate extra_pipe_rate price_at_no_bore price_a_bore")
-declare_rows("pipe_carbon carbon_exponent embodied_rate")
+declare_rows("pipe_carbon carbon_exponent log_carbon_bore embodied_rate")
 declare_rows(replacements=0.0, carbon_rate=0.0)
 
 # A pump that falls due in the last hours of the life is not bought. So rounding adds none, and the
@@ -38,7 +38,13 @@ def laying(p: Lane) -> None:
 
 
 @step
+def log_carbon_bore(p: Lane) -> None:
+    """Apart from the price law's, which a priced list does without."""
+    p.log_carbon_bore = log(p.reference_diameter)
+
+
+@step
 def embodied(p: Lane) -> None:
     power = p.carbon_exponent
-    mass = p.pipe_carbon * exp(fma(power, p.log_trial, -power * p.log_reference))
+    mass = p.pipe_carbon * exp(fma(power, p.log_trial, -power * p.log_carbon_bore))
     p.term_cost, p.term_slope, p.term_bend = mass, power * mass, power * power * mass

@@ -65,6 +65,7 @@ def _add_carbon(recipe: Recipe, posed: Definition) -> None:
     if not (embodied := _embodied(posed)):
         recipe.add(embodied_carbon=0.0)
         return
+    recipe.add(kernels.log_carbon_bore)
     recipe.at_bore += [
         amount_at_bore("carbon_a_metre", embodied),
         product("embodied_carbon", "carbon_a_metre", "length"),

@@ -11,8 +11,6 @@ from typing import Any
 import numpy as np
 from scipy.special import exprel
 
-from pipesweep_kernels.sizing.gas import GAS_CONSTANT
-
 from .fluid import Fluid
 from .substances import Pure, substance
 
@@ -63,7 +61,7 @@ def _work(fluid: Fluid, temperature: Any, suction: Any, lift: Any, stages: Any) 
     for stage in range(int(np.ceil(np.nanmax(stages, initial=1)))):
         start = suction * np.exp(np.minimum(stage, stages - 1) * each)
         total = total + np.clip(stages - stage, 0, 1) * _rise(known, temperature, start, each)
-    return total * GAS_CONSTANT / known.molar_mass
+    return total * known.gas_constant / known.molar_mass
 
 
 def _rise(known: Pure, temperature: Any, pressure: Any, lift: Any) -> Any:

@@ -63,7 +63,7 @@ class Pure:
         self._state = state = coolprop.AbstractState("HEOS", name)
         self._lock = threading.RLock()
         self._name = name
-        self.molar_mass = state.molar_mass()
+        self.molar_mass, self.gas_constant = state.molar_mass(), state.gas_constant()
         self.coldest, self.hottest, self.most_pressure = 0.0, state.Tmax(), state.pmax()
         self.triple_temperature = state.Tmin()
         self.triple_pressure = state.keyed_output(coolprop.iP_triple)

@@ -13,7 +13,6 @@ ENERGY = Subject(
         short="efficiency",
         titles="pump efficiency, overall efficiency, wire to water efficiency, "
         "compressor efficiency",
-        hints="eta, η",
     ),
     Variable(
         "hours",
@@ -26,7 +25,6 @@ ENERGY = Subject(
         titles="hours per year, hours a year, operating hours, running hours, run hours, "
         "annual hours, operating hours per year, annual operating hours, hours per day [h/day], "
         "hours a day [h/day]",
-        hints="operating time, running time, run time",
     ),
     Variable(
         "energy_price",
@@ -36,7 +34,6 @@ ENERGY = Subject(
         traits=Is.ENERGY_FACTOR,
         titles="electricity price, power price",
         guesses="tariff, electricity cost, electricity tariff, power cost",
-        hints="price, energy cost",
     ),
     rate(
         "energy_escalation", "yearly rise of the energy price", default=0.0, needs="interest_rate"

@@ -3,7 +3,7 @@
 from ..variable import RATE, Is, Subject, positive, rate, yearly
 
 FINANCE = Subject(
-    rate("interest_rate", "interest rate", guesses="discount rate", hints="interest"),
+    rate("interest_rate", "interest rate", guesses="discount rate"),
     positive(
         "lifetime",
         "year",
@@ -11,7 +11,6 @@ FINANCE = Subject(
         high=500,
         traits=Is.BY_SIZE,
         guesses="design life, service life",
-        hints="life",
     ),
     yearly("capital_charge", "capital recovery factor", above_low=True, high=2),
     yearly("maintenance_rate", "yearly maintenance over capital", usual=RATE, default=0.0),

@@ -19,7 +19,6 @@ FLOW = Subject(
         guesses="q, design flow, design flow rate, rated flow, operating flow, normal flow, "
         "normal flow rate, actual flow, total flow, gas flow, steam flow, water flow, rate, "
         "gpm [gpm], usgpm [gpm]",
-        hints="demand, capacity, throughput",
     ),
     Variable(
         "mass_flow",
@@ -33,7 +32,7 @@ FLOW = Subject(
         titles="mass flow rate, mass rate, massenstrom",
         guesses="w, mdot, design mass flow, normal mass flow",
     ),
-    number("people", "people served", traits=Is.FLOW_FACTOR, hints="population"),
+    number("people", "people served", traits=Is.FLOW_FACTOR),
     Variable(
         "use_per_head",
         "m^3/s",

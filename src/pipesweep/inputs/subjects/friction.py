@@ -26,7 +26,6 @@ FRICTION = Subject(
         titles="hazen williams, hazen williams coefficient, hazen williams factor, "
         "hazen williams c factor, hazen williams roughness, hazen c, hw c, hwc, chw, "
         "hw coefficient, hw roughness, c factor, c value, hw c factor",
-        hints="c",
     ),
     positive(
         "gravity",

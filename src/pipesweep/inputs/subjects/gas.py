@@ -70,7 +70,6 @@ GAS_FLOW = Subject(
         default=1.0,
         traits=_OF_THE_GAS,
         titles="z factor",
-        hints="z",
         row=(13, "Compressibility factor"),
     ),
     absolute(

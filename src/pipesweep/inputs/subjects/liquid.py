@@ -21,7 +21,6 @@ LIQUID = Subject(
         titles="mass density, operating density, sg [SG], specific gravity [SG], "
         "spec gravity [SG], relative density [SG], spgr [SG]",
         guesses="rho, ρ, api gravity [API]",
-        hints="api [API]",
         row=(11, "Density"),
     ),
     _volume("specific_volume", "specific volume"),

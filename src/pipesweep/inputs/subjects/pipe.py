@@ -30,7 +30,6 @@ PIPE = Subject(
         default=inf,
         traits=_OF_SPEED,
         titles="vmax, v max, max speed",
-        hints="design velocity, target velocity, erosional velocity, recommended velocity",
     ),
     bore("min_diameter", "smallest diameter allowed", low=0, default=0.0, traits=_OF_BORE),
     bore("max_diameter", "largest diameter allowed", default=inf, traits=_OF_BORE | Is.CAP),

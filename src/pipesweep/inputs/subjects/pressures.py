@@ -47,7 +47,6 @@ PRESSURES = Subject(
         as_head="max_head_gradient",
         relatives=("max_head_gradient", "max_pressure_drop", "max_head_loss"),
         titles="max gradient, max friction gradient",
-        hints="max dp 100 ft [psi/100 ft], max dp 100 m [bar/100 m]",
         **_GRADIENT,
     ),
     positive(

@@ -15,7 +15,6 @@ ROUTE = Subject(
         traits=Is.OF_A_LINK,
         titles="pipe length, line length, run length, segment length, straight length",
         guesses="l, total length, actual length, approx length, estimated length",
-        hints="distance, run",
     ),
     head(
         "static_head",
@@ -28,7 +27,6 @@ ROUTE = Subject(
         titles="static lift, geodetic head, geodetic height, geometric head",
         guesses="lift, elevation difference, elevation change, height difference, "
         "level difference, elevation gain, rise, dz, δz, delta z",
-        hints="head, elevation, height, tdh, dh, δh",
     ),
     number(
         "fittings_k",
@@ -37,7 +35,6 @@ ROUTE = Subject(
         default=0.0,
         traits=Is.WHOLE_LINE | Is.OF_A_LINK,
         titles="sum k, total k, σk, k fittings, k total, minor loss coefficient, loss coefficient",
-        hints="k, k factor, minor loss, minor losses",
     ),
     fraction(
         "minor_loss_fraction",
@@ -59,7 +56,6 @@ ROUTE = Subject(
         network_cure=_AT_NODES,
         family="delivery",
         titles="residual pressure, terminal pressure",
-        hints="destination pressure, end pressure, required pressure, arrival pressure",
     ),
     head(
         "delivery_head",
