@@ -80,7 +80,10 @@ def test_stages_of_an_ideal_gas_and_their_optimum():
 def test_a_hot_discharge_is_told():
     x = NAMED | {"fluid": "hydrogen", "mass_flow": 1.0, "suction_pressure": "1 barg"}
     x |= {"inlet_pressure": "50 barg", "max_pressure_drop": 5e5}
-    assert one_case(x).answer["discharge_temperature"] - 273.15 == pytest.approx(605, abs=3)
+    rise = isentropic_rise("hydrogen", 288.15, 201325, 5101325)
+    enthalpy = PropsSI("H", "T", 288.15, "P", 201325, "hydrogen") + rise / 0.75
+    real = PropsSI("T", "H", enthalpy, "P", 5101325, "hydrogen")
+    assert one_case(x).answer["discharge_temperature"] == pytest.approx(real, rel=0.02)
     assert "hot_discharge" in warned(x)
     assert "hot_discharge" not in warned(x | {"compressor_stages": 3})
 
@@ -96,12 +99,16 @@ def test_a_liquid_that_would_boil_is_told():
     hot = LIQUID | {"fluid": "water", "flow": 0.05, "temperature": "130 degC", "pressure": "6 bara"}
     assert "would_boil" not in warned(hot)
     assert "would_boil" in warned(hot | {"static_head": 40})
-    assert not warned(LIQUID | {"fluid": "water", "flow": 0.05, "temperature": 293, "static_head": 90})
+    assert not warned(
+        LIQUID | {"fluid": "water", "flow": 0.05, "temperature": 293, "static_head": 90}
+    )
 
 
 def test_a_dense_phase_is_told():
     x = NAMED | {"fluid": "CO2", "temperature": "35 degC", "mass_flow": 63.4, "length": 120e3}
-    assert warned(x | {"outlet_pressure": "85 barg"}) & {"dense_phase", "z_drifts"} == {"dense_phase"}
+    assert warned(x | {"outlet_pressure": "85 barg"}) & {"dense_phase", "z_drifts"} == {
+        "dense_phase"
+    }
     assert "dense_phase" in warned(x | {"outlet_pressure": "65 bara"})  # by its inlet
     assert "dense_phase" not in warned(x | {"fluid": "methane", "outlet_pressure": "85 barg"})
 

@@ -243,7 +243,7 @@ def gas_line(losses: Losses, given: Set[str]) -> Line:
     return Line(
         law=losses.law,
         saving=saving,
-        root=any_root(losses.law, saving, 4e-3, 3e-8, start=[_allow_for_density] * from_outlet),
+        root=any_root(losses.law, saving, 1e-3, 1e-9, start=[_allow_for_density] * from_outlet),
         bounds=(*coefficients, *[_base_lift] * has_suction, *gas_limits.bounds(losses, given)),
         hydraulics=hydraulics,
         check=gas_limits.check,

@@ -83,7 +83,6 @@ class Variable:
     # Titles of its column, separated by commas. One may imply a unit, as "sg [SG]" does.
     titles: str = ""  # taken as its name
     guesses: str = ""  # taken so over numbers with a unit, unless a surer title is there
-    hints: str = ""  # may mean it: the user must say
     family: str = ""  # within one, the unit of a column or a cell says which input it gives
     row: tuple[int, str] | None = None  # an output's place and title in the table of one case
 
