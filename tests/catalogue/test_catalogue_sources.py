@@ -8,6 +8,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from pytest import approx
 from scipy.stats import linregress
 
@@ -228,3 +229,16 @@ def test_fit_prints_lines_for_a_study(cli):
     expected = {"pipe_price": 13.64, "price_exponent": 0.730, "reference_diameter": 0.001}
     assert law == approx(expected, rel=1e-3)
     assert json.loads(cli(*arguments, "--json").out)["pipe_price"] == approx(13.64, rel=1e-3)
+
+
+def test_a_catalogue_of_labelled_arrays_takes_their_units_and_labels():
+    def array(values, units, labels="ab"):
+        return xr.DataArray(values, {"pipe": list(labels)}, attrs={"units": units})
+
+    sizes = ps.Catalogue(["a", "b"], array([4, 6], "in"), array([3, 5], "$/ft"))
+    assert sizes.diameters == pytest.approx([0.1016, 0.1524])
+    assert sizes.prices == pytest.approx([3 / 0.3048, 5 / 0.3048])
+    with pytest.raises(ps.InputError, match="label"):
+        ps.Catalogue(["a", "b"], array([4, 6], "in"), array([5, 3], "$/ft", "ba"))
+    with pytest.raises(ps.InputError, match="label"):
+        ps.Catalogue(["a", "b"], array([6, 4], "in", "ba"))

@@ -1,6 +1,6 @@
-"""Fit a power law to a price list.
+"""Fit a price law to a price list.
 
-It prints the law as lines for a study file, and its error at each size.
+It prints the law as lines for a study file, its error at each size, and which form fits better.
 """
 
 import argparse
@@ -19,6 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="1 m",
         help="the diameter at which pipe_price holds (default 1 m)",
     )
+    add(
+        "--form",
+        default="power",
+        help="power (the default), three_terms for a + b D + c D^n, or best",
+    )
     add_columns(parser, "price list")
     add_units(parser)
     add("--json", action="store_true", help="print the fit as JSON, in SI")
@@ -31,11 +36,14 @@ def execute(options: argparse.Namespace) -> None:
     from ..catalogue.sources import read_catalogue
 
     sizes = read_catalogue(options.catalogue, **picks(options))
-    fit = fit_prices(sizes, options.reference_diameter)
+    fit = fit_prices(sizes, options.reference_diameter, form=options.form)
     if options.json:
         print(json.dumps({**dataclasses.asdict(fit), "names": sizes.names}, indent=2))
         return
     print(f"pipe_price = {fit.pipe_price:.6g}  # per m")
     print(f"price_exponent = {fit.price_exponent:.6g}")
     print(f"reference_diameter = {fit.reference_diameter:.6g}  # m")
+    if fit.form == "three_terms":
+        print(f"fixed_price = {fit.fixed_price:.6g}  # per m")
+        print(f"linear_price = {fit.linear_price:.6g}  # per m, for each m of bore")
     print(f"\n{as_text(fit_answer(sizes, fit, options.units))}")
