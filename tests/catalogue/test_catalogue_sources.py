@@ -233,9 +233,11 @@ def test_fit_prints_lines_for_a_study(cli):
 
 def test_a_catalogue_of_labelled_arrays_takes_their_units_and_labels():
     def array(values, units, labels="ab"):
-        return xr.DataArray(values, {"pipe": list(labels)}, attrs={"units": units})
+        return xr.DataArray(values, {"pipe_name": list(labels)}, attrs={"units": units})
 
-    sizes = ps.Catalogue(["a", "b"], array([4, 6], "in"), array([3, 5], "$/ft"))
+    bores = array([4, 6], "in")
+    sizes = ps.Catalogue(bores.pipe_name, bores, array([3, 5], "$/ft"))
+    assert sizes.names == ("a", "b")
     assert sizes.diameters == pytest.approx([0.1016, 0.1524])
     assert sizes.prices == pytest.approx([3 / 0.3048, 5 / 0.3048])
     with pytest.raises(ps.InputError, match="label"):

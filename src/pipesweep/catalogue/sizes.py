@@ -46,9 +46,11 @@ class Catalogue:
     ) -> None:
         if isinstance(names, str) or not isinstance(names, Iterable):
             raise InputError("A Catalogue takes a list of names. For a file, use read_catalogue.")
-        labels = [str(name) for name in names]
+        labels = [str(name.item() if hasattr(name, "dims") else name) for name in names]
         if not 1 <= len(labels) <= MOST_SIZES:
             raise InputError(f"A catalogue must list 1 to {MOST_SIZES} sizes, not {len(labels)}.")
+        columns = {"diameters": diameters, "prices": prices, "roughness": roughness, **by_size}
+        _check_labels(labels, {"names": names, **columns, "outer_diameters": outer_diameters})
         bores = _column(labels, diameters, "diameter")
         order = sorted(range(len(labels)), key=bores.__getitem__)
 
@@ -116,6 +118,24 @@ class Catalogue:
                 for name, column in columns.items()
             },
         }
+
+
+def _check_labels(names: list[str], columns: dict[str, Any]) -> None:
+    """Columns pair up by position, so their own labels must not say otherwise."""
+    labelled = {n: x for n, x in columns.items() if hasattr(x, "iloc") or hasattr(x, "indexes")}
+    if not labelled:
+        return
+    from ..inputs.arrays import require_same_labels
+
+    require_same_labels(labelled)
+    for quantity, column in labelled.items():
+        for index in [column.index] if hasattr(column, "iloc") else column.indexes.values():
+            own = [str(label) for label in index]
+            if index.dtype.kind not in "iu" and own != names and set(own) == set(names):
+                raise InputError(
+                    f"The labels of {quantity} are the catalogue's names in another order. "
+                    "Align them first."
+                )
 
 
 def _column(names: list[str], given: Any, quantity: str) -> list[float]:

@@ -46,19 +46,19 @@ def open_table(
     took. `what` names the table in messages. `source` may also be a mapping with the keys file,
     columns and where.
     """
-    table = read_table(source, what, vocabulary, limit, columns, where, section)
+    table = _read(source, what, vocabulary, limit, columns, where, section)
     yield table
     give_account(table)
 
 
-def read_table(
+def _read(
     source: Any,
     what: str,
     vocabulary: Vocabulary,
     limit: int,
-    columns: Any = None,
-    where: Any = None,
-    section: str = "columns",
+    columns: Any,
+    where: Any,
+    section: str,
 ) -> Table:
     source, columns, where = unpacked(source, what, columns, where)
     vocabulary = with_columns(vocabulary, columns, what)
