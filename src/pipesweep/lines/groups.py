@@ -1,7 +1,7 @@
 """Rows that give their inputs in the same way, joined with the study into one problem."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..models.base import HAZEN_WILLIAMS, Model
 from ..models.consistency import check_known
 from ..models.posing import with_fittings
 from ..studies.document import read_study_problem
+from ..studies.overriding import not_replaced
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, require_filled
 from ..tables.statements import IGNORE
@@ -31,17 +32,6 @@ _FLOW_CURES = {
     "gas": "Give a gas as a mass or a standard volume, in kg/h, Nm3/h or scfm.",
     "liquid": "Give a volume or a mass.",
 }
-
-
-def alike(*keys: np.ndarray) -> Iterator[np.ndarray]:
-    """The positions of the rows that agree in every key, in the order of their first rows."""
-    codes = np.zeros(len(keys[0]), dtype=np.intp)
-    for key in keys:
-        if (key != key[0]).any():
-            codes = np.unique(codes * (key.max() + 1) + key, return_inverse=True)[1]
-    order = np.argsort(codes, kind="stable")
-    parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
-    yield from sorted(parts, key=lambda rows: rows[0])
 
 
 class SharedInputs:
@@ -130,7 +120,7 @@ class Joiner:
         choices = model.choices + model.choices_if_priced + _AS_HEADS
         self._note_idle(rows, kind, own)
         settings, inputs = self.study.of_kind(kind)
-        stated = _not_replaced(inputs, own, choices)
+        stated = not_replaced(inputs, own, choices)
         for name in [name for name in stated if name in cells and name not in own]:
             if _single(name, stated[name]) is None:
                 del stated[name]
@@ -237,17 +227,6 @@ class Joiner:
                     f"{table.where(self.read[name].column)} is not used in "
                     f"{table.rows_in_words(sorted(rows))}, whose model has no input {name}."
                 )
-
-
-def _not_replaced(
-    inputs: Mapping[str, Any], own: Collection[str], choices: Collection[Choice]
-) -> dict[str, Any]:
-    replaced: set[str] = set()
-    for choice in choices:
-        unused = [way for way in choice if not set(own) & set(way)]
-        if len(unused) < len(choice):
-            replaced.update(*unused)
-    return {n: value for n, value in inputs.items() if value is not None and n not in replaced}
 
 
 def _with_unit(name: str, value: float) -> Any:

@@ -14,6 +14,7 @@ from ..inputs.variables import FLOWS, INPUTS, OUTPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, Model
 from ..models.posing import SETTINGS
 from ..studies.document import Document, StudySource, read_document
+from ..studies.scenario_table import alike
 from ..tables.input_columns import input_vocabulary, one_currency, read_inputs
 from ..tables.paths import merged
 from ..tables.problems import Problems
@@ -22,7 +23,7 @@ from ..tables.reading import open_table
 from ..tables.statements import BLANK
 from ..tables.table import Column, Table
 from ..tables.titles import spellings, titled
-from .groups import Joiner, SharedInputs, alike
+from .groups import Joiner, SharedInputs
 from .line_list import Group, LineList
 from .phases import SHARES, STATE, Phases, models_beside
 from .rules import RULES
