@@ -148,7 +148,7 @@ def test_a_series_is_priced_by_the_power_law():
     [
         ("schedule 41", "neither a file nor a standard series.*40, 5, 10"),
         ("absent.csv", "Cannot read the price list absent.csv"),
-        ([0.1, 0.2], "not list"),
+        (0.1, "not float"),
     ],
 )
 def test_an_unknown_source_is_refused(source, message):
