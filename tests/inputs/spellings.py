@@ -289,7 +289,7 @@ UNITS = {
         (FT**2, "ft2/s|sq ft/s|sqft/s"),
     ],
     "pressure inlet_pressure outlet_pressure suction_pressure": [*PRESSURE, *ABSOLUTE],
-    "delivery_pressure": [*PRESSURE, *GAUGE],
+    "delivery_pressure min_node_pressure": [*PRESSURE, *GAUGE],
     "pressure_rating": [*PRESSURE, *GAUGE, (1e5, "PN")],
     "max_pressure_drop": [*PRESSURE, (1e5, "bard|bar(diff)"), (PSI, "psid")],
     "max_pressure_gradient": [

@@ -61,3 +61,11 @@ def test_each_line_has_its_own_schedule(said):
     assert "'Sch' is not used" in said()
     with pytest.raises(ps.InputError, match="'45' is no steel schedule"):
         ps.size_lines(table.assign(Sch=45), STEEL)
+
+
+def test_a_line_that_loses_heat_takes_its_temperature(said):
+    heat = {"heat_loss_coefficient": "0.5 W/mK", "heat_price": 0.05}
+    study = {"inputs": STEEL["inputs"] | heat | {"ambient_temperature": "10 C"}}
+    sized = ps.size_lines(pd.DataFrame({"Flow (L/s)": 50, "Temp (°C)": [90, 50]}), study)
+    assert sized["heat_loss [W]"].tolist() == approx([0.5 * 1000 * 80, 0.5 * 1000 * 40])
+    assert "not used" not in said()

@@ -44,9 +44,8 @@ def test_numbers_that_no_reader_takes_are_named_in_one_line(kind, said, tmp_path
     assert "\n" not in line and len(line) < 200
 
 
-def test_a_lifetime_in_a_price_list_is_read_or_named(said):
-    sizes = ps.read_catalogue(CASES / "prices_lifetime.csv")
-    assert sizes.by_size.get("lifetime") == (25, 80) or "not used: 'Lifetime (years)'" in said()
+def test_a_lifetime_in_a_price_list_is_read(said):
+    assert ps.read_catalogue(CASES / "prices_lifetime.csv").lifetime == (25, 80) and said() == ""
 
 
 def test_an_input_that_the_catalogue_overrides_is_named_only_if_it_always_does(said):
