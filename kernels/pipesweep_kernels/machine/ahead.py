@@ -40,9 +40,13 @@ def compile_ahead(steps: Iterable[Step]) -> None:
     cores = min(len(os.sched_getaffinity(0)), len(missing) // _FUNCTIONS_A_CORE, _MOST_CORES)
     if cores > 1:
         # The long ones go first, so that all end together.
-        missing.sort(key=lambda kernel: (kernel is not SWEEP, -len(accesses(kernel[0]))))
+        missing.sort(key=lambda kernel: -_length(kernel[0]))
         with contextlib.suppress(OSError):  # no more processes are allowed
             _share(missing, cores)
+
+
+def _length(function: Callable[..., Any]) -> int:
+    return len(function.__code__.co_code) + 20 * len(accesses(function))
 
 
 def _with_parts(step: Step) -> Iterator[Step]:

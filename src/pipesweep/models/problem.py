@@ -153,7 +153,7 @@ class Problem(Definition):
         rows |= self._looked_up(rows) if lookup else {}
         bounds = self._as_rows({name: self._safe_range(name) for name in names})
         solve = self._program(_NO_GAPS).one_case(rows, bounds)
-        if not self.has_periods:
+        if not (self.has_periods or self._recipe.checks):
             return solve
 
         def solve_checked(*values: float) -> tuple | None:
@@ -187,13 +187,15 @@ class Problem(Definition):
 
         And, with growth, a lifetime that is not whole years.
         """
+        for check in self._recipe.checks:
+            check({**self.defaults, **values})
         if (growth := self.given & GROWTH) and np.any(np.mod(values.get("lifetime", 0), 1) > 0):
             raise InputError(f"{min(growth)} needs a lifetime in whole years. Round it.")
         if self.task != "optimize" or self.catalogue is not None:
             return
         if self.duty:
             self.duty.check_lift(values)
-        if _has_zero(values.get("pipe_price")) and self.given.isdisjoint(_CAPS):
+        if _has_zero(values.get("pipe_price")) and self.given.isdisjoint((*_CAPS, "linear_price")):
             raise InputError("pipe_price is 0, so no pipe is too wide. Give a price above 0.")
         for name in _FREE_PUMPING:
             if _has_zero(values.get(name)) and not self._bounded_below(name):
@@ -203,8 +205,10 @@ class Problem(Definition):
                 )
 
     def _bounded_below(self, zero: str) -> bool:
-        holds = {"min_diameter"}
-        if Is.FLOW_FACTOR not in INPUTS[zero].traits:
+        traits, holds = INPUTS[zero].traits, {"min_diameter"}
+        if Is.ENERGY_FACTOR in traits and {"energy_carbon", "carbon_price"} <= self.given:
+            return True
+        if Is.FLOW_FACTOR not in traits:
             holds |= {*_FLOORS, "pump_price"}
         return bool(holds & self.given or any(self.defaults.get(n) for n in holds & {"pump_price"}))
 
