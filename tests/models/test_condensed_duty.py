@@ -132,3 +132,30 @@ def test_samples_equal_direct_ones():
 def test_one_case_with_an_hourly_year_and_growth():
     duty = {"flow_factor": np.random.default_rng(1).uniform(0.15, 1, 8760)}
     assert_alike(ps.optimize, **LINE, duty=duty, flow_growth=0.02, outputs=["diameter"])
+
+
+@pytest.mark.parametrize("rows", [3, 80])
+def test_carbon_knows_no_tariff(rows):
+    rng, years = np.random.default_rng(rows), np.arange(25)[:, None]
+    flows, prices = rng.uniform(0.3, 1, rows), rng.uniform(0.2, 2, rows)
+    line = LINE | {"static_head": 5.0, "energy_carbon": 0.4, "carbon_price": 200.0}
+    case = line | {"flow_growth": 0.02, "energy_escalation": 0.03, "pump_price": 300}
+    case["duty"] = {"flow_factor": flows, "energy_price_factor": prices}
+    bore = ps.optimize(**case).diameter.item()
+    outputs = ["total_cost", "emissions", "carbon_cost", "energy_cost"]
+    found = ps.evaluate(**case, diameter=bore * np.array([1 - 1e-5, 1, 1 + 1e-5]), outputs=outputs)
+    assert found.total_cost.values.argmin() == 1
+    each = ps.evaluate(
+        **line | {"flow": (0.05 * flows * 1.02**years).ravel()}, diameter=bore, outputs=outputs
+    )
+    emitted, charged, billed = (
+        each[name].values.reshape(25, rows) for name in ("emissions", "carbon_cost", "energy_cost")
+    )
+    discount = 1.06**-years / (1.06**-years).sum()
+    expected = {
+        "emissions": emitted.mean(),
+        "carbon_cost": (discount * charged).sum() / rows,
+        "energy_cost": (discount * 1.03**years * prices * billed).sum() / rows,
+    }
+    for name, value in expected.items():
+        assert found[name].values[1] == pytest.approx(value, rel=1e-9)

@@ -1,12 +1,14 @@
 """A liquid line whose flow changes through the year and over the years, as its wall ages.
 
 `flow` and `wall` are those of the hardest period, which the pump is bought for. The energy is paid
-on `mean_head`: the head of each period, weighted by its flow, its hours and its tariff.
+on `mean_head`: the head of each period, weighted by its flow, its hours and its tariff. Carbon
+knows no tariff: it is charged on `charged_head`, discounted, and emitted on the plain `drawn_head`.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from ..machine.formulas import product, weighted_sum
+from ..friction.law import Law
+from ..machine.formulas import copy, product, weighted_sum
 from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, NAN, at_least, at_most, exp, exprel, fma, log, log1p, pick
 from ..machine.steps import Step, sequence, step
@@ -19,7 +21,8 @@ from .losses import Losses
 from .newton import make_trial
 from .periods import Periods, every_flow, over_years
 
-declare_rows("mean_head period_sum", pump_share=0.0)
+declare_rows("mean_head period_sum carbon_share charged_head drawn_head mixed_head", pump_share=0.0)
+declare_rows("billed_head_sum billed_saving_sum billed_fall_sum billed_smooth")
 
 _COST_POWER = 2.85
 
@@ -38,7 +41,45 @@ def discounting(p: Lane) -> None:
 
 @step
 def pump_share(p: Lane) -> None:
-    p.pump_share = pick(p.pump_rate == 0.0, 0.0, p.pump_rate / (p.pump_rate + p.energy_rate))
+    rates = p.pump_rate + p.energy_rate + p.carbon_rate
+    p.pump_share = pick(p.pump_rate == 0.0, 0.0, p.pump_rate / rates)
+
+
+@step
+def _carbon_share(p: Lane) -> None:
+    """Of the running cost of a watt."""
+    running = p.energy_rate + p.carbon_rate
+    p.carbon_share = pick(p.carbon_rate == 0.0, 0.0, p.carbon_rate / running)
+
+
+@step
+def _without_escalation(p: Lane) -> None:
+    p.year_discount = 1.0 / (1.0 + p.interest_rate)
+
+
+@step
+def _years_alike(p: Lane) -> None:
+    p.year_weight, p.year_discount = 1.0 / (p.later_years + 1.0), 1.0
+
+
+@step
+def _keep_billed(p: Lane) -> None:
+    p.billed_head_sum, p.billed_saving_sum = p.head_sum, p.saving_sum
+    p.billed_fall_sum, p.billed_smooth = p.fall_sum, p.all_smooth
+
+
+@step
+def _mix_sums(p: Lane) -> None:
+    carbon, energy = p.carbon_share, 1.0 - p.carbon_share
+    p.head_sum = fma(carbon, p.head_sum, energy * p.billed_head_sum)
+    p.saving_sum = fma(carbon, p.saving_sum, energy * p.billed_saving_sum)
+    p.fall_sum = fma(carbon, p.fall_sum, energy * p.billed_fall_sum)
+    p.all_smooth *= p.billed_smooth
+
+
+@step
+def _mix_heads(p: Lane) -> None:
+    p.mixed_head = fma(p.carbon_share, p.charged_head, (1.0 - p.carbon_share) * p.mean_head)
 
 
 @step
@@ -64,13 +105,13 @@ def _blend_saving(p: Lane) -> None:
 
 
 @step
-def _keep_mean(p: Lane) -> None:
-    p.mean_head = pick(p.diameter >= p.wall, p.head_sum, NAN)
+def _where_defined(p: Lane) -> None:
+    p.head_sum = pick(p.diameter >= p.wall, p.head_sum, NAN)
 
 
 @step
 def _burden(p: Lane) -> None:
-    p.burden = fma(1.0 - p.pump_share, p.mean_head, p.pump_share * at_least(p.head, 0.0))
+    p.burden = fma(1.0 - p.pump_share, p.mixed_head, p.pump_share * at_least(p.head, 0.0))
 
 
 @step
@@ -80,42 +121,71 @@ def _below_last_kink(p: Lane) -> None:
     p.log_trial = pick(p.pending != 0.0, at_most(p.log_trial, p.above), p.log_trial)
 
 
+@dataclass(frozen=True)
+class Flows:
+    """The flows of a year with their weights, and the panels that condense them, if any do."""
+
+    periods: Periods
+    panels: Panels | None = None
+
+    def summed(self, law: Law, *, slopes: bool) -> Step:
+        if self.panels:
+            return few_flows(self.periods, self.panels, law, slopes=slopes)
+        return every_flow(self.periods, law.with_slopes if slopes else law.value, slopes=slopes)
+
+
 def with_duty(
     line: Line,
     losses: Losses,
-    periods: Periods,
-    panels: Panels | None = None,
+    billed: Flows,
+    drawn: Flows | None = None,
     *,
-    condense_years: bool = False,
+    grows: bool,
+    condense_years: bool,
+    charges_carbon: bool = False,
 ) -> Line:
-    """Without `panels` and `condense_years`, friction is solved for every flow of every year."""
+    """`drawn` has the weights without the tariff, where carbon needs a sum of its own."""
+    law, periods = losses.law, billed.periods
 
-    def over_the_life(*, slopes: bool) -> Step:
-        if panels:
-            year = few_flows(periods, panels, law, slopes=slopes)
-        else:
-            year = every_flow(periods, law.with_slopes if slopes else law.value, slopes=slopes)
-        if condense_years:
-            return over_years(year, in_runs(year, law, periods["period_flow"][0]))
-        return over_years(year)
+    def over_billed(*, slopes: bool) -> Step:
+        year = billed.summed(law, slopes=slopes)
+        runs = [in_runs(year, law, periods["period_flow"][0])] if condense_years else []
+        return over_years(year, *runs)
 
-    law, costs = losses.law, periods["period_flow"] ** _COST_POWER
+    def over_drawn(weigh: Step, *, slopes: bool) -> Step:
+        return over_years((drawn or billed).summed(law, slopes=slopes), *[weigh] * grows)
+
+    def mean(name: str, summed: Step) -> tuple[Step, Step]:
+        at_bore = (make_trial("diameter"), *losses.fittings_at_trial(), summed, _where_defined)
+        power = product(f"{name}_power", "power_per_head", f"{name}_head")
+        return sequence(*at_bore, copy(f"{name}_head", "head_sum")), power
+
+    sums, means = [over_billed(slopes=True)], [*mean("mean", over_billed(slopes=False))]
+    bounds = [year_rule] if condense_years else []
+    if drawn:
+        means += mean("drawn", over_drawn(_years_alike, slopes=False))
+        means += mean("charged", over_drawn(_without_escalation, slopes=False))
+    if drawn and charges_carbon:
+        sums += [_keep_billed, over_drawn(_without_escalation, slopes=True), _mix_sums]
+        means.append(_mix_heads)
+        bounds.append(_carbon_share)
+    else:
+        means.append(copy("mixed_head", "mean_head"))
+    costs = periods["period_flow"] ** _COST_POWER
     shares = {
         "input_efficiency_ratio": float(costs @ periods["period_weight"]),
         "peak_efficiency": float(costs @ periods["period_own_weight"]),
     }
-    saving = sequence(line.saving, over_the_life(slopes=True), _blend_saving)
-    values = over_the_life(slopes=False)
-    mean_head = sequence(make_trial("diameter"), *losses.fittings_at_trial(), values, _keep_mean)
+    saving = sequence(line.saving, *sums, _blend_saving)
     steady = (each for each in line.hydraulics if "burden" not in each.writes)
-    mean_power = product("mean_power", "power_per_head", "mean_head")
-    rule = [year_rule] if condense_years else []
     return replace(
         line,
         saving=saving,
         root=any_root(law, saving, near=0.12, tolerance=1e-6, guards=[_below_last_kink]),
-        hydraulics=(*steady, mean_head, _burden, mean_power),
-        bounds=(*line.bounds, *rule, weighted_sum("period_sum", shares), _start_weight),
+        hydraulics=(*steady, *means, _burden),
+        bounds=(*line.bounds, *bounds, weighted_sum("period_sum", shares), _start_weight),
         billed_power="mean_power",
+        drawn_power="drawn_power" if drawn else None,
+        charged_power="charged_power" if drawn else None,
         traits=line.traits & (Trait.ROOT_IS_MINIMUM | Trait.NO_KINK | Trait.NO_LOSS_LIMITS),
     )

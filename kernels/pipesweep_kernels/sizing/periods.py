@@ -17,7 +17,7 @@ from .newton import law_is_smooth, wall_exponent
 declare_rows("flow_growth roughness_growth")
 declare_rows(later_years=0.0, peak_growth=1.0, first_weight=1.0, yearly_weight=1.0)
 declare_rows("period_flow period_weight period_own_weight peak_efficiency")
-declare_rows("year_flow year_weight years_left years_open period_ratio trial_inverse")
+declare_rows("year_flow year_weight year_discount years_left years_open period_ratio trial_inverse")
 declare_rows("unit_wall unit_minor unit_saving unit_fall unit_laminar")
 declare_rows("head_sum saving_sum fall_sum all_smooth", input_efficiency_ratio=0.0)
 
@@ -41,7 +41,7 @@ def first_year(block: Block, count: int, parts: Parts) -> None:
     for i in range(count):
         p = lane(block, i)
         p.year_flow, p.year_weight = 1.0 / p.peak_growth, p.first_weight
-        p.years_left, p.years_open = p.later_years, 1.0
+        p.years_left, p.years_open, p.year_discount = p.later_years, 1.0, p.yearly_weight
         p.head_sum, p.saving_sum, p.fall_sum, p.all_smooth = 0.0, 0.0, 0.0, 1.0
 
 
@@ -56,7 +56,7 @@ def _next_year(p: Lane) -> None:
     """A part of a year counts in part, so that the cost has a slope against the lifetime."""
     p.years_open = pick(p.years_left > 0.0, 1.0, 0.0)
     p.year_flow *= pick(p.years_left > 0.0, 1.0 + p.flow_growth, 1.0)
-    p.year_weight *= p.yearly_weight * at_least(at_most(p.years_left, 1.0), 0.0)
+    p.year_weight *= p.year_discount * at_least(at_most(p.years_left, 1.0), 0.0)
     p.years_left -= 1.0
 
 
@@ -130,9 +130,7 @@ def _where_open(block: Block, count: int, parts: Parts) -> None:
                 run(parts[0], shift(block, group * stride), GROUP)
 
 
-def over_years(year: Step, runs: Step | None = None) -> Step:
-    """Run `year` for each year, but for those that the step `runs` has summed."""
+def over_years(year: Step, *before: Step) -> Step:
+    """Run `year` for each year. The steps `before` may sum some, or weigh them otherwise."""
     one_by_one = while_any("years_open", age, year, _next_year, most=MOST_YEARS)
-    if runs is None:
-        return sequence(first_year, one_by_one)
-    return sequence(first_year, runs, step(_where_open, one_by_one))
+    return sequence(first_year, *before, step(_where_open, one_by_one) if before else one_by_one)

@@ -1,10 +1,11 @@
 """The part of a recipe for a flow that changes: periods of a year, growth and ageing."""
 
 import functools
+from dataclasses import replace
 
 from pipesweep_kernels.machine.formulas import copy, product, quotient, smallest, weighted_sum
 from pipesweep_kernels.sizing import duty as kernels
-from pipesweep_kernels.sizing.flow_panels import Panels, panels_of
+from pipesweep_kernels.sizing.flow_panels import panels_of
 from pipesweep_kernels.sizing.line import Line
 from pipesweep_kernels.sizing.losses import Losses
 from pipesweep_kernels.sizing.periods import Periods
@@ -43,13 +44,19 @@ def with_periods(recipe: Recipe, posed: Definition, line: Line, losses: Losses) 
     if "pump_price" in posed.known:
         recipe.add(kernels.pump_share)
     duty, grows = posed.duty or _STEADY, bool(posed.given & GROWTH)
-    periods = by_flow(duty)
-    flows = len(periods["period_flow"])
-    panels = _panels(duty) if flows >= _FEWEST_CONDENSED and not posed.direct else None
+    billed, drawn = _flows(duty, posed.direct), None
+    if "energy_carbon" in posed.given and (grows or set(duty.energy_price_factor) != {1.0}):
+        drawn = _flows(replace(duty, energy_price_factor=(1.0,) * len(duty)), posed.direct)
     # That of the full sum, condensed or not: stores are cut into blocks by it, and must resume.
-    recipe.effort = flows * (_USUAL_YEARS if grows else 1)
+    recipe.effort = len(billed.periods["period_flow"]) * (_USUAL_YEARS if grows else 1)
     return kernels.with_duty(
-        line, losses, periods, panels, condense_years=grows and not posed.direct
+        line,
+        losses,
+        billed,
+        drawn,
+        grows=grows,
+        condense_years=grows and not posed.direct,
+        charges_carbon="carbon_price" in posed.given,
     )
 
 
@@ -59,7 +66,6 @@ def condensed_effort(posed: Definition, effort: int) -> int:
     return effort if posed.direct else min(effort, _FEWEST_CONDENSED * years)
 
 
-@functools.lru_cache(maxsize=16)
 def by_flow(duty: Duty) -> Periods:
     """The exact periods. Rows with one flow are joined, to share one solution of friction."""
     flows, weights = duty.by_flow()
@@ -71,5 +77,7 @@ def by_flow(duty: Duty) -> Periods:
 
 
 @functools.lru_cache(maxsize=16)
-def _panels(duty: Duty) -> Panels:
-    return panels_of(by_flow(duty))
+def _flows(duty: Duty, direct: bool) -> kernels.Flows:
+    periods = by_flow(duty)
+    is_condensed = len(periods["period_flow"]) >= _FEWEST_CONDENSED and not direct
+    return kernels.Flows(periods, panels_of(periods) if is_condensed else None)

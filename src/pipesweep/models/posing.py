@@ -168,6 +168,10 @@ def _outputs(posed: Definition, asked: tuple[str, ...] | None) -> tuple[str, ...
     for name in asked or ():
         if not (name == "size" and posed.catalogue):  # in evaluate, size is the axis
             choose(f"output of {posed.task} with this model", name, offered)
+        if needed := posed.absent_outputs.get(name):
+            raise InputError(
+                f"The output {name} needs {needed}. Give that, or leave the output out."
+            )
     if asked is None:
         usual = (name for name in model.outputs if name not in given - {"diameter"})
         asked = (*usual, *posed.shown, *properties)
