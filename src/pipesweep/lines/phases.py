@@ -12,7 +12,7 @@ from ..common.errors import InputError
 from ..inputs.checks import to_si
 from ..inputs.doubts import doubts, warn
 from ..inputs.fluids import Fluid, named_fluid
-from ..inputs.subjects.gas import ENDS, MOLAR_MASSES
+from ..inputs.subjects.gas import AIR_MOLAR_MASS, ENDS, MOLAR_MASSES
 from ..inputs.subjects.liquid import DENSITIES, VISCOSITIES
 from ..inputs.variable import fraction
 from ..inputs.variables import ATMOSPHERE, INPUTS, Is, by_name, inputs_that
@@ -41,7 +41,6 @@ _SOUNDS_LIKE_GAS = re.compile(
     r"(?i)(?!.*(?:water|oil|condensate|liq))"
     r".*\b(?:steam|air|(?:bio|syn|off)?gas|vapou?r|nitrogen|oxygen|hydrogen|n2|o2|h2|ia)\b"
 )
-_AIR = 0.0289647  # kg/mol
 # How far a gas's own cell may be from what its name gives, and be the same but for rounding.
 _AGREEMENT = {
     "molar_mass": 0.02,
@@ -320,7 +319,7 @@ class Phases:
         pressure = self._or_study(*ENDS, of_gas=True)
         stated = is_named & self._filled(*_AGREEMENT, "gas_gravity") & ~np.isnan(pressure)
         own = {name: self._values(name) for name in _AGREEMENT}
-        own["molar_mass"] = np.fmax(own["molar_mass"], _AIR * self._values("gas_gravity"))
+        own["molar_mass"] = np.fmax(own["molar_mass"], AIR_MOLAR_MASS * self._values("gas_gravity"))
         differs = np.zeros(len(self.table), dtype=bool)
         for code, is_known in itertools.product(np.unique(codes[stated]), (True, False)):
             is_due = stated & ~self.spared & (codes == code) & (np.isnan(temperature) != is_known)

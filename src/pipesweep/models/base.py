@@ -250,6 +250,6 @@ class Definition:
             return {}
         columns = {"diameter": self.catalogue.diameters, "unit_price": self.catalogue.prices}
         columns |= {f"listed_{name}": self.catalogue.by_size[name] for name in self.listed}
-        if self.is_lagged and (outer := getattr(self.catalogue, "outer_diameters", None)):
+        if self.is_lagged and (outer := self.catalogue.outer_diameters):
             columns["outer_gap"] = tuple(np.nan_to_num(np.subtract(outer, columns["diameter"])))
         return {row: np.array(values) for row, values in columns.items() if values is not None}

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from ..common.errors import InputError
 from ..inputs.subjects import COUNTS, FINANCE, GAS_FLOW, PIPE, PRICES, WHOLE_LIFE
 from ..inputs.subjects.energy import OPTIONAL_ENERGY
+from ..inputs.subjects.gas import AIR_MOLAR_MASS
 from ..inputs.variables import INPUTS, Is, inputs_that
 from .base import COSTS, EXTRAS, FRICTION_LAWS, Definition, Model
 from .recipe import Lookup, Recipe
@@ -24,7 +25,6 @@ from .refusals import check_whole_life
 if TYPE_CHECKING:
     from ..inputs.fluids import Fluid
 
-_AIR = 0.0289647  # kg/mol
 _PROPERTIES = ("molar_mass", "compressibility_factor", "viscosity", "heat_capacity_ratio")
 # A rating is met at any bore where the inlet's pressure is given.
 _HOLDS_THE_BORE = set(inputs_that(Is.LIMIT, but=Is.CAP)) - {"pressure_rating"}
@@ -110,7 +110,7 @@ def _recipe(posed: Definition) -> Recipe:
             recipe.lookup = recipe.lookup.joined(thermal)
         recipe.add(molar_mass=posed.fluid.molar_mass)
     if "gas_gravity" in given:
-        recipe.add(product("molar_mass", "gas_gravity", "air"), air=_AIR)
+        recipe.add(product("molar_mass", "gas_gravity", "air"), air=AIR_MOLAR_MASS)
     if "standard_flow" in given:
         recipe.add(product("mass_flow", "standard_flow", "molar_mass"))
     recipe.add(gas.sound_speed)

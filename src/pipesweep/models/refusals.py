@@ -2,7 +2,7 @@
 
 from ..common.errors import InputError
 from ..inputs.subjects.heat import HEAT
-from .base import GROWTH, Definition
+from .base import Definition
 
 _COEFFICIENT = "heat_loss_coefficient"
 _OF_THE_LAYERS = frozenset(["insulation_thickness", "surface_coefficient", "burial_depth"])
@@ -28,17 +28,7 @@ def check_whole_life(posed: Definition) -> None:
                 f"Catalogue size {size!r} has no pipe_carbon. Fill it in, or give pipe_carbon for "
                 "the sizes that have none."
             )
-    _check_carbon(posed)
     _check_heat(posed)
-
-
-def _check_carbon(posed: Definition) -> None:
-    has_tariff = posed.duty and set(posed.duty.energy_price_factor) != {1.0}
-    if "energy_carbon" in posed.given and (has_tariff or posed.given & GROWTH):
-        raise InputError(
-            "energy_carbon is not counted with growth, or with a duty that has prices. Give the "
-            "mean flow and price, or leave energy_carbon out."
-        )
 
 
 def _check_heat(posed: Definition) -> None:

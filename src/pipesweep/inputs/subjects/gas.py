@@ -17,6 +17,7 @@ from ..variable import (
 )
 from .flow import BY_LINK
 
+AIR_MOLAR_MASS = 0.0289647  # kg/mol
 MOLAR_MASSES = ("molar_mass", "gas_gravity")
 ENDS = ("inlet_pressure", "outlet_pressure")
 _OF_THE_GAS = Is.PROPERTY | Is.STATE
