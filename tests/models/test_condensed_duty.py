@@ -6,22 +6,11 @@ import numpy as np
 import pytest
 
 import pipesweep as ps
+from cases import WATER_MAIN
 
 pytestmark = pytest.mark.filterwarnings("ignore::pipesweep.InputWarning")
 
-LINE = {
-    "density": 998.0,
-    "length": 1000.0,
-    "efficiency": 0.7,
-    "hours": 6000.0,
-    "energy_price": 0.12,
-    "pipe_price": 900.0,
-    "price_exponent": 1.3,
-    "interest_rate": 0.06,
-    "lifetime": 25.0,
-    "viscosity": 1e-3,
-    "flow": 0.05,
-}
+LINE = {n: x for n, x in WATER_MAIN.items() if n != "roughness"} | {"lifetime": 25.0}
 COUNT = 400
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 
 import pipesweep as ps
 from pipesweep.cli import main
-from pipesweep.models.duty_table import read_duty
+from pipesweep.models.duty_reading import read_duty
 
 LINE = {
     "length": 1000,

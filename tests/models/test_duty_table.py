@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import pipesweep as ps
-from pipesweep.models.duty_table import Duty, read_duty
+from pipesweep.models.duty_reading import read_duty
+from pipesweep.models.duty_table import Duty
 
 ROWS = [
     {"share": 3, "energy_price_factor": 1.5},

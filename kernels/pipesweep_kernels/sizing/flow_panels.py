@@ -87,7 +87,8 @@ def _rules(
     panel, members = _members(first, end)
     least, largest = flows[first], flows[end - 1]
     points = (flows[members] - least[panel]) / (largest - least)[panel]
-    holds, rules = np.ones(first.size, bool), [np.zeros((first.size, 0, 3))]
+    holds = np.ones(first.size, bool)
+    rules: list[np.ndarray] = [np.zeros((first.size, 0, 3))]
     for column in (0, 1):
         for sign in (1.0, -1.0):
             # Power is flow times head, so the flow joins the weight.

@@ -3,16 +3,13 @@
 import functools
 import json
 import math
-import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ..common.errors import InputError, choose
-from ..inputs.checks import is_pint, out_of_range, to_si
-from ..inputs.money import study_currency
+from ..common.errors import InputError
 from ..inputs.variable import HUGE, Usual
 from ..inputs.variables import INPUTS, Variable
 
@@ -32,7 +29,7 @@ SERIES = {"flow": "flow_factor", "mass_flow": "flow_factor", "energy_price": "en
 COLUMNS = _STORED | {name: INPUTS[name] for name in SERIES}
 COLUMNS["energy_price"] = replace(INPUTS["energy_price"], low=-HUGE)
 TIMES = ("timestamp", "time", "date", "period", "hour")
-_CHOICES = ", ".join(COLUMNS)
+CHOICES = ", ".join(COLUMNS)
 # Of what pumping costs, negative prices may earn back this much. What a wider pipe saves then
 # still falls with the bore, in every regime, so the cost has one minimum.
 _MOST_EARNED = 1 / 3
@@ -110,91 +107,6 @@ class Duty:
         return json.dumps({name: getattr(self, name) for name in self._filled})
 
 
-def read_duty(source: Any) -> Duty:
-    """A duty from a list of dicts, a dict of lists, a DataFrame or Series, or a CSV or xlsx file.
-
-    >>> read_duty([{"share": 3}, {"share": 1, "flow_factor": 0.5}]).share
-    (0.75, 0.25)
-    """
-    if isinstance(source, Duty):
-        return source
-    if isinstance(source, list | tuple):
-        source = _as_columns(source)
-    is_file = isinstance(source, str | os.PathLike)
-    if isinstance(source, Mapping) and "file" not in source:
-        columns = {name: _column(name, cells) for name, cells in source.items()}
-        if len({column.size for column in columns.values()}) > 1:
-            counts = ", ".join(f"{name} has {column.size}" for name, column in columns.items())
-            raise InputError(
-                f"The columns of duty differ in length: {counts}. Give each every row."
-            )
-        currency = study_currency({"energy_price": source.get("energy_price")})
-        if columns.keys().isdisjoint(TIMES):
-            return duty_of("duty", columns, lambda index: f"row {index + 1}", currency)
-        import pandas as pd
-
-        frame = pd.DataFrame(columns)
-        frame.index += 1
-        return replace(read_duty(frame), currency=currency)
-    if not (is_file or hasattr(source, "iloc") or isinstance(source, Mapping)):
-        raise InputError(
-            f"duty must be a list of rows such as {{share = 2, flow_factor = 0.5}}, a table of "
-            f"columns or the path of a CSV or xlsx file. Its columns are {_CHOICES}."
-        )
-    from .duty_series import read_series
-
-    return read_series(source)
-
-
-def _as_columns(rows: Any) -> dict[str, list[Any]] | None:
-    if not all(issubclass(kind, Mapping) for kind in set(map(type, rows))):
-        return None
-    known, used = (*COLUMNS, *TIMES), set().union(*rows)
-    for number, row in enumerate(rows if used.difference(known) else (), 1):
-        for key in row:
-            choose(f"key in row {number} of duty:", key, known)
-    return {name: [row.get(name) for row in rows] for name in known if name in used}
-
-
-def _column(name: str, cells: Any) -> np.ndarray:
-    choose("column of duty:", name, (*COLUMNS, *TIMES))
-    if isinstance(cells, str | Mapping) or not isinstance(cells, Iterable):
-        raise InputError(f"duty: {name} must be a list, with a value for each period.")
-    if name in TIMES:
-        return np.asarray(cells)
-    variable = COLUMNS[name]
-    if is_pint(cells) or hasattr(cells, "dims"):
-        cells = np.ravel(_labelled(cells, variable))
-    if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu" and cells.ndim == 1:
-        values = np.asarray(to_si(cells, variable))
-    elif set(map(type, cells := list(cells))) <= {float, int, np.float64, type(None)}:
-        values = np.array(cells, float)
-    else:
-        values = np.array([_cell(cell, variable, k) for k, cell in enumerate(cells, 1)])
-    for index in np.flatnonzero((values < variable.least) | (values > variable.high)):
-        raise InputError(f"duty, row {index + 1}: {out_of_range(variable, values[index])}")
-    return values
-
-
-def _labelled(cells: Any, variable: Variable) -> Any:
-    """A Quantity, or a DataArray that may state its units, in SI."""
-    from ..inputs.units import convert
-
-    if is_pint(cells):
-        return to_si(cells, variable)
-    return convert(to_si(cells.data, variable), cells.attrs.get("units", ""), variable)
-
-
-def _cell(cell: Any, variable: Variable, number: int) -> float:
-    try:
-        value = math.nan if cell is None else to_si(cell, variable)
-        if not isinstance(value, float):
-            raise InputError(f"{variable.name} takes one value a row, and cannot be swept.")
-    except InputError as error:
-        raise InputError(f"duty, row {number}: {error}") from None
-    return value
-
-
 def duty_of(
     source: str,
     columns: Mapping[str, np.ndarray],
@@ -204,7 +116,7 @@ def duty_of(
     """From any of the `COLUMNS`, in SI. `source` and `row` name a place in messages."""
     count = max((column.size for column in columns.values()), default=0)
     if not count:
-        raise InputError(f"{source} has no periods. Give rows with one or more of {_CHOICES}.")
+        raise InputError(f"{source} has no periods. Give rows with one or more of {CHOICES}.")
     if count > MOST_PERIODS:
         raise InputError(
             f"{source} has {count:,} periods, over the limit of {MOST_PERIODS:,}, a year in steps "

@@ -19,7 +19,8 @@ from ..inputs.variables import FLOWS, INPUTS, OUTPUTS
 from . import DEFAULT_MODEL, MODELS, TASKS
 from .base import BAND, HAZEN_WILLIAMS, Definition
 from .consistency import check_names
-from .duty_table import Duty, read_duty
+from .duty_reading import read_duty
+from .duty_table import Duty
 from .problem import Problem, problem_of
 
 SETTINGS = (
