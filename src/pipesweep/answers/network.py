@@ -67,6 +67,8 @@ def reasons(case: OneCase, voice: Voice) -> list[str]:
     else:
         idle = " A pump would not pay." * (case.network.is_pumped and not case.is_sampled)
         said.append(f"Gravity carries {flow} from {plain(links.source)}.{idle}")
+    if life := case.network.life_outputs:
+        said.append(" ".join(f"{voice.label(n)}: {voice.amount(n, found[n], 6)}." for n in life))
     if found["head"] > 0 and has == needs:
         said.append(
             f"{node}, {away}, sets the head: it has just the {needs} of pressure that it needs."

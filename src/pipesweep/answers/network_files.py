@@ -40,7 +40,7 @@ def write_network(
         return
     tables = {"Links": with_index(_sized_table(case, read, system))}
     if is_workbook(path):
-        names = (name for name in OF_THE_WHOLE if name != "status")
+        names = (name for name in (*OF_THE_WHOLE, *case.network.life_outputs) if name != "status")
         totals = [file_column(n, case.found[n], NETWORK_OUTPUTS[n], system) for n in names]
         tables["Totals"] = pd.DataFrame(totals, columns=["quantity", "value"])
     write_tables(tables, path, overwrite)

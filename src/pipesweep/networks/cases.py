@@ -27,6 +27,7 @@ _INFEASIBLE = np.uint8(flags.INFEASIBLE)
 _OF_FLOW = flags.LAMINAR | flags.TRANSITIONAL | flags.OUTSIDE_FRICTION_RANGE
 # A line that only lifts, by a metre.
 _ONE_METRE = {"static_head": 1.0, "length": 1e-12, "diameter": 1e3, **FREE_PIPE}
+_NO_DRIVE = NO_PUMP | {"energy_carbon": 0.0}
 _PIPE_ALONE = {"pipe_price": 1.0, "pump_price": 0.0}
 
 
@@ -57,7 +58,9 @@ class Cases:
             own, first = (self._lift(**_PIPE_ALONE, **x)["capital_cost"] for x in ({}, self._first))
             self.scale = own / first
         self.price_of_head = self.pump["capital_cost"] + self.pump["energy_cost"]
-        self.loss, self.price, status = self.by_size("head", "capital_cost", "status")
+        self.price_of_head = self.price_of_head + self.pump["carbon_cost"]
+        # With no pump, a pipe's total is its capital, its carbon and its heat.
+        self.loss, self.price, status = self.by_size("head", "total_cost", "status")
         self.status = status.astype(np.uint8, copy=False)
         np.fmin(self.loss, _BLOCKED, out=self.loss)
         self.holds = self._holds() if network.is_rated else None
@@ -70,6 +73,8 @@ class Cases:
 
     def by_link(self, name: str) -> Any:
         """An input: a float, or an array on (table, link)."""
+        if name == "heat_hours" and name not in self.values:
+            return self.values["hours"]
         shared = self.values.get(name, self.network.default(name))
         if name == "min_pressure_head" and "min_node_pressure" in self.network.given:
             return self._least_heads(shared)
@@ -95,7 +100,7 @@ class Cases:
     def _lift(self, **changes: float) -> dict[str, Value]:
         """The power and costs of each metre of head."""
         flow = self.values["demand_factor"] * self.links.source_flow
-        values = NO_PUMP | self.values | _ONE_METRE | {"flow": flow} | changes
+        values = _NO_DRIVE | self.values | _ONE_METRE | {"flow": flow} | changes
         return self.network.lift.solve({name: values[name] for name in self.network.lift.given})
 
     @functools.cached_property
@@ -104,7 +109,7 @@ class Cases:
         return self._lift(flow=1.0, efficiency=1.0)["power"]
 
     def _lines(self, problem: Problem, which: Any, own: Mapping[str, Value]) -> list[Any]:
-        values = {**NO_PUMP, **self._first, **own}
+        values = {**_NO_DRIVE, **self._first, **own}
         for name in problem.given - values.keys():
             value = self.flow if name == "flow" else self.by_link(name)
             if isinstance(value, np.ndarray):
@@ -215,6 +220,8 @@ class Cases:
             "power": self.pump["power"] * head,
             "gap": solution.gap,
         }
+        if self.network.life_outputs:
+            found |= self._over_the_life(designs, head, found)
         if not BY_LINK.keys().isdisjoint(names):
             found |= self._pipes_of(designs)
             found["head_loss"] = loss
@@ -232,7 +239,22 @@ class Cases:
         found["status"] = np.bitwise_or.reduce(status, axis=2) | ~served * _INFEASIBLE
         found["flow"] = np.broadcast_to(self.flow[:, None], status.shape)
         found |= {"link_status": status, "shortfall": shortfall}
-        return {name: found[name] for name in names}
+        return {name: found[name] for name in names if name in found}
+
+    def _over_the_life(
+        self, designs: Designs, head: np.ndarray, found: Mapping[str, Any]
+    ) -> dict[str, np.ndarray]:
+        """Carbon and heat; and the costs, with theirs taken out of the capital."""
+        names = self.network.life_outputs
+        tables = zip(names, self.by_size(*names), strict=True)
+        # An existing pipe has no emissions of its own.
+        own = {name: designs.mix(np.nan_to_num(table)).sum(axis=2) for name, table in tables}
+        running = own.get("carbon_cost", 0.0) + own.get("heat_cost", 0.0)
+        pumped = {"carbon_cost": "carbon_cost", "emissions": "operating_carbon"}
+        for name in own.keys() & pumped:
+            own[name] = own[name] + self.pump[pumped[name]] * head
+        total = found["total_cost"] + self.pump["carbon_cost"] * head
+        return own | {"total_cost": total, "capital_cost": found["capital_cost"] - running}
 
     def _pipes_of(self, designs: Designs) -> dict[str, np.ndarray]:
         size, existing = designs.first.astype(float), self.links.existing

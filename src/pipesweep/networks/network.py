@@ -6,12 +6,13 @@ from typing import Any
 
 from ..catalogue.sizes import Catalogue
 from ..common.errors import InputError
+from ..inputs.subjects.heat import HEAT
 from ..inputs.variables import INPUTS, Is, inputs_that
 from ..models.posing import pose, settings_of
 from ..models.problem import Problem
 from .designs import MAX_STATES
 from .links import Links
-from .variables import OF_A_LINK, OF_THE_PUMP, OWN_DEFAULTS, PUMP, REFUSED, SCALING
+from .variables import OF_A_LINK, OF_THE_LIFE, OF_THE_PUMP, OWN_DEFAULTS, PUMP, REFUSED, SCALING
 
 NO_PUMP = {"efficiency": 1.0, "hours": 0.0, "energy_price": 0.0}
 FREE_PIPE = {"pipe_price": 0.0, "price_exponent": 1.0}
@@ -41,23 +42,39 @@ class Network:
         self.links, self.shared, self.split = links, frozenset(shared), split
         self.max_states = max_states
         self.catalogue: Catalogue = settings["catalogue"]
+        if "ambient_temperature" in shared:
+            self.catalogue = self.catalogue.with_outside()
         self._settings = {**settings, "catalogue": without_ratings(self.catalogue)}
         self.given = self.shared | (links.columns.keys() & set(OF_A_LINK))
         self.is_pumped = bool(self.shared & set(PUMP))
         self.is_rated = "pressure_rating" in {*self.given, *self.catalogue.by_size}
         self._of_a_line = (self.given | {"flow", *NO_PUMP}) - OWN_DEFAULTS.keys()
         unpumped = self._of_a_line - set(OF_THE_PUMP) | NO_PUMP.keys()
+        whole = self._pose(self._of_a_line)
+        self.life_outputs = tuple(name for name in OF_THE_LIFE if name in whole.shown)
+        # A price on carbon needs emissions, and a pipe's heat is lost for hours of its own.
+        drawn = {"energy_carbon"} if "carbon_price" in shared else set()
+        unpumped |= drawn | ({"heat_hours"} if "heat_price" in shared else set())
+        if "heat_price" in shared and shared.isdisjoint(("heat_hours", "hours")):
+            raise InputError("heat_price needs heat_hours, since there is no pump. Give that.")
         self.new_pipes = self._pose(unpumped)
         self.old_pipes = None
         if links.existing.size:
+            if "heat_loss_coefficient" in set(whole.listed) - self.given:
+                raise InputError(
+                    "The catalogue does not cover existing pipes. Give their heat_loss_coefficient."
+                )
             try:
                 self.old_pipes = self._pose_free_pipe(unpumped - _OF_NEW_PIPES)
             except InputError as error:
                 raise InputError(f"The catalogue does not cover existing pipes. {error}") from None
         self.scaling = self.shared & set(SCALING) - links.columns.keys()
-        lift = self._of_a_line - set(OF_A_LINK) | {"length", "static_head", *self.scaling}
+        if self.life_outputs or "lifetime" in whole.listed:  # then nothing scales all costs alike
+            self.scaling = frozenset()
+        of_pipes = {*OF_A_LINK, *_OF_NEW_PIPES, *HEAT.names, *["temperature"] * (not whole.fluid)}
+        lift = self._of_a_line - of_pipes | {"length", "static_head", *self.scaling, *drawn}
         self.lift = self._pose_free_pipe(lift, friction=None).with_outputs(
-            "power", "capital_cost", "energy_cost"
+            "power", "capital_cost", "energy_cost", "carbon_cost", "operating_carbon"
         )
 
     @classmethod
@@ -79,6 +96,8 @@ class Network:
         """The inputs that change only the source's head, or the price of head against that of
         pipes. One search serves all their values."""
         names = {*OF_THE_PUMP, *self.scaling, "source_head"}
+        if "heat_price" in self.shared and "heat_hours" not in self.shared:
+            names.discard("hours")
         return frozenset(names - {"source_head", "max_head"} if self.is_rated else names)
 
     def default(self, name: str) -> float:

@@ -19,7 +19,7 @@ from ..studies.study import Study
 from ..studies.summary import ranges_of
 from .cases import Cases
 from .designs import SEARCH_BYTES, Designs, best_designs
-from .variables import LINK_AXIS, OF_THE_WHOLE
+from .variables import LINK_AXIS, OF_THE_LIFE, OF_THE_WHOLE
 
 CELLS_AT_ONCE = 2**16  # of (table, link, size), so that they stay in cache
 BLOCK_CELLS = 2**20  # of those in one block: a second or so of searching
@@ -93,5 +93,6 @@ def summary_of(result: Mapping[Any, Any]) -> dict[str, Any]:
         counts["unreliable"] = counts.pop("infeasible", 0)
         counts["infeasible"] = int(np.nansum(result["infeasible_count"]))
     counts["unproved"] = int(np.count_nonzero(np.asarray(result["gap"]) > 0))
-    told = [name for name in ("robust_cost", *OF_THE_WHOLE) if name in result and name != "status"]
+    totals = ("robust_cost", *OF_THE_WHOLE, *OF_THE_LIFE)
+    told = [name for name in totals if name in result and name != "status"]
     return {"ranges": ranges_of(result, told), "flags": dict(+Counter(counts))}

@@ -23,6 +23,7 @@ from .variables import (
     NETWORK_OUTPUTS,
     OF_A_LINK,
     OF_DEMANDS,
+    OF_THE_LIFE,
     OF_THE_PUMP,
     OWN_DEFAULTS,
     PUMP,
@@ -75,6 +76,7 @@ def _outputs(network: Network, asked: Any, is_sampled: bool) -> tuple[str, ...]:
             raise InputError("A sampled network always stores the same results. Leave out outputs.")
         return "total_cost", "head", "status"
     offered = [name for name in NETWORK_OUTPUTS if network.split or name not in SPLIT_OUTPUTS]
+    offered = [name for name in offered if name not in OF_THE_LIFE or name in network.life_outputs]
     if asked is None:
         return tuple(offered)
     if not isinstance(asked, str | list | tuple):
@@ -91,6 +93,7 @@ def _check_values(network: Network, values: Mapping[str, Value]) -> None:
     if np.any(np.less(values.get("max_head", 0.0), 0)):
         raise InputError("max_head is the most that the pump adds, so it must be at least 0.")
     network.new_pipes.check_states(values)
+    network.new_pipes.check_has_minimum(values)
 
 
 def _check_settings(document: Mapping[str, Any]) -> None:

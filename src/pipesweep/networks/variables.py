@@ -55,5 +55,7 @@ BY_LINK = by_name(
     _like("shortfall", "head", "head that the link's end lacks with any design", short="shortfall"),
     _like("link_status", "status", "status flags of the link"),
 )
-NETWORK_OUTPUTS = OF_THE_WHOLE | BY_LINK
+# Of the whole too, but only where the inputs lead to them.
+OF_THE_LIFE = by_name(*(OUTPUTS[n] for n in ("carbon_cost", "heat_cost", "emissions", "heat_loss")))
+NETWORK_OUTPUTS = OF_THE_WHOLE | OF_THE_LIFE | BY_LINK
 SPLIT_OUTPUTS = ("second_size", "second_length")
