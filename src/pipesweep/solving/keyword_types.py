@@ -38,10 +38,31 @@ class Inputs(TypedDict, total=False):
     price_break_diameter: Any
     price_factor: Any
     installation_factor: Any
+    fixed_price: Any
+    linear_price: Any
     interest_rate: Any
     lifetime: Any
     capital_charge: Any
     maintenance_rate: Any
+    salvage_fraction: Any
+    pump_life: Any
+    pipe_carbon: Any
+    carbon_exponent: Any
+    energy_carbon: Any
+    carbon_price: Any
+    ambient_temperature: Any
+    insulation_thickness: Any
+    insulation_conductivity: Any
+    insulation_price: Any
+    surface_coefficient: Any
+    burial_depth: Any
+    soil_conductivity: Any
+    heat_loss_coefficient: Any
+    heat_price: Any
+    heat_hours: Any
+    heat_capacity: Any
+    heat_load: Any
+    return_temperature: Any
     diameter: Any
     min_velocity: Any
     max_velocity: Any
@@ -65,6 +86,7 @@ class Inputs(TypedDict, total=False):
     inlet_pressure: Any
     outlet_pressure: Any
     suction_pressure: Any
+    compressor_stages: Any
     max_mach: Any
     slope: Any
     pump_power: Any
