@@ -5,17 +5,19 @@ length. It is worked out for each case from the first eight moments of its weigh
 it gives them back. A case whose flows meet a kink in any year is summed year by year.
 """
 
+import math
+
 import numpy as np
 
 from ..friction.law import Law
 from ..machine.formulas import fill
 from ..machine.jit import inline
-from ..machine.lanes import Lane, declare_rows
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane, run
 from ..machine.loops import for_each, when_any, while_any
 from ..machine.simd_math import at_least, at_most, exp, exprel, fma, log, log1p, pick
 from ..machine.steps import Step, sequence, step, with_number
 from .few_flows import transition
-from .periods import MOST_YEARS, age, head_of, load_period
+from .periods import MOST_YEARS, OVER_ONE_IN_FLOAT64, age, head_of, load_period
 
 NODES = 4
 _FLOWS = [f"run_flow_{k}" for k in range(NODES)]
@@ -23,6 +25,8 @@ _WEIGHTS = [f"run_weight_{k}" for k in range(NODES)]
 declare_rows(" ".join([*_FLOWS, *_WEIGHTS, *(f"moment_{k}" for k in range(2 * NODES))]))
 declare_rows("runs run_years run_growth run_discount least_growth")
 declare_rows("runs_left start_flow start_of_run node_flow node_weight")
+_ROUGH = {row: [f"rough_{row}_0", f"rough_{row}_1"] for row in ("node_flow", "node_weight")}
+declare_rows(" ".join(row for rows in _ROUGH.values() for row in rows))
 
 # Of the logarithm of the flow, over one run. The rule's remainder is then under 2e-10.
 _WIDEST_RUN = 0.5
@@ -64,6 +68,16 @@ def _add_moments(p: Lane) -> None:
     p.runs_left = at_least(p.runs_left - 1.0, 0.0)
 
 
+@inline
+def _rough_rule(p: Lane, middle: float, half: float) -> None:
+    """The rule of two years, which errs by 1e-5 and so serves to start a search."""
+    rise = p.flow_growth / p.start_flow
+    early, late = fma(middle - half + 1.0, rise, 1.0), fma(middle + half + 1.0, rise, 1.0)
+    later = (p.moment_1 - (middle - half) * p.moment_0) / (2.0 * half)
+    p.rough_node_flow_0, p.rough_node_weight_0 = early, (p.moment_0 - later) / early
+    p.rough_node_flow_1, p.rough_node_weight_1 = late, later / late
+
+
 @step
 def _orthogonal_quartic(p: Lane) -> None:
     """By Chebyshev's algorithm. Its lower coefficients wait in the rows of the weights."""
@@ -78,6 +92,7 @@ def _orthogonal_quartic(p: Lane) -> None:
     u3, u4 = t4 - a2 * t3 - b2 * s3, t5 - a2 * t4 - b2 * s4
     a3, b3 = u4 / u3 - t3 / t2, u3 / t2
     square_1, square_0 = -a0 - a1, a0 * a1 - b1
+    _rough_rule(p, -0.5 * square_1, math.sqrt(0.25 * square_1 * square_1 - square_0))
     cubic_2, cubic_1 = square_1 - a2, square_0 - a2 * square_1 - b2
     cubic_0 = b2 * a0 - a2 * square_0
     p.run_weight_3, p.run_weight_2 = cubic_2 - a3, cubic_1 - a3 * cubic_2 - b3
@@ -182,9 +197,16 @@ def _after_runs(p: Lane) -> None:
     p.year_weight = p.start_of_run * at_least(at_most(p.years_left + 1.0, 1.0), 0.0)
 
 
+def _by_precision(block: Block, count: int, parts: Parts) -> None:
+    """Run the first step, or in a twin the second."""
+    lane(block, 0).node_flow = 1.0  # a step has a twin only if it takes a lane
+    run(parts[0 if OVER_ONE_IN_FLOAT64 > 1.0 else 1], block, count)
+
+
 def in_runs(year: Step, law: Law, least_flow: float) -> Step:
     """For `over_years`: sum as many of the first years as `year_rule` stands for."""
-    nodes = for_each({"node_flow": _FLOWS, "node_weight": _WEIGHTS}, _enter_node, year)
+    rules = ({"node_flow": _FLOWS, "node_weight": _WEIGHTS}, _ROUGH)
+    nodes = step(_by_precision, *(for_each(rule, _enter_node, year) for rule in rules))
     return sequence(
         age,
         _at_least_flow,

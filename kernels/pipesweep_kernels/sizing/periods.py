@@ -25,7 +25,7 @@ declare_rows("head_sum saving_sum fall_sum all_smooth", input_efficiency_ratio=0
 Periods = Mapping[str, np.ndarray]
 
 MOST_YEARS = 501
-_OVER_ONE_IN_FLOAT64 = 1.0 + 1e-10
+OVER_ONE_IN_FLOAT64 = 1.0 + 1e-10  # by which a step knows that it is not its own twin
 
 
 @step
@@ -121,7 +121,7 @@ def _where_open(block: Block, count: int, parts: Parts) -> None:
     if 3 * GROUP * open_lanes > count:
         run(parts[0], block, count)
     elif open_lanes:
-        stride = GROUP if _OVER_ONE_IN_FLOAT64 > 1.0 else GROUP // 2  # a twin's lanes are narrower
+        stride = GROUP if OVER_ONE_IN_FLOAT64 > 1.0 else GROUP // 2  # a twin's lanes are narrower
         for group in range(count // GROUP):
             open_lanes = 0
             for i in range(group * GROUP, (group + 1) * GROUP):
