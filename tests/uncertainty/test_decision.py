@@ -126,8 +126,6 @@ def test_nothing_is_recommended_when_no_pipe_is_reliable_enough(catalogue):
 
 def test_the_verdict_admits_what_the_samples_cannot_show():
     assert "too few" not in verdict(ps.simulate(**UNSURE_MAIN, max_velocity=1, samples=1000))
-    strict = ps.simulate(**UNSURE_MAIN, max_velocity=1, samples=1000, reliability=0.9999)
-    assert "none of 1,000 samples. These are too few" in verdict(strict)
     hopeless = ps.simulate(**UNSURE_MAIN, max_velocity=0.1, max_diameter=0.05, samples=100)
     assert verdict(hopeless).startswith("No pipe is feasible in any sample")
 

@@ -7,7 +7,7 @@ from scipy import optimize
 
 import pipesweep as ps
 from pipesweep.inputs.variables import FLAGS
-from pipesweep.uncertainty.bore_to_buy import Futures
+from pipesweep.uncertainty.futures import Futures
 from sampled_cases import UNSURE_MAIN, UNSURE_STATIONS, drawn, lognormal, uniform
 
 SMOOTH = [
@@ -48,13 +48,11 @@ def test_the_candidates_and_the_minimum_are_those_of_brute_force(inputs):
 
 
 @pytest.mark.parametrize("inputs", SMOOTH)
-def test_a_smooth_study_costs_fourteen_bores(inputs, monkeypatch):
-    costed, costs = [], Futures._costs
-    monkeypatch.setattr(
-        Futures, "_costs", lambda *args: costed.append(args[1].size) or costs(*args)
-    )
+def test_a_smooth_study_costs_sixteen_bores(inputs, monkeypatch):
+    costed, costs = [], Futures.costs
+    monkeypatch.setattr(Futures, "costs", lambda *args: costed.append(args[1].size) or costs(*args))
     ps.simulate(**inputs, samples=256)
-    assert sum(costed) == 14
+    assert sum(costed) == 16  # the series, the bore to buy, and one on each side for its error
 
 
 def test_a_point_gets_the_same_bits_beside_rough_smooth_and_missing_ones():

@@ -80,7 +80,7 @@ PAIR = ["flow", "energy_price"]
             {"correlations": [[*PAIR, 0.9], ["flow", "hours", 0.9], ["hours", PAIR[1], -0.9]]},
             "flow, hours, energy_price are impossible",
         ),
-        ({"correlations": [[*PAIR, 0.5]], "sensitivity": True}, "only for independent"),
+        ({"correlations": [[*PAIR, 0.5]], "second_order": True}, "only for independent"),
         ({"correlations": [[*PAIR, 1.5]]}, "from -1 to 1"),
         ({"correlations": [[*PAIR, 0.5], [*PAIR[::-1], 0.2]]}, "twice"),
         ({"correlations": [["flow", "flow", 0.5]]}, "itself"),

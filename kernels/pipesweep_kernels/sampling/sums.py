@@ -154,3 +154,19 @@ def products(a: np.ndarray, b: np.ndarray, sums: np.ndarray) -> None:
             for i in range(left.size):
                 wide[i] = fma(left[i], right[i], wide[i])
         _fold(wide, sums[row])
+
+
+@array_kernel
+def add_by_slice(values: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
+    """Add `values`, as (row, sample), to `sums`, as (input, slice, row).
+
+    `labels` holds the slice of each (input, sample).
+    """
+    column = np.empty(values.shape[0])
+    for i in range(values.shape[1]):
+        for row in range(column.size):
+            column[row] = values[row, i]
+        for k in range(labels.shape[0]):
+            own = sums[k, labels[k, i]]
+            for row in range(column.size):
+                own[row] += column[row]

@@ -8,12 +8,20 @@ from pipesweep_kernels import flags
 from ..common.errors import InputError
 from ..common.text import percent, share
 from ..inputs.variables import LIMITS
+from .information import factor_label, worth_knowing
 from .result import Result
+from .sampling_error import (
+    deciding_count,
+    is_beyond,
+    sampling_error,
+    sampling_error_over_grid,
+    to_its_error,
+    unproved_reliability,
+)
 from .wording import capitalised
 
 _IN_HINDSIGHT = {"diameter": "the best diameter", "total_cost": "the cost of the best pipe"}
 _INFORMATION = "Value of information: knowing the future before buying would save {}."
-_FEW_BREACHES = 10
 _LEAST_SAVING = 1e-6  # of the cost; less is rounding, in a float32 store
 _LEAST_SWING = 1e-9  # of the nominal value; less is rounding
 
@@ -40,6 +48,7 @@ def verdict(result: Result) -> list[str]:
     lines = []
     if "robust_diameter" in result.data:
         lines += (_at_one_point if is_single else _over_grid)(result)
+        lines += worth_knowing(result)
     return [*lines, *_infeasible(result), *_what_matters(result)]
 
 
@@ -64,31 +73,42 @@ def _limit_in_words(result: Result) -> str:
     return "a limit"
 
 
+def reliability_beyond_samples(result: Result) -> list[str]:
+    """A line, if no pipe that was chosen could have been shown to be as reliable as asked."""
+    if "robust_diameter" not in result.data or not _limits_of(result):
+        return []
+    count, sampling = deciding_count(result), result.sampling
+    if not is_beyond(sampling, count) or result.data["robust_diameter"].isnull().all():
+        return []
+    return unproved_reliability(sampling, count, 0.0)
+
+
 def _at_one_point(result: Result) -> list[str]:
     sampling, voice = result.sampling, result.voice
     if np.isnan(result.value("robust_diameter")):
         return _nothing_to_buy(result)
     cost, value = result.value("robust_cost"), result.value("perfect_information_value")
-    bore = voice.amount("diameter", result.value("robust_diameter"))
+    bore, count = to_its_error(result, "robust_diameter", "diameter"), deciding_count(result)
     pipe = f"a bore of {bore}"
     if voice.sizes:
         pipe = f"{voice.size(result.value('robust_size'))} ({bore} bore)"
     limited = bool(_limits_of(result))
     among = f" that meets the limits with {percent(sampling.reliability)} probability"
+    if is_beyond(sampling, count):
+        among = " that meets the limits in enough of these samples"
     lines = [
-        f"Buy {pipe}. Its expected cost, {voice.amount('total_cost', cost)}, is the least of any "
-        f"{'size' if voice.sizes else 'bore'}{among * limited}.",
+        f"Buy {pipe}. Its expected cost, {to_its_error(result, 'robust_cost', 'total_cost')}, is "
+        f"the least of any {'size' if voice.sizes else 'bore'}{among * limited}.",
+        *sampling_error(result),
         *what_decided(result),
         *_cannot_carry(result),
         *(_how_sure_of_size if voice.sizes else _how_sure_of_bore)(result),
     ]
     if limited:
         breach = result.value("robust_breach_probability")
-        count = sampling.samples if voice.sizes else sampling.decision_samples
         part = share(breach) if breach else "none"
         lines.append(f"It breaks {_limit_in_words(result)} in {part} of {count:,} samples.")
-        if count * (1 - sampling.reliability) < _FEW_BREACHES:
-            lines[-1] += " These are too few to prove so high a reliability."
+        lines += unproved_reliability(sampling, count, breach)
     saving = "nothing"
     if value > 1e-9 * cost:
         saving = f"{voice.amount('total_cost', value, 3)} ({share(min(value / cost, 1))})"
@@ -192,6 +212,7 @@ def _over_grid(result: Result) -> list[str]:
         low, high = (result.voice.amount("size" if names else "diameter", end) for end in ends)
         span = low if low == high else f"from {low} to {high}"
         lines.append(f"Buy {span}, {'at every' if low == high else 'depending on the'} grid point.")
+        lines += [*sampling_error_over_grid(result), *reliability_beyond_samples(result)]
         costs, breaches = _passed_over(result)
         if held := np.count_nonzero((~np.isnan(costs) & (breaches < 1)).any(axis=-1)):
             lines.append(
@@ -228,21 +249,21 @@ def _infeasible(result: Result) -> list[str]:
 
 
 def _what_matters(result: Result) -> list[str]:
-    lines, inputs = [], result.array("input")
-    totals = result.data.get("total_cost_sobol_total")
-    if totals is not None and totals.isnull().all():
+    lines, by_swings = [], False
+    firsts = result.data.get("total_cost_sobol_first")
+    if firsts is not None and firsts.isnull().all():
         lines.append("Infeasible samples rule out Sobol indices, so swings rank the inputs.")
     for name, words in (_IN_HINDSIGHT if result.optimizes else {"total_cost": "the cost"}).items():
         if f"{name}_swing" not in result.data:
             continue
-        weights, by_variance = _weights(result, name)
-        known = weights[np.isfinite(weights).all(axis=1)]
+        weights, axis, order = _weights(result, name)
+        known, by_swings = weights[np.isfinite(weights).all(axis=1)], by_swings or not order
         if not known.size:
             lines.append(f"Infeasible cases hide which input matters most to {words}.")
         elif not known.any():
             lines.append(
                 f"No input changes {words}: it never varies, and its Sobol indices are zero."
-                if by_variance
+                if order
                 else f"No input changes {words} on its own, from its 5th to its 95th percentile."
             )
         else:
@@ -250,23 +271,39 @@ def _what_matters(result: Result) -> list[str]:
             k = int(wins.argmax())
             if len(weights) > 1:
                 why = f" at {wins[k]:,} of {len(weights):,} grid points"
-            elif by_variance:
-                why = f": its total Sobol index is {share(min(known[0, k], 1))}"
+            elif order:
+                why = f": its {order} Sobol index is {share(min(known[0, k], 1))}"
             else:
-                ends = result.array(f"{name}_swing", "input", "bound").reshape(-1, 2)[k]
+                ends = result.array(f"{name}_swing", axis, "bound").reshape(-1, 2)[k]
                 low, high = (result.voice.amount(name, end) for end in ends)
                 why = f": from its 5th to its 95th percentile, that goes from {low} to {high}"
-            lines.append(f"{result.voice.label(inputs[k])} matters most to {words}{why}.")
-    return lines
+            leader = str(result.row(axis)[k])
+            label = factor_label(result, leader) if order else result.voice.label(leader)
+            lines.append(f"{label} matters most to {words}{why}.")
+    return [*lines, *_dependence(result, by_swings)] if lines else []
 
 
-def _weights(result: Result, name: str) -> tuple[np.ndarray, bool]:
-    """Each input's weight at each point, and whether that is a Sobol index, or else a swing."""
-    count = result.data.sizes["input"]
-    if f"{name}_sobol_total" in result.data:
-        weights = result.array(f"{name}_sobol_total", "input").reshape(-1, count)
-        if np.isfinite(weights).any():
-            return weights, True
-    swings = result.array(f"{name}_swing", "input", "bound").reshape(-1, count, 2)
+def _dependence(result: Result, by_swings: bool) -> list[str]:
+    """How inputs that move together bear on their ranking."""
+    sampling = result.sampling
+    if len(result.study.uncertain) < 2 or not (sampling.correlations or sampling.sample_table):
+        return []
+    if by_swings:
+        cure = "" if sampling.sensitivity else " Set sensitivity for indices that count them."
+        among = " among the table's columns" if sampling.sample_table else ""
+        return [f"A swing moves one input alone, so it ignores the correlations{among}.{cure}"]
+    shared = "An index counts what an input tells of those that move with it, so indices overlap."
+    return [shared] if sampling.dependence else []
+
+
+def _weights(result: Result, name: str) -> tuple[np.ndarray, str, str]:
+    """The weights at each point, their axis, and their order of Sobol index, or none for swings."""
+    for key, order in (("total", "total"), ("first", "first-order")):
+        if f"{name}_sobol_{key}" in result.data:
+            weights = result.array(f"{name}_sobol_{key}", "input")
+            if np.isfinite(weights).any():
+                return weights.reshape(-1, weights.shape[-1]), "input", order
+    axis = "uncertain_input" if result.sampling.groups else "input"
+    swings = result.array(f"{name}_swing", axis, "bound").reshape(-1, result.data.sizes[axis], 2)
     sizes = np.abs(swings[..., 1] - swings[..., 0])
-    return np.where(sizes <= _LEAST_SWING * np.abs(swings[..., 0]), 0.0, sizes), False
+    return np.where(sizes <= _LEAST_SWING * np.abs(swings[..., 0]), 0.0, sizes), axis, ""

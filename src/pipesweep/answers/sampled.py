@@ -9,9 +9,11 @@ from ..models.problem import SIZE_AXIS
 from ..studies.summary import finite_range
 from .answer import Answer, Column, Table
 from .case import period_note
-from .decision import verdict
+from .decision import reliability_beyond_samples, verdict
 from .grid import range_headline
+from .information import information_table
 from .result import Result
+from .sampling_error import to_its_error
 from .tables import NEIGHBOURS, range_tables, size_table
 from .voice import share_cell
 from .warnings import counted_warnings
@@ -36,7 +38,7 @@ def _headline(result: Result) -> Answer:
         words = "Mean of the best bores in hindsight" if "diameter" in leads[0] else "Expected cost"
         return Answer(f"{words}: {voice.amount(leads[0], result.value(leads[0]))}")
     size = f"{voice.size(result.value('robust_size'))}, " if voice.sizes else ""
-    bore = voice.amount("diameter", result.value("robust_diameter"))
+    bore = to_its_error(result, "robust_diameter", "diameter")
     return Answer(f"Pipe to buy: {size}bore {bore}")
 
 
@@ -171,7 +173,7 @@ def _warnings(result: Result) -> Answer:
 
 
 def sobol_warnings(result: Result) -> list[str]:
-    """Why some Sobol indices are zero or NaN."""
+    """Why some Sobol indices are zero or NaN, and a reliability that the samples cannot show."""
 
     def where(count: int) -> str:
         return f" at {count:,} of {result.points:,} grid points" if result.points > 1 else ""
@@ -186,7 +188,7 @@ def sobol_warnings(result: Result) -> list[str]:
             f"The Sobol indices are refused, and stored as NaN{where(max(refused.values()))}, "
             "because some samples are infeasible. Loosen the limits, or narrow the distributions."
         )
-    return warnings
+    return [*warnings, *reliability_beyond_samples(result)]
 
 
 SECTIONS = (
@@ -195,6 +197,7 @@ SECTIONS = (
     _cost_of_each_size,
     _pipe_to_buy,
     _sizes_compared,
+    information_table,
     _hindsight,
     _warnings,
 )

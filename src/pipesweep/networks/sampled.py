@@ -1,7 +1,7 @@
 """The solver of a branched network under samples.
 
-Each range of samples finds the best design for each, and offers some of those. A point then tries
-the designs on the samples, and chooses one to build.
+Each range of samples finds the best design for each. A point then picks some of all those, however
+the ranges were cut, tries them on the samples, and chooses one to build.
 """
 
 import math
@@ -19,6 +19,7 @@ from ..models.problem import SIZE_AXIS
 from ..store.layout import Coordinate
 from ..studies.solver import SAMPLE_AXIS, Field, Partial, Results, length_of
 from ..studies.study import Study
+from ..uncertainty.tally import mean_and_error, moments_of
 from .cases import Cases
 from .designs import Designs
 from .network import Network
@@ -26,32 +27,31 @@ from .solver import BLOCK_CELLS, BLOCK_LINKS, CELLS_AT_ONCE, NetworkSolver, blan
 from .variables import BY_LINK, LINK_AXIS, OF_THE_WHOLE
 
 _MOST_TRIED = 256
+_DRAWN_AT_ONCE = 2**12
 _KEPT = ("total_cost", "head", "gap", "status")  # of each sample
 
 
 @dataclass(frozen=True)
 class Candidates:
     """Designs on (design, part, link), where the parts are the first size and, with `split`, the
-    second and its share. `counts` says in how many samples each was the best."""
+    second and its share."""
 
     parts: np.ndarray
-    counts: np.ndarray
 
     @classmethod
     def of(cls, designs: Designs, served: np.ndarray, split: bool) -> "Candidates":
         parts = designs[: 3 if split else 1]
-        return cls(np.stack([part[served] for part in parts], axis=1), np.ones(served.sum()))
+        return cls(np.stack([part[served] for part in parts], axis=1))
 
     @classmethod
     def joined(cls, groups: list["Candidates"]) -> "Candidates":
-        parts = np.concatenate([group.parts for group in groups])
-        return cls(parts, np.concatenate([group.counts for group in groups]))
+        return cls(np.concatenate([group.parts for group in groups]))
 
     def __len__(self) -> int:
-        return len(self.counts)
+        return len(self.parts)
 
     def take(self, which: np.ndarray) -> "Candidates":
-        return Candidates(self.parts[which], self.counts[which])
+        return Candidates(self.parts[which])
 
     @property
     def designs(self) -> Designs:
@@ -60,33 +60,31 @@ class Candidates:
         first, second = (self.parts[:, k].astype(np.int16) for k in (0, 1))
         return Designs(first, second, self.parts[:, 2].copy())
 
-    def distinct(self) -> "Candidates":
-        if not len(self):
-            return self
-        rows = self.parts.reshape(len(self), -1)
-        keys = np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}").ravel()
-        _, first, same = np.unique(keys, return_index=True, return_inverse=True)
-        return Candidates(self.parts[first], np.bincount(same, self.counts))
 
-    def thinned(self, most: int, network: Network) -> "Candidates":
-        """At most `most`: the commonest, and a spread from the leanest to the stoutest.
+def _stoutness(designs: Designs, network: Network) -> np.ndarray:
+    """The volume of each design's pipes, with the links weighted a little to tell designs apart."""
+    areas, lengths = np.square(network.catalogue.diameters), network.links.column("length", 1.0)
+    area = areas[designs.first] + designs.share * (areas[designs.second] - areas[designs.first])
+    marks = 1 + 1e-4 * np.random.default_rng(0).random(len(lengths))
+    return np.ascontiguousarray(area * (lengths * marks)).sum(axis=-1)
 
-        The spread is closest among the stoutest, which a high reliability needs.
-        """
-        if len(pool := self.distinct()) <= most:
-            return pool
-        designs, areas = pool.designs, np.square(network.catalogue.diameters)
-        area = areas[designs.first] + designs.share * (areas[designs.second] - areas[designs.first])
-        stoutest = np.argsort(
-            -(area * network.links.column("length", 1.0)).sum(axis=1), stable=True
-        )
-        quarter = max(most // 4, 1)
-        ranks = np.r_[
-            np.geomspace(1, len(pool), quarter) - 1,
-            np.linspace(0, len(pool) - 1, most - 2 * quarter + 1)[1:],
-        ]
-        commonest = np.argsort(-pool.counts, stable=True)[:quarter]
-        return pool.take(np.union1d(stoutest[ranks.round().astype(int)], commonest))
+
+def _worth_trying(stoutness: np.ndarray, most: int) -> np.ndarray:
+    """At most `most` samples with different designs: the commonest, and a spread of the others.
+
+    The spread is closest among the stoutest, which a high reliability needs.
+    """
+    served = np.flatnonzero(~np.isnan(stoutness))
+    _, first, counts = np.unique(-stoutness[served], return_index=True, return_counts=True)
+    if first.size <= most:
+        return served[first]
+    quarter = max(most // 4, 1)
+    ranks = np.r_[
+        np.geomspace(1, first.size, quarter) - 1,
+        np.linspace(0, first.size - 1, most - 2 * quarter + 1)[1:],
+    ]
+    commonest = np.argsort(-counts, stable=True)[:quarter]
+    return served[first[np.union1d(ranks.round().astype(int), commonest)]]
 
 
 def _variables(split: bool, keep_samples: bool) -> list[tuple[Variable, tuple[str, ...]]]:
@@ -103,6 +101,7 @@ def _variables(split: bool, keep_samples: bool) -> list[tuple[Variable, tuple[st
         add(f"robust_{name}", BY_LINK[name], meaning, LINK_AXIS)
     cost, head = OUTPUTS["total_cost"], OUTPUTS["head"]
     add("robust_cost", cost, "expected cost a year of the design to build")
+    add("robust_cost_stderr", cost, "standard error of that cost")
     add("robust_head_quantile", head, "quantile of the pump head that it needs", "quantile")
     add("robust_breach_probability", None, "share of samples in which it breaks a limit")
     add("least_breach_probability", None, "the least such share among the designs tried")
@@ -147,72 +146,78 @@ class SampledNetwork(NetworkSolver):
         self.recorded = {"medians": study.medians}
 
     @property
-    def offered(self) -> int:
-        """The designs that one range puts forward."""
-        return min(max(4 * self.tried // self.ranges, 2), self.tried, self.span)
-
-    @property
     def partials(self) -> dict[str, Partial]:
-        links, parts = len(self.network.links), 3 if self.network.split else 1
+        links, sizes = len(self.network.links), len(self.network.catalogue)
         return {
             "partial/samples": Partial({"kept": len(_KEPT), SAMPLE_AXIS: self.span}),
-            "partial/wins": Partial({LINK_AXIS: links, SIZE_AXIS: len(self.network.catalogue)}),
-            "partial/designs": Partial({"design": self.offered, "part": parts, LINK_AXIS: links}),
-            "partial/counts": Partial({"design": self.offered}),
+            "partial/wins": Partial({LINK_AXIS: links, SIZE_AXIS: sizes}),
+            "partial/stoutness": Partial({SAMPLE_AXIS: self.span}),
         }
 
     def memory(self, results: int) -> int:
         pool = 48 * len(self.network.links) * max(self.span, 10 * self.tried)
         return self.search_memory() + 100 * self.sampling.samples + pool
 
-    def _cases(self, point: dict[str, float], start: int, stop: int, most: int) -> Iterator[Cases]:
-        drawn = self.sampler.draw(start, stop - start)
-        for first in range(0, stop - start, most):
+    def _cases(self, point: dict[str, float], drawn: Results, most: int) -> Iterator[Cases]:
+        for first in range(0, next(iter(drawn.values())).size, most):
             some = {name: x[first : first + most] for name, x in drawn.items()}
             turned = {name: x[None] if self.one_table else x[:, None] for name, x in some.items()}
             yield Cases(self.network, point | turned)
 
     def solve(self, tile: Region, samples: range, wanted: Collection[str]) -> Results:
-        network, kept, groups = self.network, [], []
-        for cases in self._cases(self.first_of(tile), samples.start, samples.stop, self.at_once):
-            solution = cases.solve()
-            found = cases.results(solution, _KEPT)
-            kept.append([values.ravel() for values in found.values()])
-            groups.append(Candidates.of(solution.designs, solution.served, network.split))
-        best = Candidates.joined(groups).distinct()
-        designs, sizes = best.designs, len(network.catalogue)
+        network, kept, stoutness = self.network, [], []
+        sizes, drawn = len(network.catalogue), self.sampler.draw(samples.start, len(samples))
         places, wins = np.arange(len(network.links)) * sizes, np.zeros(network.cells)
-        for size, share in ((designs.first, 1 - designs.share), (designs.second, designs.share)):
-            weights = share * best.counts[:, None]
-            wins += np.bincount((places + size).ravel(), weights.ravel(), network.cells)
-        offered = best.thinned(self.offered, network)
-        left = np.concatenate(kept, axis=1), wins.reshape(-1, sizes), offered.parts, offered.counts
+        for cases in self._cases(self.first_of(tile), drawn, self.at_once):
+            solution = cases.solve()
+            kept.append([values.ravel() for values in cases.results(solution, _KEPT).values()])
+            best = Candidates.of(solution.designs, solution.served, network.split).designs
+            stoutness.append(np.full(solution.served.size, math.nan))
+            stoutness[-1][solution.served.ravel()] = _stoutness(best, network)
+            for size, share in ((best.first, 1 - best.share), (best.second, best.share)):
+                weights = np.broadcast_to(share, size.shape).ravel()
+                wins += np.bincount((places + size).ravel(), weights, network.cells)
+        left = np.concatenate(kept, axis=1), wins.reshape(-1, sizes), np.concatenate(stoutness)
         return dict(zip(self.partials, left, strict=True))
 
-    def _gathered(self, ranges: Iterator[Results]) -> tuple[np.ndarray, np.ndarray, Candidates]:
-        """The samples, wins and candidates of all a point's ranges."""
-        network, kept, groups = self.network, [], []
-        wins = np.zeros((len(network.links), len(network.catalogue)))
-        for partial in ranges:
-            samples, won, designs, counts = partial.values()
-            kept.append(samples)
-            wins += won
-            groups.append(Candidates(designs, counts).take(counts > 0))
-            if sum(map(len, groups)) > 8 * self.tried:
-                groups = [Candidates.joined(groups).thinned(4 * self.tried, network)]
-        candidates = Candidates.joined(groups).thinned(self.tried, network)
-        return np.concatenate(kept, axis=1)[:, : self.sampling.samples], wins, candidates
+    def _gathered(self, point: Region, ranges: Iterator[Results]) -> list[np.ndarray]:
+        """The samples, wins and stoutness of all a point's ranges."""
+        kept, stoutness, every = [], [], range(self.sampling.samples)
+        wins = np.zeros((len(self.network.links), len(self.network.catalogue)))
+        for start, partial in zip(every[:: self.span], ranges, strict=True):
+            own = every[start : start + self.span]
+            if "partial/stoutness" not in partial:  # an earlier release began the store
+                partial = self.solve(point, own, ())
+            kept.append(partial["partial/samples"][:, : len(own)])
+            stoutness.append(partial["partial/stoutness"][: len(own)])
+            wins += partial["partial/wins"]
+        return [np.concatenate(kept, axis=1), wins, np.concatenate(stoutness)]
+
+    def _candidates(self, point: dict[str, float], stoutness: np.ndarray) -> Candidates | None:
+        """The designs to try, found again from their samples."""
+        if not (chosen := _worth_trying(stoutness, self.tried)).size:
+            return None
+        drawn = {name: np.empty(chosen.size) for name in self.study.uncertain}
+        for run in np.unique(chosen // _DRAWN_AT_ONCE).tolist():
+            inside, start = chosen // _DRAWN_AT_ONCE == run, run * _DRAWN_AT_ONCE
+            for name, values in self.sampler.draw(start, _DRAWN_AT_ONCE).items():
+                drawn[name][inside] = values[chosen[inside] - start]
+        solutions = (cases.solve() for cases in self._cases(point, drawn, self.at_once))
+        return Candidates.joined(
+            [Candidates.of(x.designs, x.served, self.network.split) for x in solutions]
+        )
 
     def _trials(self, point: dict[str, float], designs: Designs) -> Iterator[dict[str, np.ndarray]]:
         """`Cases.trials` on (sample, design), for the samples that decide."""
         most = min(self.at_once, CELLS_AT_ONCE // _MOST_TRIED * 4)
-        for cases in self._cases(point, 0, self.sampling.decision_samples, most):
+        for cases in self._cases(point, self.sampler.draw(0, self.sampling.decision_samples), most):
             found = cases.trials(designs)
             yield {name: x.reshape(-1, x.shape[2]) for name, x in found.items()}
 
-    def _choose(self, point: dict[str, float], candidates: Candidates) -> dict[str, Any]:
-        found: dict[str, Any] = {"designs_tried": len(candidates), "status": flags.INFEASIBLE}
-        if not len(candidates):
+    def _choose(self, point: dict[str, float], stoutness: np.ndarray) -> dict[str, Any]:
+        candidates = self._candidates(point, stoutness)
+        found: dict[str, Any] = {"designs_tried": len(candidates or ()), "status": flags.INFEASIBLE}
+        if not candidates:
             return found
         costs, breaches = np.zeros((2, len(candidates)))
         for trial in self._trials(point, candidates.designs):
@@ -225,12 +230,15 @@ class SampledNetwork(NetworkSolver):
             return found
         best = reliable[costs[reliable].argmin()]
         design = candidates.take(np.array([best])).designs
-        heads = np.concatenate([trial["head"] for trial in self._trials(point, design)])
+        trials = [[x["head"][:, 0], x["total_cost"][:, 0]] for x in self._trials(point, design)]
+        heads, own_costs = np.concatenate(trials, axis=1)
+        error = mean_and_error(moments_of(own_costs[None]), self.sampling.sampler == "random")[1]
         median = Cases(self.network, point | self.study.medians)
         built = median.results(median.given(design), [*BY_LINK, "status"])
         return found | {
             **{f"robust_{name}": built[name][0, 0] for name in BY_LINK},
             "robust_cost": costs[best] / count,
+            "robust_cost_stderr": error[0],
             "robust_breach_probability": breaches[best] / count,
             "robust_head_quantile": np.quantile(heads, self.sampling.quantiles),
             "status": built["status"].item() & ~flags.INFEASIBLE,
@@ -238,10 +246,10 @@ class SampledNetwork(NetworkSolver):
 
     def combine(self, point: Region, ranges: Iterator[Results], wanted: Collection[str]) -> Results:
         links, missing = self.network.links, self.within(point)[1]
-        kept, wins, candidates = self._gathered(ranges)
+        kept, wins, stoutness = self._gathered(point, ranges)
         samples = dict(zip(_KEPT, kept, strict=True))
         served = ~np.isnan(samples["total_cost"])
-        found = self._choose(self.first_of(point), candidates)
+        found = self._choose(self.first_of(point), stoutness)
         found["infeasible_count"] = np.count_nonzero(samples["status"] % 2)
         if served.any():
             wins[links.existing] = math.nan

@@ -1,25 +1,23 @@
-"""The diameter to buy when any is on sale, from the first `decision_samples` samples.
+"""The diameter to buy when any is on sale.
 
 Each sample allows one range of bores. The mean cost has one minimum, or one on each side of a
 price break, so the answer is a minimum, or the nearest bore to it that enough samples allow.
+The first samples decide, unless they leave the bore in doubt. Then more do; and where a few samples
+carry much of the cost, so would rarer ones, and weighted samples of the tails give the mean cost.
 """
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from pipesweep_kernels.sizing.line import SLACK
-
-from ..common.scratch import Scratch
-from ..models.problem import Problem
+from .bore_error import sampling_errors
 from .experiment import Experiment
-from .points import CASES_AT_ONCE, Points
+from .futures import Futures
+from .points import CASES_AT_ONCE, Points, joined
 from .tally import rank_of
 
-_COSTS_AT_ONCE = 4 * CASES_AT_ONCE  # they are the only output
-_scratch = Scratch()
 _TERMS = np.arange(13)
 _REACH = np.log(2) / 2 + 0.03  # in ln D: that of the candidates, and room for a centre that is off
 # The cost has terms near D and D⁻⁵. Times D to this power, both are as easy to follow.
@@ -32,107 +30,8 @@ _NEWTON_STEPS = 7
 CANDIDATE_RATIOS = 2.0 ** (np.arange(-12, 13) / 24)
 _MIDDLE = CANDIDATE_RATIOS.size // 2
 _STEP = 1e-6  # in ln D, for the slope
+_SURE = 2e-4  # of the bore: a standard error that seldom moves the fourth digit
 _NEAR = 1.01  # a rough curve's minimum is seldom further than this from the true one
-
-
-def hindsight_outputs(problem: Problem) -> tuple[str, ...]:
-    """What `Futures` needs of each sample's own optimum."""
-    return "diameter", "total_cost", *("least_diameter", "greatest_diameter") * problem.is_bounded
-
-
-class Futures:
-    """Some points and the samples, with the optimum and the bores allowed in each case.
-
-    Its own arrays are (point, sample). Bores come as (point, bore), for the points `which`.
-    """
-
-    def __init__(
-        self, problem: Problem, points: Points, samples: Mapping, hindsight: Mapping
-    ) -> None:
-        self.points, self.samples = points, samples
-        self._costing = problem.at_diameters("bore_cost")
-        self.optima, self.least_cost = hindsight["diameter"][:, 0], hindsight["total_cost"][:, 0]
-        self.count = self.optima.shape[1]
-        self.limited = "least_diameter" in hindsight
-        self.mean_least_cost = self.least_cost.mean(axis=1)  # of the feasible samples
-        self.feasible = np.full(points.count, self.count)
-        if np.isnan(self.mean_least_cost).any():
-            self.feasible = (~np.isnan(self.least_cost)).sum(axis=1)
-            self.mean_least_cost = self.mean_of_feasible(self.least_cost)
-        if self.limited:
-            self.narrowest, self.widest = (
-                np.where(np.isnan(self.least_cost), np.nan, hindsight[name][:, 0])
-                for name in ("least_diameter", "greatest_diameter")
-            )
-
-    def mean_of_feasible(self, values: np.ndarray) -> np.ndarray:
-        return np.nansum(values, axis=1) / np.where(self.feasible > 0, self.feasible, np.nan)
-
-    def _costs(self, bores: np.ndarray, which: np.ndarray) -> Iterator[tuple[tuple, np.ndarray]]:
-        """For a tile of `bores` at a time: where it lies, and its cost in every sample."""
-        columns = max(_COSTS_AT_ONCE // self.count, 1)
-        rows = max(columns // bores.shape[1], 1)
-        for row in range(0, len(bores), rows):
-            points = self.points.take(which[row : row + rows])
-            for column in range(0, bores.shape[1], columns):
-                tile = np.s_[row : row + rows, column : column + columns]
-                costs = _scratch.empty("costs", (*bores[tile].shape, self.count), np.float64)
-                inputs = {**self.samples, "diameter": bores[tile][..., None]}
-                points.solve(self._costing, inputs, {"bore_cost": costs})
-                yield tile, costs
-
-    def mean_cost(self, bores: np.ndarray, which: np.ndarray) -> np.ndarray:
-        means = np.empty(bores.shape)
-        for tile, costs in self._costs(bores, which):
-            means[tile] = costs.mean(axis=-1)
-        return means
-
-    def judge(self, bores: np.ndarray, which: np.ndarray) -> np.ndarray:
-        """Each bore's mean cost, its share of breaches, and its mean regret without a breach."""
-        mean, breach, regret = judged = np.empty((3, *bores.shape))
-        for tile, costs in self._costs(bores, which):
-            rows, some = which[tile[0]], bores[tile][..., None]
-            mean[tile] = costs.mean(axis=-1)
-            costs -= self.least_cost[rows, None]
-            broken = np.isnan(costs)
-            if self.limited:
-                broken |= ~_allowed(some, self.narrowest[rows, None], self.widest[rows, None])
-            met = np.full(costs.shape[:2], self.count)
-            if broken.any():
-                met -= broken.sum(axis=-1, dtype=np.uint32 if self.count < 2**32 else np.int64)
-                np.putmask(costs, broken, 0.0)
-            breach[tile] = (self.count - met) / self.count
-            regret[tile] = np.maximum(costs.sum(axis=-1), 0.0) / np.where(met > 0, met, np.nan)
-        return judged
-
-    def always_and_never_allowed(self, bores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The bores of all points that every sample allows, and some that none does."""
-        always = np.broadcast_to((self.feasible == self.count)[:, None], bores.shape)
-        if not self.limited:
-            return always, np.zeros(bores.shape, bool)
-        strictest = self.narrowest.max(axis=1)[:, None], self.widest.min(axis=1)[:, None]
-        loosest = (
-            np.fmin.reduce(self.narrowest, 1)[:, None],
-            np.fmax.reduce(self.widest, 1)[:, None],
-        )
-        return always & _allowed(bores, *strictest), ~_allowed(bores, *loosest)
-
-    def allowed_ranges(self, needed: int) -> np.ndarray:
-        """The starts and ends of the ranges that `needed` samples allow, as (end, point, range).
-
-        NaN fills the places that a point does not use.
-        """
-        if not self.limited:
-            return np.where(self.feasible >= needed, [[0.0], [np.inf]], np.nan)[..., None]
-        # `needed` ranges overlap from the (k + needed)th start to the (k + 1)th end.
-        spare, widest = self.count - needed, np.maximum(self.widest, self.narrowest)
-        starts = np.sort(np.partition(self.narrowest, needed - 1)[:, needed - 1 :])
-        ends = np.sort(np.partition(widest, spare)[:, : spare + 1])
-        return np.where(starts <= ends, [starts, ends], np.nan)
-
-
-def _allowed(bores: np.ndarray, narrowest: np.ndarray, widest: np.ndarray) -> np.ndarray:
-    return (bores * (1 + SLACK) >= narrowest) & (bores * (1 - SLACK) <= widest)
 
 
 def _times(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -217,21 +116,12 @@ def _bracket(experiment: Experiment, futures: Futures, ranges: np.ndarray) -> li
     # The minimum lies among the optima, unless limits or the frozen rule have moved those.
     margin = 4.0 if futures.limited or problem.spacing_rule == "frozen" else 1.0
     hull = np.fmin.reduce(ranges[0], axis=1), np.fmax.reduce(ranges[1], axis=1)
-    low = np.clip(np.fmin.reduce(futures.optima, axis=1) / margin, *hull)
-    high = np.clip(np.fmax.reduce(futures.optima, axis=1) * margin, *hull)
+    low = np.clip(futures.least_optimum / margin, *hull)
+    high = np.clip(futures.greatest_optimum * margin, *hull)
     if "small_price_exponent" not in problem.given:
         return [low, high]
     values = {**problem.defaults, **futures.points.values, **experiment.medians}
     return [low, np.clip(np.ravel(values["price_break_diameter"]), low, high), high]
-
-
-def _first_guess(futures: Futures) -> np.ndarray:
-    """The answer if each sample's cost were a D + b / D⁵."""
-    bores, costs = futures.optima[:, :1024], futures.least_cost[:, :1024]
-    rising = np.nan_to_num(costs / bores)
-    falling = rising * np.nan_to_num(np.square(bores * bores * bores))
-    with np.errstate(invalid="ignore"):
-        return (falling.sum(axis=1) / rising.sum(axis=1)) ** (1 / 6)
 
 
 def _nearest_allowed(bores: np.ndarray, ranges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -266,30 +156,105 @@ def _judge(futures: Futures, curve: MeanCost, bores: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(bores), np.nan, judged)
 
 
-def best_bore(
-    experiment: Experiment, futures: Futures, mean_least_cost: np.ndarray
+def best_bores(
+    experiment: Experiment,
+    points: Points,
+    hindsight: Mapping[str, np.ndarray],
+    mean_least_cost: np.ndarray,
+    its_error: np.ndarray,
 ) -> dict[str, np.ndarray]:
-    """The decision at each point. `mean_least_cost` is that of the optima over all samples."""
+    """The decision at each point, given the optima's mean cost over all samples.
+
+    `hindsight` has the `hindsight_outputs` of the first samples, or nothing.
+    """
+
+    def decide(which: np.ndarray, count: int, known: Mapping, tails: bool = False) -> dict:
+        parts, step = [], max(CASES_AT_ONCE // (most if tails else count), 1)
+        for group in np.split(which, range(step, which.size, step)):
+            some, solved = points.take(group), {name: x[group] for name, x in known.items()}
+            judged = Futures(experiment, some, count, solved)
+            costed = Futures(experiment, some, most, weighted=True) if tails else judged
+            optima = mean_least_cost[group], its_error[group]
+            parts.append(_best_bore(experiment, costed, judged, *optima))
+        return joined(parts)
+
+    def improve(which: np.ndarray, count: int, tails: bool = False) -> np.ndarray:
+        """Return the points that got a bore. Far out in a tail, any gas line chokes."""
+        better = decide(which, count, {}, tails)
+        kept = ~(tails & np.isnan(better["robust_diameter"]))
+        for name, values in better.items():
+            found[name][which[kept]] = values[kept]
+        return which[kept]
+
+    first, most = experiment.bore_samples
+    found = decide(np.arange(points.count), first, hindsight)
+    doubt = np.nan_to_num(found["robust_diameter_stderr"] / found["robust_diameter"]) / _SURE
+    is_heavy = experiment.needs_tails(found["largest_share"], first)
+    if (heavy := np.flatnonzero(is_heavy & ~np.isnan(found["robust_diameter"]))).size:
+        doubt[improve(heavy, most if experiment.problem.is_bounded else first, tails=True)] = 0.0
+    # Four times the samples halve the error, and fewer would not be worth the work.
+    wanted = np.minimum(first * 4 ** np.ceil(np.log2(np.clip(doubt, 1, 2**25))), most)
+    for count in np.unique(wanted[wanted >= 4 * first]):
+        improve(np.flatnonzero(wanted == count), int(count))
+    del found["largest_share"]
+    return found
+
+
+def _judge_with_tails(
+    costed: Futures, judged: Futures, curve: MeanCost, bores: np.ndarray
+) -> tuple:
+    """As `_judge`, where the samples `costed` are weighted."""
+    every, cost = np.arange(len(bores)), curve.at(bores)
+    if (untold := np.isnan(cost).any(axis=1)).any():
+        cost[untold] = costed.mean_cost(bores[untold], every[untold])
+    _, breach, regret = judged.judge(bores, every)
+    if not judged.limited:
+        regret = np.maximum(cost - costed.mean_least_cost[:, None], 0.0)
+    return cost, breach, regret
+
+
+def _best_bore(
+    experiment: Experiment,
+    costed: Futures,
+    judged: Futures,
+    mean_least_cost: np.ndarray,
+    its_error: np.ndarray,
+) -> dict[str, np.ndarray]:
+    """Costs come from the futures `costed`, and limits from those `judged`: mostly the same."""
     sampling = experiment.sampling
-    ranges = futures.allowed_ranges(int(rank_of(sampling.reliability, sampling.decision_samples)))
-    ends = _bracket(experiment, futures, ranges)
-    curve = MeanCost(futures, np.clip(_first_guess(futures), ends[0], ends[-1]))
-    minima = [_minimum(futures, curve, *pair) for pair in itertools.pairwise(ends)]
+    ranges = judged.allowed_ranges(int(rank_of(sampling.reliability, judged.count)))
+    ends = _bracket(experiment, costed, ranges)
+    curve = MeanCost(costed, np.clip(costed.first_guess, ends[0], ends[-1]))
+    minima = [_minimum(costed, curve, *pair) for pair in itertools.pairwise(ends)]
     options = [option for bores in minima for option in _nearest_allowed(bores, ranges)]
-    robust = centre = _cheapest(futures, np.column_stack(options))
-    if np.isnan(robust).any():  # the candidates still show how near to the limits a bore can come
-        centre = np.where(np.isnan(robust), futures.mean_of_feasible(futures.optima), robust)
-    candidates = centre[:, None] * CANDIDATE_RATIOS
-    cost, breach, regret = _judge(futures, curve, candidates)
-    if sampling.decision_samples < sampling.samples:
+    robust = _cheapest(costed, np.column_stack(options))
+    # With none to buy, the candidates still show how near to the limits a bore can come.
+    candidates = np.where(np.isnan(robust), judged.mean_optimum, robust)[:, None] * CANDIDATE_RATIOS
+    if costed is judged:
+        cost, breach, regret = _judge(judged, curve, candidates)
+    else:
+        cost, breach, regret = _judge_with_tails(costed, judged, curve, candidates)
+    is_held = (ranges == robust[:, None]).any(axis=(0, 2))
+    bore_error, cost_error, excess_error = sampling_errors(
+        costed, judged, robust, cost[:, _MIDDLE], is_held, sampling.sampler == "random"
+    )
+    if costed is judged and judged.count < sampling.samples:
         # The optima's cost is known on all samples and on the subset: the gap corrects the subset.
-        cost += (mean_least_cost - futures.mean_least_cost)[:, None]
+        cost += (mean_least_cost - judged.mean_least_cost)[:, None]
+        cost_error = np.hypot(excess_error, its_error)
+    of_the_bore = {
+        "robust_diameter": robust,
+        "robust_diameter_stderr": bore_error,
+        "robust_cost": cost[:, _MIDDLE],
+        "robust_cost_stderr": cost_error,
+        "robust_breach_probability": breach[:, _MIDDLE],
+        "perfect_information_value": regret[:, _MIDDLE],
+    }
     found = ~np.isnan(robust + cost[:, _MIDDLE])
     return {
-        "robust_diameter": np.where(found, robust, np.nan),
-        "robust_cost": np.where(found, cost[:, _MIDDLE], np.nan),
-        "robust_breach_probability": np.where(found, breach[:, _MIDDLE], np.nan),
-        "perfect_information_value": np.where(found, regret[:, _MIDDLE], np.nan),
+        **{name: np.where(found, values, np.nan) for name, values in of_the_bore.items()},
+        "deciding_count": np.full(robust.size, float(costed.count)),
+        "largest_share": judged.largest_share,
         "candidate_diameter": candidates,
         "expected_cost": cost,
         "breach_probability": breach,

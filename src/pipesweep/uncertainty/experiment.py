@@ -1,5 +1,6 @@
 """What a sampled study of a line solves and decides, with its distributions checked."""
 
+import functools
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,14 +8,20 @@ import numpy as np
 from ..common.errors import InputError
 from ..engine.grids import Grid
 from ..models.base import BAND, GROWTH
+from ..models.posing import pose
 from ..solving.cautions import watched
 from ..studies.samples.distributions import LEAST_PROBABILITY, Discrete, Distribution, Trimmed
 from ..studies.samples.reading import NEGLIGIBLE
 from ..studies.samples.sampler import Sampler
 from ..studies.samples.settings import Sampling
 from ..studies.study import Study
+from .slices import MOST_SLICED, Slices
 
 SWING_LEVELS = (0.05, 0.95)
+_MOST_DECIDING = 2**24  # samples, unless asked: one block takes them all
+_DECIDING_SHARE = 64  # one sample in so many always decides, which costs a few per cent
+_LEAST_WEIGHTED = 2**10
+_HEAVY_SHARE, _HEAVY_TIMES = 0.005, 100  # one sample's share of a sum, and its ratio to the mean
 
 
 class Experiment:
@@ -22,7 +29,8 @@ class Experiment:
         if not study.uncertain:
             raise InputError(
                 "No input has a distribution. Give one, such as "
-                'energy_price={"distribution": "lognormal", "mean": 0.12, "sd": 0.03}.'
+                'energy_price={"distribution": "lognormal", "mean": 0.12, "sd": 0.03}, or '
+                "a sample_table."
             )
         self.grid = grid = study.grid()
         self.problem, self.inputs = grid.problem, tuple(study.uncertain)
@@ -34,7 +42,7 @@ class Experiment:
         self.problem.check_has_minimum({**grid.values, **self.sampler.quantiles(NEGLIGIBLE)})
 
         optimizing = self.problem.task == "optimize"
-        # The outputs that get swings and indices, which come first among those with statistics.
+        # The outputs that get swings, which come first among those with statistics.
         self.targets = ("diameter", "total_cost") if optimizing else ("total_cost",)
         others = (n for n in self.problem.outputs if n not in ("size", "diameter", "status"))
         self.outputs = tuple(dict.fromkeys([*self.targets, *others]))
@@ -47,14 +55,55 @@ class Experiment:
         self.sketches_per_point = len(self.outputs) + self.sizes
         sized = ("size",) if "size" in self.problem.outputs else ()
         self.kept_outputs = (*self.outputs, *sized, "status")  # solved for every sample
-        swapped = len(self.inputs) * (1 + self.sampling.second_order)
-        self.solves_per_sample = 2 + swapped if self.sampling.sensitivity else 1
+
+        self.factors = self.sampling.factors(self.inputs)
+        self.indexed = self._indexed() if self.sampling.sensitivity else ()
+        # Independent inputs are swapped between two sets of samples, and others only sliced.
+        self.swaps = self.sampling.sensitivity and not self.sampling.dependence
+        self.informs = self.sampling.sensitivity and self.decides
+        swapped = len(self.factors) * (1 + self.sampling.second_order)
+        self.solves_per_sample = 2 + swapped if self.swaps else 1
+
+    def _indexed(self) -> tuple[str, ...]:
+        """The outputs that get indices: all, if the study names its own."""
+        problem = self.problem
+        usual = pose(problem.task, problem.given, **problem.settings).outputs
+        return self.targets if problem.outputs == usual else self.outputs
+
+    @property
+    def bore_samples(self) -> tuple[int, int]:
+        """The samples that choose a bore; and the most that do if the first leave it in doubt."""
+        sampling = self.sampling
+        if sampling.decision_samples != sampling.usual_decision_samples:
+            return sampling.decision_samples, sampling.decision_samples
+        most = min(sampling.samples, _MOST_DECIDING)
+        first = min(sampling.samples // _DECIDING_SHARE, most)
+        return max(first, sampling.decision_samples), max(most, sampling.decision_samples)
+
+    def needs_tails(self, largest_share: np.ndarray, count: int) -> np.ndarray:
+        """Where one of `count` samples makes up so much of a mean that rarer ones must matter.
+
+        A table has no futures but its rows.
+        """
+        can_weigh = self.sampler.table is None and count >= _LEAST_WEIGHTED
+        return can_weigh & (largest_share > max(_HEAVY_SHARE, _HEAVY_TIMES / count))
+
+    @property
+    def sliced_samples(self) -> int:
+        sampling = self.sampling
+        return min(sampling.decision_samples if self.swaps else sampling.samples, MOST_SLICED)
+
+    @functools.cached_property
+    def slices(self) -> Slices:
+        return Slices(self.sampler.typical(self.sliced_samples))
 
 
 def _check_whole_years(grid: Grid, distributions: Mapping[str, Distribution]) -> None:
     growth, lifetime = grid.problem.given & GROWTH, distributions.get("lifetime")
     if growth and lifetime:
         probes = lifetime.quantiles(*np.linspace(0, 1, 1002)[1:-1])
+        if (table := getattr(lifetime, "table", None)) and "lifetime" not in table.whole:
+            raise InputError(f"{min(growth)} needs a lifetime in whole years. Round that column.")
         if np.mod(lifetime.values if isinstance(lifetime, Discrete) else probes, 1).any():
             raise InputError(
                 f"{min(growth)} needs a lifetime in whole years. Give lifetime a discrete "
@@ -77,6 +126,8 @@ def _in_one_phase(grid: Grid, distributions: Mapping[str, Distribution]) -> dict
     try:
         check(NEGLIGIBLE, 1 - NEGLIGIBLE)
     except InputError as error:
+        if all(hasattr(each, "table") for each in states.values()):
+            raise InputError(f"Some rows of the sample table reach too far. {error}") from None
         raise InputError(
             f"The distribution of {' or '.join(states)} reaches too far: narrow it, or bound it "
             f"with low and high. {error}"

@@ -18,12 +18,22 @@ from pipesweep_kernels.sampling.sums import (
     regrets,
     tally,
 )
+from pipesweep_kernels.sizing.every_size import cost_rows
 
 from ..common.scratch import Scratch
 from ..solving.cautions import CAUTIONS, raised
 from .experiment import Experiment
 from .points import Points
-from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr, rank_of
+from .tally import (
+    LEAF,
+    MOMENTS,
+    Sketches,
+    add_in_pairs,
+    mean_and_error,
+    mean_sd_stderr,
+    moments_of,
+    rank_of,
+)
 
 # The other flags tell how a pipe was chosen, and the verdict tells that.
 PIPE_WARNINGS = ("laminar", "transitional", "outside_friction_range", *CAUTIONS)
@@ -61,8 +71,29 @@ def count_true(rows: np.ndarray) -> list[int]:
     return [int(np.count_nonzero(row)) for row in rows]
 
 
+def _cost_of_each(moments: np.ndarray, samples: int) -> np.ndarray:
+    """A size that cannot carry the flow in some sample has no expected cost."""
+    costed = moments[:, :, COUNT].sum(axis=-1) == samples
+    return np.where(costed, moments[:, :, SUM].sum(axis=-1) / samples, np.nan)
+
+
+def _weighted_moments(experiment: Experiment, point: Points) -> np.ndarray:
+    """Those of each size's cost and then the optimum's, from samples that reach into the tails."""
+    problem = experiment.problem.with_outputs(*cost_rows(experiment.sizes), "best_cost")
+    sums, count = np.zeros((experiment.sizes + 1, *MOMENTS)), experiment.bore_samples[1]
+    for start in range(0, count, LEAF):
+        samples, weights = experiment.sampler.weighted(start, min(LEAF, count - start))
+        costs = np.concatenate([x[0] for x in point.solve(problem, samples).values()])
+        sums += moments_of(np.abs(costs) * weights)
+    return sums
+
+
 def best_size(
-    experiment: Experiment, moments: np.ndarray, sums: np.ndarray, sketches: Sketches
+    experiment: Experiment,
+    points: Points,
+    moments: np.ndarray,
+    sums: np.ndarray,
+    sketches: Sketches,
 ) -> dict[str, np.ndarray]:
     """The decision at each point, from the totals of `sum_sizes`."""
     samples, sizes = experiment.sampling.samples, experiment.sizes
@@ -70,19 +101,35 @@ def best_size(
     levels = sorted({0.95, *experiment.sampling.quantiles})
     by_level = dict(zip(levels, sketches.quantiles(levels, by_row)[0].T, strict=True))
     quantiles = {level: costs.reshape(sizes, -1).T for level, costs in by_level.items()}
-    # A size that cannot carry the flow in some sample has no expected cost.
-    costed, met = moments[:, :, COUNT].sum(axis=-1) == samples, sums[:, :, MET]
-    expected = np.where(costed, moments[:, :, SUM].sum(axis=-1) / samples, np.nan)
+    expected, met = _cost_of_each(moments, samples), sums[:, :, MET]
+    costed, moments = ~np.isnan(expected), moments.copy()
     regret = np.maximum(sums[:, :, REGRET], 0.0) / np.where(met > 0, met, np.nan)
     breach = (samples - met) / samples
     allowed = costed & (met >= rank_of(experiment.sampling.reliability, samples))
     choice = np.where(allowed, expected, np.inf).argmin(axis=1)
+    shares = sketches.ends[:, 1].reshape(sizes, -1).T / (samples * expected)
+    is_heavy = experiment.needs_tails(shares[np.arange(choice.size), choice], samples)
+    for k in np.flatnonzero(is_heavy & allowed.any(axis=1)):
+        weighted = _weighted_moments(experiment, points.take(slice(k, k + 1)))
+        *costs, least = mean_and_error(weighted, True)[0]
+        if np.isfinite(costs)[costed[k]].all():  # far out in a tail, any gas line chokes
+            moments[k], expected[k] = weighted[:-1], costs
+            choice[k] = np.where(allowed[k], expected[k], np.inf).argmin()
+            if not experiment.problem.is_bounded and np.isfinite(least):
+                regret[k] = np.maximum(expected[k] - least, 0.0)
 
     def chosen(by_size: np.ndarray) -> np.ndarray:
         table = np.broadcast_to(by_size, allowed.shape)
         return np.where(allowed.any(axis=1), table[np.arange(len(table)), choice], np.nan)
 
+    # Sizes share the samples, so their difference is far surer than either cost.
+    excess = moments.copy()
+    excess[:, :, SUM] -= moments[np.arange(len(moments)), choice, None, SUM]
+    cost_error = mean_and_error(moments, experiment.sampling.sampler == "random")[1]
+    is_known = costed & allowed.any(axis=1, keepdims=True)
     return {
+        "robust_cost_stderr": chosen(cost_error),
+        "excess_cost_stderr": np.where(is_known, mean_and_error(excess, False)[1], np.nan),
         "robust_size": chosen(np.arange(sizes)),
         "robust_diameter": chosen(experiment.problem.at_diameters().by_size["diameter"]),
         "robust_cost": chosen(expected),

@@ -68,3 +68,7 @@ def _shared(column: np.ndarray) -> Value:
 def _on_axes(name: str, value: Value, shape: tuple[int, ...]) -> np.ndarray:
     array = np.asarray(value, dtype=np.uint8 if name == "status" else np.float64)
     return array if array.shape == shape else np.broadcast_to(array, shape).copy()
+
+
+def joined(parts: list[dict[str, np.ndarray]], axis: int = 0) -> dict[str, np.ndarray]:
+    return {name: np.concatenate([part[name] for part in parts], axis) for name in parts[0]}

@@ -10,8 +10,10 @@ from pipesweep_kernels.sizing.every_size import cost_rows
 
 from ..common.scratch import Scratch
 from ..inputs.variables import FLAGS
-from .bore_to_buy import Futures, best_bore, hindsight_outputs
+from .bore_to_buy import best_bores
 from .experiment import Experiment
+from .futures import hindsight_outputs
+from .information import information
 from .pipe_to_buy import (
     PIPE_WARNINGS,
     best_size,
@@ -20,8 +22,8 @@ from .pipe_to_buy import (
     count_true,
     sum_sizes,
 )
-from .points import CASES_AT_ONCE, Points
-from .sensitivity import indices, sum_effects, sums_shape
+from .points import Points
+from .sensitivity import indices, sliced_indices, sum_effects, sums_shape
 from .swings import swings_at
 from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr
 
@@ -34,9 +36,13 @@ def sums_dtype(experiment: Experiment) -> np.dtype:
     shapes = {
         "outputs": (len(experiment.outputs), *MOMENTS),
         "flags": (len(COUNTED_FLAGS),),
-        "effects": sums_shape(experiment),
+        "effects": (len(experiment.targets), *sums_shape(experiment)),
         "size_costs": (experiment.sizes, *MOMENTS),
         "sizes": (experiment.sizes, 3),
+        "more_effects": (
+            len(experiment.indexed[len(experiment.targets) :]),
+            *sums_shape(experiment),
+        ),
     }
     return np.dtype([(name, "f8", shape) for name, shape in shapes.items() if math.prod(shape)])
 
@@ -71,7 +77,7 @@ class Reduction:
         values = self._scratch.empty("outputs", (self._rows, count), np.float64)
         out = dict(zip(experiment.outputs, values.reshape(-1, points.count, 1, count), strict=True))
         problem, watching = self._problem, min(self._to_watch - start, count)
-        subset = experiment.sampling.decision_samples
+        subset = experiment.bore_samples[0]
         deciding = experiment.chooses_bore and not start and subset <= count
         also = hindsight_outputs(problem) if deciding else experiment.watched * (watching > 0)
         if experiment.sizes:
@@ -96,12 +102,14 @@ class Reduction:
         status = solved["status"][:, 0]
         for k in np.flatnonzero(_MASKS & np.bitwise_or.reduce(status, axis=None)):
             sums["flags"][:, k] = count_true(status & _MASKS[k])
-        if experiment.sampling.sensitivity:
+        if experiment.swaps:
             sets = samples, experiment.sampler.draw(start, count, second=True)
-            rows = slice(len(experiment.targets) * points.count)
-            sums["effects"] = sum_effects(
-                experiment, points, sets, values[rows], self._centres[rows]
-            )
+            rows = slice(len(experiment.indexed) * points.count)
+            with np.errstate(invalid="ignore"):  # an output may be infinite
+                effects = sum_effects(experiment, points, sets, values[rows], self._centres[rows])
+            sums["effects"], more = np.split(effects, [len(experiment.targets)], axis=1)
+            if more.size:
+                sums["more_effects"] = more
         if experiment.sizes:
             sums["size_costs"], sums["sizes"] = sum_sizes(
                 costs, solved, self.sketches[self._rows :]
@@ -112,10 +120,8 @@ class Reduction:
         """Every result, with the points on its first axis, from the sums over all samples."""
         experiment, sums = self.experiment, totals.view(self._dtype)
         results = self._statistics(sums["outputs"]) | swings_at(experiment, self.points)
-        centres = self._centres.reshape(-1, self.points.count)
-        for k, target in enumerate(experiment.targets if experiment.sampling.sensitivity else ()):
-            found = indices(experiment, sums["effects"][:, k], centres[k])
-            results |= {f"{target}_{name}": array for name, array in found.items()}
+        if experiment.indexed:
+            results |= self._indices(sums)
         status = np.bitwise_or.reduce((sums["flags"] > 0) * _MASKS, axis=1)
         if experiment.decides:
             decision = self._decision(sums, results)
@@ -124,11 +130,24 @@ class Reduction:
                 array[missing] = np.nan
             status[np.isnan(decision["robust_diameter"]) & ~missing] |= INFEASIBLE
             results |= decision | chosen_pipe(experiment, self.points, decision)
+            if experiment.informs:
+                results |= information(experiment, self.points, decision)
         else:
             results["warning_count"] = self._warning_count()
         infeasible = sums["flags"][:, COUNTED_FLAGS.index("infeasible")]
         counts = {"infeasible_count": infeasible, "flag_count": sums["flags"], "status": status}
         return results | counts
+
+    def _indices(self, sums: np.ndarray) -> dict[str, np.ndarray]:
+        experiment, results = self.experiment, {}
+        if not experiment.swaps:
+            return sliced_indices(experiment, self.points)
+        parts = [sums[name] for name in sums.dtype.names or () if name.endswith("effects")]
+        effects, centres = np.concatenate(parts, 1), self._centres.reshape(-1, self.points.count)
+        for k, output in enumerate(experiment.indexed):
+            found = indices(experiment, effects[:, k], centres[k])
+            results |= {f"{output}_{name}": array for name, array in found.items()}
+        return results
 
     def _warning_count(self) -> np.ndarray:
         if self._watched < self._to_watch:  # other blocks took the samples, and stored only sums
@@ -157,17 +176,12 @@ class Reduction:
         return results
 
     def _decision(self, sums: np.ndarray, results: Mapping) -> dict[str, np.ndarray]:
-        experiment, count = self.experiment, self.experiment.sampling.decision_samples
+        experiment = self.experiment
         if experiment.sizes:
             sketches = self.sketches[self._rows :]
-            return best_size(experiment, sums["size_costs"], sums["sizes"], sketches)
-        samples, step = experiment.sampler.draw(0, count), max(CASES_AT_ONCE // count, 1)
-        problem, parts = self._problem.with_outputs(*hindsight_outputs(self._problem)), []
-        for group, points in self.points.groups(step):
-            known = {name: values[group] for name, values in self._hindsight.items()}
-            futures = Futures(problem, points, samples, known or points.solve(problem, samples))
-            parts.append(best_bore(experiment, futures, results["total_cost_mean"][group]))
-        return joined(parts)
+            return best_size(experiment, self.points, sums["size_costs"], sums["sizes"], sketches)
+        hindsight = self._hindsight, results["total_cost_mean"], results["total_cost_stderr"]
+        return best_bores(experiment, self.points, *hindsight)
 
 
 def _snap_to_list(results: dict[str, np.ndarray], bores: np.ndarray) -> None:
@@ -177,7 +191,3 @@ def _snap_to_list(results: dict[str, np.ndarray], bores: np.ndarray) -> None:
     first = np.searchsorted(bores, (found - errors) * (1 - 1e-15))
     alone = np.searchsorted(bores, (found + errors) * (1 + 1e-15), side="right") == first + 1
     found[alone], errors[alone] = bores[first[alone]], 0.0
-
-
-def joined(parts: list[dict[str, np.ndarray]], axis: int = 0) -> dict[str, np.ndarray]:
-    return {name: np.concatenate([part[name] for part in parts], axis) for name in parts[0]}

@@ -25,9 +25,11 @@ from ..studies.solver import SAMPLE_AXIS, Axes, Field, Partial, Results, Solver,
 from ..studies.study import Study
 from .bore_to_buy import CANDIDATE_RATIOS
 from .experiment import Experiment
+from .information import information_fields, slice_edges
 from .pipe_to_buy import PIPE_WARNINGS
-from .points import CASES_AT_ONCE, Points
-from .reduction import COUNTED_FLAGS, Reduction, joined, sums_dtype
+from .points import CASES_AT_ONCE, Points, joined
+from .reduction import COUNTED_FLAGS, Reduction, sums_dtype
+from .slices import slice_count
 from .swings import swing_axes, swing_fields
 from .tally import LEAF, Sketches, add_in_pairs
 
@@ -38,6 +40,7 @@ _POINT_OVERHEAD = 2**11
 _LARGEST_RANGE = 2**31  # its counts are stored in 32 bits
 _MOST_SKETCHES = 512
 _PARTIAL = ("partial/sums", "partial/counts", "partial/ends")
+_MORE_SUMS = "partial/more_sums"  # apart, since stores of earlier releases lack them
 _MONEY = OUTPUTS["total_cost"].unit
 
 
@@ -54,11 +57,13 @@ def _statistics(name: str) -> Iterator[tuple[str, Field]]:
 
 def _indices(experiment: Experiment) -> Iterator[tuple[str, Field]]:
     orders: dict[str, tuple[str, ...]]
-    orders = {"first": ("first-order", "input"), "total": ("total", "input")}
+    orders = {"first": ("first-order", "input")}
+    if experiment.swaps:
+        orders["total"] = ("total", "input")
     if experiment.sampling.second_order:
         orders["second"] = ("second-order", "input", "other_input")
     level = f"{100 * experiment.sampling.confidence:g} % confidence interval"
-    for target, (order, (kind, *dims)) in itertools.product(experiment.targets, orders.items()):
+    for target, (order, (kind, *dims)) in itertools.product(experiment.indexed, orders.items()):
         name = f"{target}_sobol_{order}"
         meaning = f"{kind} Sobol index of {OUTPUTS[target].meaning}"
         yield name, field_of(meaning, "1", *dims)
@@ -69,6 +74,7 @@ def _decision(experiment: Experiment) -> Iterator[tuple[str, Field]]:
     axis = SIZE_AXIS if experiment.sizes else "candidate"
     yield "robust_diameter", field_of("diameter of least expected cost", "m")
     yield "robust_cost", field_of("expected cost a year of that diameter", _MONEY)
+    yield "robust_cost_stderr", field_of("standard error of that cost", _MONEY)
     yield "robust_breach_probability", field_of("probability that it breaks a limit", "1")
     yield "perfect_information_value", field_of("expected value of perfect information", _MONEY)
     for name in experiment.pipe_outputs:
@@ -82,9 +88,15 @@ def _decision(experiment: Experiment) -> Iterator[tuple[str, Field]]:
         attrs = attrs_of(SIZE_AXIS, experiment.problem)
         yield "robust_size", Field((), attrs | {"long_name": "size of least expected cost"})
         yield "cost_p95", field_of("95th percentile of the cost a year", _MONEY, axis)
+        meaning = "standard error of the expected cost above that of the pipe to buy"
+        yield "excess_cost_stderr", field_of(meaning, _MONEY, axis)
         yield "best_probability", field_of("probability of being the best size", "1", axis)
     else:
         yield "candidate_diameter", field_of("inner diameter", "m", axis)
+        yield "robust_diameter_stderr", field_of("standard error of that diameter", "m")
+        yield "deciding_count", field_of("samples that chose the diameter", "1", exact=True)
+    if experiment.informs:
+        yield from information_fields(experiment)
 
 
 def _result_fields(experiment: Experiment) -> dict[str, Field]:
@@ -119,13 +131,16 @@ def _sample_fields(experiment: Experiment) -> dict[str, Field]:
 
 def _own_axes(experiment: Experiment, fields: dict[str, Field]) -> Axes:
     """The labels, or just the length, of each axis that these fields add to the grid."""
-    sampling = experiment.sampling
+    sampling, slices = experiment.sampling, slice_count(experiment.sliced_samples)
     axes: Axes = {
         "quantile": Coordinate(np.array(sampling.quantiles), {"long_name": "probability"}),
         "bin": sampling.bins,
         "edge": sampling.bins + 1,
         **swing_axes(experiment),
-        "other_input": labels(*experiment.inputs),
+        "input": labels(*experiment.factors),
+        "other_input": labels(*experiment.factors),
+        "slice": slices,
+        "slice_edge": slices + 1,
         "flag": labels(*COUNTED_FLAGS),
         "warning": labels(*PIPE_WARNINGS),
         "candidate": CANDIDATE_RATIOS.size,
@@ -169,6 +184,11 @@ class SampledLine(Solver):
         self.fields = _result_fields(experiment) | _sample_fields(experiment)
         self.axes = _own_axes(experiment, self.fields)
         self.recorded = {"outputs": [*experiment.outputs, "status"]}
+        dtype = sums_dtype(experiment)
+        self._more_sums = (
+            dtype["more_effects"].itemsize // 8 if "more_effects" in (dtype.names or ()) else 0
+        )
+        self._first_sums = dtype.itemsize // 8 - self._more_sums
 
     @property
     def partials(self) -> dict[str, Partial]:
@@ -176,27 +196,29 @@ class SampledLine(Solver):
             return {}
         rows = self.experiment.sketches_per_point
         partials = (
-            Partial({"sum": sums_dtype(self.experiment).itemsize // 8}),
+            Partial({"sum": self._first_sums}),
             Partial({"sketch": rows, "sketch_bin": BINS}, "uint32", 0, "zstd"),
             Partial({"sketch": rows, "end": 2}, codec="none"),
         )
-        return dict(zip(_PARTIAL, partials, strict=True))
+        more = {_MORE_SUMS: Partial({"more_sum": self._more_sums})} if self._more_sums else {}
+        return dict(zip(_PARTIAL, partials, strict=True)) | more
 
     def memory(self, results: int) -> int:
         experiment = self.experiment
         rows = 2 * len(experiment.outputs) + 7 * len(experiment.inputs) + 20
-        subset = experiment.sampling.decision_samples * experiment.chooses_bore
+        subset = min(experiment.bore_samples[1], CASES_AT_ONCE) * experiment.chooses_bore
+        subset += experiment.sliced_samples * experiment.sampling.sensitivity
         sketches = 3 * BINS * self._at_once * experiment.sketches_per_point
         costs = experiment.sizes * self._at_once * min(self.span, LEAF)
         drawn = (len(experiment.inputs) + 16) * subset
         return 8 * (rows * CASES_AT_ONCE + drawn + sketches + costs) + 3 * results
 
     def warm_up(self) -> None:
-        trial = copy.copy(self.experiment)
-        trial.sampling = dataclasses.replace(trial.sampling, samples=64, decision_samples=64)
+        trial, few = copy.copy(self.experiment), min(self.experiment.sampling.samples, 64)
+        trial.sampling = dataclasses.replace(trial.sampling, samples=few, decision_samples=few)
         first = Points.of(trial.grid, (slice(0, 1),) * len(self.plan.shape))
         reduction = Reduction(trial, first, Scratch())
-        reduction.results(reduction.add(0, 64))
+        reduction.results(reduction.add(0, few))
 
     def solve(self, tile: Region, samples: range, wanted: Collection[str]) -> Results:
         experiment, points = self.experiment, Points.of(self.experiment.grid, tile)
@@ -207,12 +229,17 @@ class SampledLine(Solver):
             if self.ranges == 1:
                 found = reduction.results(sums)
             else:
+                sums, more = np.split(sums, [self._first_sums])  # there is one point
                 state = (sums, reduction.sketches.counts, reduction.sketches.ends)
-                found = dict(zip(_PARTIAL, state, strict=True))
+                found = dict(zip(_PARTIAL, state, strict=True)) | {_MORE_SUMS: more}
             kept = joined(reduction.kept, axis=1) if reduction.kept else {}
             parts.append(found | {f"{name}_samples": values for name, values in kept.items()})
         drawn = self.drawn(experiment.sampler, samples, wanted)
-        return joined(parts) | drawn | {"swing_value": experiment.swing_values}
+        return joined(parts) | drawn | self._of_the_inputs(wanted)
+
+    def _of_the_inputs(self, wanted: Collection[str]) -> Results:
+        edges = {"slice_edges": slice_edges(self.experiment)} if "slice_edges" in wanted else {}
+        return edges | {"swing_value": self.experiment.swing_values}
 
     def combine(self, point: Region, ranges: Iterator[Results], wanted: Collection[str]) -> Results:
         experiment = self.experiment
@@ -220,23 +247,24 @@ class SampledLine(Solver):
 
         def partial_sums() -> Iterator[np.ndarray]:
             for partial in ranges:
-                sums, counts, ends = partial.values()
+                sums, counts, ends = (partial[name] for name in _PARTIAL)
                 reduction.sketches.merge(Sketches(counts.astype(np.int64), ends.copy()))
-                yield sums.copy()
+                yield np.append(sums, partial.get(_MORE_SUMS, np.full(self._more_sums, np.nan)))
 
         totals = add_in_pairs(partial_sums())
-        return reduction.results(totals) | {"swing_value": experiment.swing_values}
+        return reduction.results(totals) | self._of_the_inputs(wanted)
 
     def note(self, results: Results) -> dict[str, Any]:
         counts = zip(COUNTED_FLAGS, results["flag_count"].sum(axis=0), strict=True)
         notes: dict[str, Any] = {"flags": {name: int(count) for name, count in counts if count}}
         if self.experiment.sampling.sensitivity:
-            totals = {name: results[f"{name}_sobol_total"] for name in self.experiment.targets}
+            order = "total" if self.experiment.swaps else "first"
+            found = {name: results[f"{name}_sobol_{order}"] for name in self.experiment.indexed}
             gaps = results["flag_count"][:, COUNTED_FLAGS.index("missing_input")] > 0
             notes["refused"] = {
-                n: int((np.isnan(t[:, 0]) & ~gaps).sum()) for n, t in totals.items()
+                n: int((np.isnan(found[n][:, 0]) & ~gaps).sum()) for n in self.experiment.targets
             }
-            notes["constant"] = {n: int((t == 0).all(axis=1).sum()) for n, t in totals.items()}
+            notes["constant"] = {n: int((x == 0).all(axis=1).sum()) for n, x in found.items()}
         return notes
 
     def summarise(self, notes: Iterable[Mapping[str, Any]]) -> dict[str, Any]:

@@ -16,16 +16,18 @@ def swing_fields(experiment: Experiment) -> dict[str, Field]:
     levels = " and ".join(f"{100 * level:g}th" for level in SWING_LEVELS)
     meaning = f"each input at its {levels} percentile"
     attrs = {"long_name": f"{meaning}, in its own SI unit"}
-    fields = {"swing_value": Field(("input", "bound"), attrs, along=(), exact=True)}
+    dims = tuple(swing_axes(experiment))
+    fields = {"swing_value": Field(dims, attrs, along=(), exact=True)}
     for name in experiment.targets:
         of, unit = OUTPUTS[name].meaning, OUTPUTS[name].unit
         fields[f"{name}_nominal"] = field_of(f"{of} with every input at its median", unit)
-        fields[f"{name}_swing"] = field_of(f"{of} with {meaning}", unit, "input", "bound")
+        fields[f"{name}_swing"] = field_of(f"{of} with {meaning}", unit, *dims)
     return fields
 
 
 def swing_axes(experiment: Experiment) -> Axes:
-    return {"input": labels(*experiment.inputs), "bound": labels("low", "high")}
+    axis = "uncertain_input" if experiment.sampling.groups else "input"
+    return {axis: labels(*experiment.inputs), "bound": labels("low", "high")}
 
 
 def swings_at(experiment: Experiment, points: Points) -> dict[str, np.ndarray]:

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipesweep_kernels.sampling import sketch
-from pipesweep_kernels.sampling.sums import COUNT, INFINITE, REPLICATES, SQUARES, SUM, tally
+from pipesweep_kernels.sampling.sums import (
+    COUNT,
+    INFINITE,
+    REPLICATES,
+    SQUARES,
+    SUM,
+    products,
+    tally,
+)
 
 from ..common.scratch import Scratch
 
@@ -73,20 +81,45 @@ def rank_of(share: np.ndarray | float, count: np.ndarray | int) -> np.ndarray:
     return np.maximum(np.ceil(share * count * (1 - 1e-15)), 1).astype(np.int64)
 
 
+def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """For (row, sample) arrays, the sum of a b by (row, replicate)."""
+    sums = np.empty((len(a), REPLICATES))
+    products(a, b, sums)
+    return sums
+
+
+def moments_of(values: np.ndarray) -> np.ndarray:
+    """Those of each row about 0, where no sketch is wanted. A NaN spoils them."""
+    values, sums = np.ascontiguousarray(values), np.zeros((len(values), *MOMENTS))
+    sums[:, COUNT] = -((np.arange(REPLICATES) - values.shape[1]) // REPLICATES)
+    sums[:, SUM], sums[:, SQUARES] = dot(values, np.ones_like(values)), dot(values, values)
+    return sums
+
+
+def _sd(sums: np.ndarray) -> np.ndarray:
+    count, total, squares = (sums[..., k, :].sum(-1) for k in (COUNT, SUM, SQUARES))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.sqrt(np.maximum(squares - total * (total / count), 0.0) / (count - 1))
+
+
+def mean_and_error(sums: np.ndarray, independent: bool) -> tuple[np.ndarray, np.ndarray]:
+    """From moments on the last two axes. Sobol points are independent only between replicates."""
+    counts, totals = sums[..., COUNT, :], sums[..., SUM, :]
+    count, used = counts.sum(-1), np.count_nonzero(counts, axis=-1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean = totals.sum(-1) / count
+        if independent:
+            return mean, _sd(sums) / np.sqrt(count)
+        scatter = np.square(totals - mean[..., None] * counts).sum(axis=-1)
+        return mean, np.where(used > 1, np.sqrt(scatter * used / (used - 1)) / count, np.nan)
+
+
 def mean_sd_stderr(
     sums: np.ndarray, centres: np.ndarray, ends: np.ndarray, independent: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From the moments of each row. Sobol points are independent only between replicates."""
-    count, total, squares, infinite = (sums[:, k].sum(-1) for k in (COUNT, SUM, SQUARES, INFINITE))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        offset = total / count
-        sd = np.sqrt(np.maximum(squares - total * offset, 0.0) / (count - 1))
-        if independent:
-            stderr = sd / np.sqrt(count)
-        else:
-            used = np.count_nonzero(sums[:, COUNT], axis=-1)
-            scatter = np.square(sums[:, SUM] - offset[:, None] * sums[:, COUNT]).sum(axis=-1)
-            stderr = np.where(used > 1, np.sqrt(scatter * used / (used - 1)) / count, np.nan)
+    """From the moments of each row about its centre."""
+    count, infinite = (sums[:, k].sum(-1) for k in (COUNT, INFINITE))
+    (offset, stderr), sd = mean_and_error(sums, independent), _sd(sums)
     constant = (ends[:, 0] == ends[:, 1]) & (count > 1)
     mean = np.where(infinite > 0, np.inf, np.where(constant, ends[:, 0], centres + offset))
     sd, stderr = (np.where(infinite > 0, np.nan, np.where(constant, 0.0, x)) for x in (sd, stderr))

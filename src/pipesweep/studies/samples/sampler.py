@@ -12,7 +12,7 @@ from pipesweep_kernels.sampling import draws
 from pipesweep_kernels.sampling.sums import REPLICATES
 
 from ...common.errors import InputError
-from .distributions import Distribution
+from .distributions import LEAST_PROBABILITY, Distribution
 from .reading import NEGLIGIBLE
 from .settings import Correlation, Sampling
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _BITS = 64
 _EARLY = 2**16  # samples, which are kept once drawn
+_TAIL, _TAIL_POWER = 1 / 16, 4  # the share of weighted points in each tail, and how they thin out
 _MOST_COORDINATES = 256  # two for every input there is, with room to spare
 
 
@@ -80,6 +81,18 @@ def unit_points(sampling: Sampling, coordinate: int, start: int, count: int) -> 
     return points.reshape(-1)[skipped : skipped + count]
 
 
+def _into_tails(units: np.ndarray) -> np.ndarray:
+    """Move even points outward, as far as any sample can lie, and return the weights that undo it."""
+    slope = 1 / (1 - 2 * _TAIL * (1 - 1 / _TAIL_POWER))
+    side = np.minimum(units, 1 - units)
+    depth = np.minimum(side / _TAIL, 1.0)
+    weights = slope * depth ** (_TAIL_POWER - 1)
+    moved = weights * depth * (_TAIL / _TAIL_POWER) + slope * np.maximum(side - _TAIL, 0.0)
+    moved = np.maximum(moved, LEAST_PROBABILITY)
+    units[:] = np.where(units < 0.5, moved, 1 - moved)
+    return weights
+
+
 def _copula(correlations: Sequence[Correlation], names: Sequence[str]) -> np.ndarray:
     """The matrix that mixes independent normal scores into ones with these rank correlations."""
     matrix = np.eye(len(names))
@@ -127,18 +140,26 @@ class Sampler:
         count = min(most, self.sampling.samples)
         if self.table is None:
             return self.draw(0, count)
-        return self._from_distributions(0, count, False) | self.table.spread(count)
+        return self._values(self._units(0, count)) | self.table.spread(count)
+
+    def weighted(self, start: int, count: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """Importance sampling: draws that reach far into each tail, and weights of mean 1."""
+        units = self._units(start, count)
+        weights = functools.reduce(np.multiply, map(_into_tails, units.values()))
+        return self._values(units), weights
 
     def _draw(self, start: int, count: int, second: bool) -> dict[str, np.ndarray]:
         rows = self.table.read(start, count) if self.table else {}
-        return self._from_distributions(start, count, second) | rows
+        return self._values(self._units(start, count, second)) | rows
 
-    def _from_distributions(self, start: int, count: int, second: bool) -> dict[str, np.ndarray]:
+    def _units(self, start: int, count: int, second: bool = False) -> dict[str, np.ndarray]:
         offset = second * len(self._drawn)
-        units = {
+        return {
             name: unit_points(self.sampling, offset + k, start, count)
             for k, name in enumerate(self._drawn)
         }
+
+    def _values(self, units: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         scores = [units.pop(name) for name in self._linked]
         for column in scores:
             draws.normal_scores(column)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 SAMPLERS = ("sobol", "random")
 _MOST = {"samples": 2**50, "decision_samples": 2**50, "seed": 2**128, "bins": 1024}
 _BREACHES_WANTED = 300
+_LEAST_FOR_INDICES = 32  # rows
 _NETWORK_SAMPLES = 2**12  # by default: each is a search of the whole network
 _MOST_OF_A_NETWORK = 2**26  # their costs are kept, for exact quantiles
 
@@ -44,6 +45,12 @@ class Sampling:
     decision_samples: int = 2**15
     sample_table: str | None = None  # its rows and checksum, in words
     groups: tuple[Group, ...] = ()
+
+    @property
+    def usual_decision_samples(self) -> int:
+        """A high reliability is judged by the few samples that may break the limits."""
+        enough = round(_BREACHES_WANTED / max(1 - self.reliability, _BREACHES_WANTED / 2**21))
+        return min(max(Sampling.decision_samples, enough), self.samples)
 
     @property
     def dependence(self) -> str | None:
@@ -137,9 +144,7 @@ def read_sampling(
             f"{indices[0]} holds only for independent inputs, and {sampling.dependence}. "
             f"Leave it out for the first-order index of each input{cure}."
         )
-    # A high reliability is judged by the few samples that may break the limits.
-    enough = round(_BREACHES_WANTED / max(1 - sampling.reliability, _BREACHES_WANTED / 2**21))
-    subset = known.get("decision_samples", max(sampling.decision_samples, enough))
+    subset = known.get("decision_samples", sampling.usual_decision_samples)
     return dataclasses.replace(sampling, decision_samples=min(subset, sampling.samples))
 
 
@@ -151,6 +156,11 @@ def _of_a_table(table: "SampleTable", asked: Mapping[str, Any]) -> dict[str, Any
                 f"{key} is {asked[key]:,}, but each of the {table.rows:,} rows of sample_table is "
                 f"used once. Leave out {key}."
             )
+    if asked.get("sensitivity") and table.rows < _LEAST_FOR_INDICES:
+        raise InputError(
+            f"sensitivity needs at least {_LEAST_FOR_INDICES} rows, and sample_table has "
+            f"{table.rows}. Add rows, or leave it out: the swings are stored either way."
+        )
     for name in (name for pair in asked.get("correlations", ()) for name in pair[:2]):
         if name in table.checksums:
             raise InputError(

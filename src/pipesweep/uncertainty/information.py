@@ -1,0 +1,205 @@
+"""What knowing one input before buying would save, and which pipe would then be bought.
+
+In each slice of the input, the best pipe is that of least mean cost among those that meet
+`reliability` there. What it saves over the pipe to buy, averaged over the slices, is the expected
+value of partial perfect information. As for perfect information, the futures in which the pipe to
+buy breaks a limit are left out of a saving, since no price is put on a breach.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from pipesweep_kernels.sampling.sums import add_by_slice
+from pipesweep_kernels.sizing.every_size import cost_rows
+
+from ..inputs.variables import OUTPUTS
+from ..models.problem import SIZE_AXIS
+from ..solving.datasets import attrs_of
+from ..studies.solver import Field, field_of
+from .experiment import Experiment
+from .futures import Run, hindsight_outputs
+from .points import Points
+from .slices import cut
+from .tally import LEAF, rank_of
+
+_RUNG, _MOST_RUNGS = 0.1, 48  # in ln D, of the ladder of bores that are costed in every sample
+_ZOOMS = 5  # each looks four times closer between two rungs
+_FITTING_ROUNDS = 6
+_MONEY = OUTPUTS["total_cost"].unit
+
+
+def information_fields(experiment: Experiment) -> Iterator[tuple[str, Field]]:
+    by_slice = "input", "slice"
+    yield "information_value", field_of("value a year of knowing the input", _MONEY, "input")
+    attrs = {"long_name": "edges of each input's slices, in its own SI unit"}
+    yield "slice_edges", Field(("input", "slice_edge"), attrs, along=(), exact=True)
+    yield "slice_probability", field_of("share of the samples in the slice", "1", *by_slice)
+    exact = bool(experiment.sizes)  # then a bore names a size
+    yield "slice_diameter", field_of("best diameter in the slice", "m", *by_slice, exact=exact)
+    yield "slice_saving", field_of("its saving a year over the pipe to buy", _MONEY, *by_slice)
+    if experiment.sizes:
+        attrs = attrs_of(SIZE_AXIS, experiment.problem) | {"long_name": "best size in the slice"}
+        yield "slice_size", Field(by_slice, attrs)
+
+
+def slice_edges(experiment: Experiment) -> np.ndarray:
+    """A group has no values of its own."""
+    slices = experiment.slices
+    none = np.full(slices.count + 1, np.nan)
+    factors = experiment.factors.items()
+    return np.array([slices.edges[name] if (name,) == own else none for name, own in factors])
+
+
+def information(
+    experiment: Experiment, points: Points, decision: Mapping[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """The results at each point; NaN where there is no pipe to buy."""
+    shape = points.count, len(experiment.factors), experiment.slices.count
+    shares, best, savings = np.full((3, *shape), np.nan)
+    values = np.full(shape[:2], np.nan)
+    bought = decision["robust_size" if experiment.sizes else "robust_diameter"]
+    for k in np.flatnonzero(~np.isnan(bought)):
+        sliced = _SlicedPoint(experiment, points.take(slice(k, k + 1)))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            found = sliced.sizes(int(bought[k])) if experiment.sizes else sliced.bores(bought[k])
+        (pipes, saved, met), is_filled = found, sliced.counts > 0
+        shares[k], best[k] = (
+            sliced.counts / experiment.slices.size,
+            np.where(is_filled, pipes, np.nan),
+        )
+        savings[k] = np.where(is_filled, saved / np.maximum(met, 1), np.nan)
+        values[k] = saved.sum(axis=1) / np.maximum(met.sum(axis=1), 1)
+    results = {"information_value": values, "slice_probability": shares, "slice_saving": savings}
+    if not experiment.sizes:
+        return results | {"slice_diameter": best}
+    listed = np.append(experiment.problem.at_diameters().by_size["diameter"], np.nan)
+    bores = listed[np.nan_to_num(best, nan=-1).astype(np.intp)]
+    return results | {"slice_size": best, "slice_diameter": bores}
+
+
+class _SlicedPoint:
+    """One grid point. Its arrays are (input or group, slice)."""
+
+    def __init__(self, experiment: Experiment, point: Points) -> None:
+        self.experiment, self.point, self.slices = experiment, point, experiment.slices
+        problem, samples = experiment.problem, self.slices.samples
+        if experiment.chooses_bore or experiment.sampling.groups:
+            wanted = ("diameter", "total_cost") if experiment.sizes else hindsight_outputs(problem)
+            self.hindsight = Run.of(samples, point.solve(problem.with_outputs(*wanted), samples))
+        self.labels = np.array(list(map(self._labels, experiment.factors.values())))
+        self.counts = np.array([np.bincount(x, minlength=self.slices.count) for x in self.labels])
+        self.needed = rank_of(experiment.sampling.reliability, self.counts)
+
+    def _labels(self, members: tuple[str, ...]) -> np.ndarray:
+        """A group is sliced along the sum of its inputs' effects on ln D, fitted in turns."""
+        labels = [self.slices.labels[name] for name in members]
+        if len(labels) == 1:
+            return labels[0]
+        logs = np.log(self.hindsight.optima[0])
+        rest = np.nan_to_num(logs - np.nanmean(logs))
+        effects = np.zeros((len(labels), self.slices.count))
+        for _ in range(_FITTING_ROUNDS):
+            for own, effect in zip(labels, effects, strict=True):
+                counts = np.maximum(np.bincount(own, minlength=effect.size), 1)
+                step = np.bincount(own, rest, effect.size) / counts
+                effect += step
+                rest -= step[own]
+        fitted = np.sum([effect[own] for own, effect in zip(labels, effects, strict=True)], axis=0)
+        return cut(fitted, self.slices.count)[1]
+
+    def _add(self, values: np.ndarray, run: slice, sums: np.ndarray) -> None:
+        add_by_slice(values, np.ascontiguousarray(self.labels[:, run]), sums)
+
+    def sizes(self, bought: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The best size's position, and the sum and the count of its savings."""
+        rows = cost_rows(self.experiment.sizes)
+        problem = self.experiment.problem.with_outputs(*rows)
+        costs, breaches, left_out = np.zeros((3, *self.counts.shape, len(rows)))
+        for run, samples in self.slices.runs(LEAF):
+            signed = np.concatenate([x[0] for x in self.point.solve(problem, samples).values()])
+            self._add(np.abs(signed), run, costs)
+            if (broken := np.signbit(signed) | np.isnan(signed)).any():
+                self._add(broken.astype(np.float64), run, breaches)
+            if broken[bought].any():
+                self._add(np.abs(signed) * broken[bought], run, left_out)
+        allowed = (breaches <= (self.counts - self.needed)[..., None]) & np.isfinite(costs)
+        best, is_any = np.where(allowed, costs, np.inf).argmin(axis=-1), allowed.any(axis=-1)
+        costs -= left_out
+        saved = costs[..., bought] - np.take_along_axis(costs, best[..., None], -1)[..., 0]
+        met = self.counts - breaches[..., bought]
+        saved = np.where(is_any & (met > 0), np.fmax(saved, 0.0), 0.0)
+        return np.where(is_any, best, np.nan), saved, met
+
+    def _from_ladder(self, bought: float, narrowest: np.ndarray, widest: np.ndarray) -> np.ndarray:
+        """The best bores, between the rungs of a ladder that is costed in every sample."""
+        ends = np.log([np.nanmin(self.hindsight.optima), np.nanmax(self.hindsight.optima)])
+        low, high = min(ends[0] - np.log(bought), 0.0), max(ends[1] - np.log(bought), 0.0)
+        step = max(_RUNG, (high - low) / _MOST_RUNGS)
+        rungs = np.arange(np.floor(low / step) - 2, np.ceil(high / step) + 3)
+        ladder, costs = bought * np.exp(step * rungs), np.zeros((*self.counts.shape, rungs.size))
+        for run, samples in self.slices.runs(LEAF):
+            self._add(self._costs(samples, ladder[:, None]), run, costs)
+        places = (np.log(end / ladder[0]) / step for end in (narrowest, widest))
+        best = ladder[0] * np.exp(step * _lowest(np.log(costs), *places))
+        return np.where(narrowest <= widest, np.clip(best, narrowest, widest), np.nan)
+
+    def _costs(self, samples: Mapping[str, np.ndarray], bores: np.ndarray) -> np.ndarray:
+        costing = self.experiment.problem.at_diameters("bore_cost")
+        return self.point.solve(costing, {**samples, "diameter": bores[None]})["bore_cost"][0]
+
+    def bores(self, bought: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The best bore, and the sum and the count of its savings, which are costed anew."""
+        narrowest, widest = self._limits()
+        best = self._from_ladder(bought, narrowest, widest)
+        meets = ~np.isnan(self.hindsight.least_cost[0])
+        if self.hindsight.limits:
+            meets = self.hindsight.allows(np.array([[bought]]), np.array([0]))[0, 0]
+        saved, met = np.zeros((2, *best.shape))
+        for run, samples in self.slices.runs(LEAF):
+            labels = self.labels[:, run]
+            bores = np.take_along_axis(np.nan_to_num(best, nan=bought), labels, axis=1)
+            savings = self._costs(samples, np.array([[bought]])) - self._costs(samples, bores)
+            for k, own in enumerate(labels):
+                saved[k] += np.bincount(own, savings[k] * meets[run], self.slices.count)
+                met[k] += np.bincount(own, meets[run], self.slices.count)
+        is_still_best = ~(saved > 0) & (narrowest <= bought) & (bought <= widest)
+        return np.where(is_still_best, bought, best), np.fmax(saved, 0.0), met
+
+    def _limits(self) -> tuple[np.ndarray, np.ndarray]:
+        """The narrowest and the widest bore that enough of each slice's samples allow."""
+        if not self.hindsight.limits:
+            return np.zeros(self.counts.shape), np.full(self.counts.shape, np.inf)
+        ranks = np.cumsum(self.counts, axis=1) - self.counts + self.needed - 1
+
+        def ranked(values: np.ndarray) -> np.ndarray:
+            rising = np.argsort(values)
+            by_slice = np.argsort(self.labels[:, rising], axis=1, stable=True)
+            return values[rising[np.take_along_axis(by_slice, ranks.clip(max=values.size - 1), 1)]]
+
+        narrowest, widest = self.hindsight.limits
+        return ranked(narrowest[0]), -ranked(-widest[0])
+
+
+def _lowest(curves: np.ndarray, first: np.ndarray, last: np.ndarray) -> np.ndarray:
+    """Where, from `first` to `last`, cubics through values at 0, 1, 2 and so on are least."""
+    top = curves.shape[-1] - 1
+    first, last = (np.nan_to_num(end).clip(0, top)[..., None] for end in (first, last))
+    place = np.nan_to_num(curves, nan=np.inf).argmin(axis=-1)[..., None].astype(np.float64)
+    for zoom in range(_ZOOMS):
+        tried = np.clip(np.clip(place, first, last) + np.linspace(-1, 1, 9) / 4**zoom, first, last)
+        left = np.clip(tried.astype(np.intp), 1, top - 2)
+        before, start, end, after = (np.take_along_axis(curves, left + k, -1) for k in range(-1, 3))
+        square, cube = (before + end) / 2 - start, (after - before + 3 * (start - end)) / 6
+        t = tried - left
+        values = start + t * (end - start - square - cube + t * (square + t * cube))
+        # Beside a rung at which some sample chokes, the cubic is unknown.
+        values = np.where(tried == np.rint(tried), _at_rungs(curves, tried), values)
+        place = np.take_along_axis(
+            tried, np.nan_to_num(values, nan=np.inf).argmin(-1)[..., None], -1
+        )
+    return place[..., 0]
+
+
+def _at_rungs(curves: np.ndarray, places: np.ndarray) -> np.ndarray:
+    return np.take_along_axis(curves, places.astype(np.intp), -1)
