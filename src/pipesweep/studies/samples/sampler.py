@@ -82,7 +82,7 @@ def unit_points(sampling: Sampling, coordinate: int, start: int, count: int) -> 
 
 
 def _into_tails(units: np.ndarray) -> np.ndarray:
-    """Move even points outward, as far as any sample can lie, and return the weights that undo it."""
+    """Move even points outward, as far as a sample can lie. Return the weights that undo it."""
     slope = 1 / (1 - 2 * _TAIL * (1 - 1 / _TAIL_POWER))
     side = np.minimum(units, 1 - units)
     depth = np.minimum(side / _TAIL, 1.0)
