@@ -152,7 +152,7 @@ def test_the_verdict_speaks_us_units_on_request():
 
 def test_the_example_leads_with_what_to_buy_and_labels_hindsight(cli):
     ran = cli("run", EXAMPLES / "rising_main_uncertain.toml")
-    verdict, to_buy, sizes, hindsight, warnings = ran.out.split("\n", 2)[2].split("\n\n")
+    verdict, to_buy, sizes, _, hindsight, warnings = ran.out.split("\n", 2)[2].split("\n\n")
     assert ran.code == 0
     assert verdict.startswith("Pipe to buy: DN200")  # the published choice at the stated tariff
     assert "\nBuy DN200" in verdict and sizes.startswith("Sizes compared")
