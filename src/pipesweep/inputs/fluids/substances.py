@@ -36,7 +36,9 @@ _SOLUTES = {
 }
 
 
-def _table(lock: Any, function: Callable[..., Values], count: int, **layout: int) -> Table:
+def _table(
+    lock: Any, function: Callable[..., Values], count: int, **layout: int
+) -> Callable[..., np.ndarray]:
     """A table of `function`, which uses a state that `lock` guards, with NaN where it fails."""
 
     def guarded(*state: float) -> Values:
@@ -46,7 +48,12 @@ def _table(lock: Any, function: Callable[..., Values], count: int, **layout: int
                 return values
         return (math.nan,) * count
 
-    return Table(guarded, count=count, **layout)
+    if count > 1:
+        return Table(guarded, count=count, **layout)
+    twice = Table(
+        lambda *state: guarded(*state) * 2, count=2, **layout
+    )  # a table holds two to four
+    return lambda *state: twice(*state)[:1]
 
 
 class Pure:
