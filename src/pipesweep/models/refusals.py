@@ -33,7 +33,9 @@ def check_whole_life(posed: Definition) -> None:
 
 def _check_heat(posed: Definition) -> None:
     given = posed.given
-    idle = given.intersection(HEAT.names) - ({"heat_capacity"} if "heat_load" in given else set())
+    idle = given.intersection(HEAT.names) | (
+        set() if "heat_load" in given else given & {"heat_capacity"}
+    )
     if idle and not posed.loses_heat:
         raise InputError(
             f"{min(idle)} has no effect without ambient_temperature, which turns heat loss on. "

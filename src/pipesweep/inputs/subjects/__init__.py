@@ -8,7 +8,7 @@ from .friction import FRICTION
 from .gas import GAS_FLOW
 from .genereaux import GENEREAUX_TERMS
 from .growth import AGEING
-from .heat import FLOW_OR_LOAD, HEAT
+from .heat import CAPACITY, FLOW_OR_LOAD, HEAT
 from .liquid import LIQUID
 from .network import NETWORK
 from .pipe import PIPE
@@ -31,6 +31,7 @@ SUBJECTS = (
     RENEWAL,
     CARBON,
     HEAT,
+    CAPACITY,
     FLOW_OR_LOAD,
     PIPE,
     PRESSURES,
@@ -41,4 +42,4 @@ SUBJECTS = (
     NETWORK,
     COUNTS,
 )
-WHOLE_LIFE = (PRICE_PARTS, RENEWAL, CARBON, HEAT)
+WHOLE_LIFE = (PRICE_PARTS, RENEWAL, CARBON, HEAT, CAPACITY)

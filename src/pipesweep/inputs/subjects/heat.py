@@ -27,7 +27,7 @@ HEAT = Subject(
         usual=Usual(1e-3, 0.6, "mm, in"),
         default=0.0,
         needs="insulation_conductivity",
-        traits=Is.SPARSE,
+        traits=Is.OF_A_LINK | Is.SPARSE,
     ),
     _conductivity(
         "insulation_conductivity",
@@ -94,15 +94,7 @@ HEAT = Subject(
         short="heat hours",
         needs="heat_price",
     ),
-    positive(
-        "heat_capacity",
-        "J/(kg*K)",
-        "specific heat capacity",
-        high=1e6,
-        usual=Usual(100, 2e4, "kJ/(kg K)"),
-        short="heat capacity",
-        titles="specific heat, specific heat capacity",
-    ),
+    traits=Is.SHARED,
     outputs=(
         cost("heat_cost", "heat cost a year", row=(83, "Heat cost")),
         Variable("condensate", "kg/s", "condensate", ("kg/h", "lb/h"), row=(73, "Condensate")),
@@ -115,6 +107,19 @@ HEAT = Subject(
         ),
         _heat("heat_loss", "heat lost or gained", short="heat loss", row=(71, "Heat loss")),
     ),
+)
+
+CAPACITY = Subject(
+    positive(
+        "heat_capacity",
+        "J/(kg*K)",
+        "specific heat capacity",
+        high=1e6,
+        usual=Usual(100, 2e4, "kJ/(kg K)"),
+        short="heat capacity",
+        titles="specific heat, specific heat capacity",
+    ),
+    network_cure="All its links are taken at one temperature. Leave it out.",
 )
 
 FLOW_OR_LOAD = Subject(

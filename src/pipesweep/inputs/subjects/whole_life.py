@@ -67,7 +67,7 @@ CARBON = Subject(
         short="pipe carbon",
         default=0.0,
         needs=_LIFE,
-        traits=Is.BY_SIZE | Is.OF_NEW_PIPES | Is.SPARSE,
+        traits=Is.BY_SIZE | Is.OF_A_LINK | Is.OF_NEW_PIPES | Is.SPARSE,
         shows=("emissions",),
         titles="embodied carbon, embodied co2, embodied co2e",
         guesses="carbon, co2e, gwp",
@@ -102,6 +102,7 @@ CARBON = Subject(
         traits=Is.SPARSE,
         shows=("carbon_cost",),
     ),
+    traits=Is.SHARED,
     outputs=(
         cost("carbon_cost", "carbon cost a year", row=(82, "Carbon cost")),
         Variable("emissions", "kg/year", "CO2e a year", short="emissions", row=(75, "Emissions")),
