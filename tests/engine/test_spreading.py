@@ -8,11 +8,11 @@ import pipesweep as ps
 from cases import GAS_MAIN, WATER_MAIN, span, without
 from pipesweep.batch.choosing import load_job
 from pipesweep.batch.running import run_job
-from pipesweep.engine import grids, spreading
+from pipesweep.engine import grids, price_runs, spreading
 from pipesweep.engine.pieces import Pieces
 from pipesweep.inputs.variables import INPUTS
-from pipesweep.models import seams
-from pipesweep.models.posing import read_problem
+from pipesweep.models import MODELS, seams
+from pipesweep.models.posing import SETTINGS, read_problem
 from pipesweep.solving.cautions import watched
 from pipesweep.store.location import locate
 
@@ -32,6 +32,18 @@ STATIONS = {
 }
 GENEREAUX = {"model": "genereaux", "preset": "carbon_steel_2008", "density": 998, "viscosity": 1e-3}
 FROM_INLET = without(GAS_MAIN, "outlet_pressure") | {"inlet_pressure": 7e6}
+NAMED = without(WATER_MAIN, "density", "viscosity") | {"fluid": "water", "temperature": 360.0}
+NAMED_GAS = without(GAS_MAIN, *MODELS["gas"].fluid_properties) | {"fluid": "methane"}
+WHOLE_LIFE = {
+    "pump_price": 400.0,
+    "pump_life": 12.0,
+    "salvage_fraction": 0.2,
+    "fixed_price": 15.0,
+    "linear_price": 40.0,
+    "pipe_carbon": 200.0,
+    "energy_carbon": 0.3,
+    "carbon_price": 0.1,
+}
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +65,7 @@ def spread_cells(monkeypatch):
 def solved(task, inputs, axes, **more):
     """Every output, and the bits that warnings are counted from."""
     inputs = dict(inputs)
-    settings = {name: inputs.pop(name) for name in inputs.keys() & {"model", "friction", "preset"}}
+    settings = {name: inputs.pop(name) for name in inputs.keys() & {*SETTINGS}}
     problem, given = read_problem(task, inputs | dict.fromkeys(axes, 1.0), **settings, **more)
     known = seams._OUTPUTS.split()
     extra = [x for x in problem.model.on_request if x in known and "diameter_" not in x]
@@ -126,6 +138,10 @@ KINKS = {
     "gas suction": (GAS_MAIN, limit("suction_pressure", "inlet_pressure")),
     "gas from its inlet": (FROM_INLET, limit("max_velocity", "velocity")),
     "stations downhill": (STATIONS, limit("slope", "head", -1e-3)),
+    "a hot discharge": (GAS_MAIN, lambda at: {"efficiency": 0.5, "length": 2e5}),
+    "boiling": (NAMED, limit("pressure", "pressure_drop", 1.0, 7e4)),
+    "a named gas": (NAMED_GAS, limit("max_velocity", "velocity")),
+    "whole life": (WATER_MAIN | WHOLE_LIFE, price_break(2.0)),
     "genereaux": (GENEREAUX, limit("max_velocity", "velocity")),
 }
 
@@ -224,8 +240,68 @@ def test_bits_do_not_depend_on_blocks_workers_or_the_other_outputs(
 def test_what_is_not_known_to_be_smooth_is_solved_directly(monkeypatch, spread_cells):
     crossed = WATER_MAIN | ps.grid(flow=FLOWS, energy_price=PRICES)
     ps.optimize(**crossed, direct=True)
-    ps.optimize(**crossed, catalogue="schedule 40")
+    ps.optimize(**crossed, temperature=350, ambient_temperature=280, heat_loss_coefficient=0.4)
     assert set(INPUTS) >= seams._INPUTS
     monkeypatch.setattr(seams, "_INPUTS", seams._INPUTS - {"hours"})
     ps.optimize(**crossed)
     assert not spread_cells
+
+
+def test_whole_numbers_and_counted_pumps_are_not_interpolated(spread_cells):
+    assert_as_direct(WATER_MAIN | WHOLE_LIFE, {"lifetime": np.linspace(10, 50, 60), "flow": FLOWS})
+    assert spread_cells
+
+
+@pytest.fixture
+def runs_filled(monkeypatch):
+    filled, fill = [], price_runs.envelopes.fill_runs
+    monkeypatch.setattr(price_runs.envelopes, "fill_runs", lambda *x: filled.append(fill(*x)))
+    return filled
+
+
+CLASSES = ps.Catalogue(
+    names=[f"size {k}" for k in range(16)],
+    diameters=np.repeat(np.geomspace(0.06, 0.9, 8), 2) * np.tile([0.95, 1.0], 8),
+    prices=np.repeat(900 * np.geomspace(0.06, 0.9, 8) ** 1.3, 2) * np.tile([1.1, 1.0], 8),
+    pressure_rating=np.tile([16e5, 6e5], 8),
+)
+UNPRICED = without(WATER_MAIN, "pipe_price", "price_exponent")
+
+
+@pytest.mark.parametrize(
+    "line, price",
+    [
+        (WATER_MAIN | {"static_head": -3.0}, "energy_price"),
+        (WATER_MAIN | {"min_velocity": 0.9, "max_velocity": 1.4}, "energy_price"),
+        (WATER_MAIN | {"duty": DUTY, "pump_price": 300.0}, "energy_price"),
+        (WATER_MAIN | WHOLE_LIFE, "carbon_price"),
+        (WATER_MAIN, "pipe_price"),
+        (UNPRICED | {"catalogue": CLASSES, "static_head": 55.0}, "energy_price"),
+        (UNPRICED | {"catalogue": CLASSES, "static_head": 55.0}, "price_factor"),
+        (NAMED_GAS, "energy_price"),
+    ],
+)
+def test_a_catalogue_along_prices_is_as_direct(line, price, runs_filled):
+    rng, line = np.random.default_rng(3), {"catalogue": "schedule 40"} | line
+    flows = {"mass_flow": 100 * FLOWS} if "mass_flow" in line else {"flow": [*FLOWS, np.nan, 0]}
+    flows = {name: np.array(values) for name, values in flows.items()}
+    prices = line.get(price, 1.0) * np.geomspace(0.05, 20, 100)
+    assert_as_direct(line, flows | {price: prices})
+    assert_as_direct(line, {price: rng.choice(prices, 120)} | flows)
+    assert runs_filled
+
+
+def test_prices_within_rounding_of_a_change_of_size_choose_as_direct(tmp_path, runs_filled):
+    line, low, high = WATER_MAIN | {"catalogue": "schedule 40"}, 0.01, 0.12
+    size = ps.prepare("energy_price", **without(line, "energy_price"))
+    for _ in range(70):
+        middle = (low + high) / 2
+        low, high = (low, middle) if size(middle).size == size(0.12).size else (middle, high)
+    prices = np.array([*PRICES, *(low + np.spacing(low) * np.arange(-20, 20))])
+    axes = {"length": np.linspace(900, 1100, 41), "energy_price": prices}
+    assert_as_direct(line, axes)
+    assert runs_filled
+    inputs = WATER_MAIN | {name: x.tolist() for name, x in axes.items()}
+    ps.run({"catalogue": "schedule 40", "inputs": inputs, "block_points": 50}, tmp_path / "x.zarr")
+    stored, whole = ps.open_result(tmp_path / "x.zarr"), ps.optimize(**line | ps.grid(**axes))
+    np.testing.assert_array_equal(stored.total_cost.transpose(*whole.dims), whole.total_cost)

@@ -5,10 +5,8 @@ or is a single point. A spread value is one fixed chain of operations on its own
 its bits do not depend on which other points are asked for. BLAS would not promise that.
 """
 
-import ctypes
-import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +15,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .jit import callback, inline
+from .calls import call, compiled
+from .jit import inline
 from .lanes import BLOCK, Block, Parts, bytes_at, floats_at, integers_at, shift
 from .simd_math import INF, at_least, at_most, pick
 
@@ -41,18 +40,6 @@ class Cuts(NamedTuple):
 
     nodes: np.ndarray
     points: np.ndarray
-
-
-@functools.cache
-def _compiled(function: Callable[..., None]) -> Any:
-    """Through ctypes, which releases the GIL. numba's arrays would take 0.3 s to load."""
-    count = function.__code__.co_argcount
-    address = callback(function, types.void(*[types.int64] * count))
-    return ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * count)(address)
-
-
-def _call(function: Callable[..., None], *arguments: Any) -> None:
-    _compiled(function)(*(x.ctypes.data if isinstance(x, np.ndarray) else x for x in arguments))
 
 
 def _roomy(*shape: int) -> np.ndarray:
@@ -169,7 +156,7 @@ class Judge:
     def _judged(self, values: Any, asked: np.ndarray, test: int) -> np.ndarray:
         verdicts = asked.astype(np.uint8, order="C")
         values = np.ascontiguousarray(np.broadcast_to(values, self._shape), np.float64)
-        _call(_judge, values, verdicts, verdicts.size, self._layout, self._room, NODES, test)
+        call(_judge, values, verdicts, verdicts.size, self._layout, self._room, NODES, test)
         return verdicts
 
     def constant(self, values: Any, asked: np.ndarray) -> np.ndarray:
@@ -216,7 +203,7 @@ def weights_at(places: np.ndarray, cuts: Cuts) -> np.ndarray:
     The first node has the weight 1, since the others will hold their differences from it.
     """
     weights = _roomy(MOST_NODES, _pitch.py_func(places.size))
-    _call(_weigh, places, weights, cuts.nodes.size - 1, *cuts, NODES)
+    call(_weigh, places, weights, cuts.nodes.size - 1, *cuts, NODES)
     return weights
 
 
@@ -314,7 +301,7 @@ def _spread(
 
 def compile_kernels() -> None:
     for function in (_weigh, _judge, _spread):
-        _compiled(function)
+        compiled(function)
 
 
 def over_points(by_cell: np.ndarray, cuts: Sequence[Cuts], axes: Sequence[int]) -> np.ndarray:
@@ -335,16 +322,16 @@ def spread(
     values = _roomy(*(int(each.nodes[-1]) for each in cuts))
     values[...] = at_nodes
     *axes, last = (axis for axis, table in enumerate(weights) if table is not None)
-    later = tuple(range(last + 1, out.ndim))
-    touched = cells.any(axis=later, keepdims=True)
-    in_place = out.flags.c_contiguous and bool((cells == touched).all())
     for axis in (*axes, last):
+        touched = cells.any(axis=tuple(range(axis + 1, out.ndim)), keepdims=True)
+        in_place = axis == last and out.flags.c_contiguous and bool((cells == touched).all())
         shape = (*out.shape[: axis + 1], *values.shape[axis + 1 :])
-        target = out if axis == last and in_place else _roomy(*shape)
-        is_partial = axis == last and not touched.all()
-        wanted = np.ascontiguousarray(over_points(touched, cuts, range(last))) if is_partial else 0
+        target = out if in_place else _roomy(*shape)
+        wanted = (
+            0 if touched.all() else np.ascontiguousarray(over_points(touched, cuts, range(axis)))
+        )
         sizes = math.prod(shape[:axis]), math.prod(shape[axis + 1 :]), cuts[axis].nodes.size - 1
-        _call(_spread, values, target, wanted, *sizes, *cuts[axis], weights[axis], np.empty(_WIDE))
+        call(_spread, values, target, wanted, *sizes, *cuts[axis], weights[axis], np.empty(_WIDE))
         values = target
-    if not in_place:
+    if values is not out:
         np.copyto(out, values, where=over_points(cells, cuts, range(out.ndim)))

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipesweep_kernels.machine.chebyshev import compile_kernels
 from pipesweep_kernels.machine.program import dtype_of
 
 from ..inputs.checks import Value
 from ..models.duty import condensed_effort
 from ..models.problem import Problem
 from .blocks import BlockPlan, Region, cut, cut_all, owns, plan_blocks, shape_of, slabs
+from .price_runs import PriceRuns
 from .resources import require_memory, worker_count
+from .shortcut import Shortcut
 from .spreading import Spreader
 from .threads import run_on_threads
 
@@ -65,16 +66,16 @@ class Grid:
         return tuple(n if axis in self.output_axes[name] else 1 for axis, n in enumerate(sizes))
 
     def solve_block(self, region: Region, out: Mapping[str, np.ndarray]) -> None:
-        if self._spreader:
-            self._spreader.solve(region, out)
+        if self._shortcut:
+            self._shortcut.solve(region, out)
         else:
             values = cut_all(self.values, region)
             self.problem.with_outputs(*out).solve(values, self.gaps, out, self.unchecked)
 
     def warm_up(self, region: Region, outputs: Iterable[str]) -> None:
         """Compile what other regions of a dense grid may need, though this one did not."""
-        if self._spreader:
-            compile_kernels()
+        if self._shortcut:
+            self._shortcut.compile_kernels()
             problem = self.problem.with_outputs(*dict.fromkeys(outputs))
             problem.solve(cut_all(self.values, region), self.gaps)
 
@@ -83,12 +84,13 @@ class Grid:
         return condensed_effort(self.problem, self.problem.effort)
 
     @functools.cached_property
-    def _spreader(self) -> Spreader | None:
-        """If the grid is dense enough to be solved at nodes."""
+    def _shortcut(self) -> Shortcut | None:
+        """If the grid is dense enough that most of its cases follow from a few."""
         if self.points * self._effort < _LEAST_SPREAD or self.unchecked:
             return None
-        spreader = Spreader(self.problem, self.shape, self.values, self.gaps)
-        return spreader if spreader.pays else None
+        kind = PriceRuns if self.problem.catalogue else Spreader
+        shortcut = kind(self.problem, self.shape, self.values, self.gaps)
+        return shortcut if shortcut.pays else None
 
     def solve(self, workers: int | None = None) -> dict[str, np.ndarray]:
         """All outputs, in memory."""
@@ -111,16 +113,16 @@ class Grid:
     def fill(self, out: Mapping[str, np.ndarray], workers: int | None) -> None:
         """Write all outputs to arrays of their `output_shape`."""
         work = self.points * self._effort
-        least = _LEAST_SPREAD_BLOCK if self._spreader else _LEAST_BLOCK
+        least = _LEAST_SPREAD_BLOCK if self._shortcut else _LEAST_BLOCK
         if self.points == 1 or work <= 2 * least or (workers == 1 and work <= _LARGEST_ALONE):
-            if self._spreader:
-                self._spreader.solve(tuple(slice(0, size) for size in self.shape), out)
+            if self._shortcut:
+                self._shortcut.solve(tuple(slice(0, size) for size in self.shape), out)
             else:
                 self.problem.solve(self.values, self.gaps, out, self.unchecked)
             return
         workers = worker_count(workers)
         share = min(max(work // (_BLOCKS_PER_WORKER * workers), least), _LARGEST_BLOCK)
-        points = share if self._spreader else max(share // self._effort, _LEAST_COSTLY_BLOCK)
+        points = share if self._shortcut else max(share // self._effort, _LEAST_COSTLY_BLOCK)
         plan = slabs(self.shape, points, self.axes_of(self.problem.friction_inputs))
 
         def task(index: int) -> None:

@@ -6,20 +6,27 @@ on an output in a cell rests on that cell's nodes alone, whatever else is asked 
 
 import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from pipesweep_kernels.machine.chebyshev import SOUND, ZERO, Judge, over_points, spread
+from pipesweep_kernels.machine.chebyshev import (
+    SOUND,
+    ZERO,
+    Judge,
+    compile_kernels,
+    over_points,
+    spread,
+)
 from pipesweep_kernels.machine.program import dtype_of
 
 from ..inputs.checks import Value
-from ..models.duty import condensed_effort
 from ..models.problem import Problem
 from ..models.seams import Seam, seams_of, smooth_inputs, smooth_outputs
-from .blocks import Region, cut, cut_all, shape_of
+from .blocks import Region, cut, cut_all
 from .pieces import Pieces, Stretch
+from .shortcut import Arrays, Shortcut
 
 _POINTS_A_NODE, _POINTS_A_FINE_NODE = 16, 50
 _POINTS_A_CELL = 1024
@@ -32,45 +39,25 @@ Level = dict[int, Pieces]  # by axis
 Cells = dict[str, np.ndarray]  # a mask for each output
 
 
-class Spreader:
-    def __init__(
-        self,
-        problem: Problem,
-        shape: tuple[int, ...],
-        values: Mapping[str, Value],
-        gaps: frozenset[str],
-    ) -> None:
-        self._problem, self._values, self._gaps = problem, values, gaps
-        arrays = {name: x for name, x in values.items() if isinstance(x, np.ndarray)}
-        self._shape, self._points = shape, math.prod(shape)
-        self._effort = condensed_effort(problem, problem.effort)
-        self._kept: dict[tuple, dict[str, Value]] = {}
-        self._names: dict[int, str] = {}  # the input of each axis that has just one
-        for axis, size in enumerate(self._shape):
-            along = [name for name, x in arrays.items() if x.shape[axis] > 1]
-            is_own = len(along) == 1 and arrays[along[0]].size == size
-            if (
-                is_own
-                and along[0] in smooth_inputs(problem)
-                and self._points >= _LEAST_LINES * size
-            ):
-                self._names[axis] = along[0]
-        self._shapes = {name: x.shape for name, x in arrays.items()}
+class Spreader(Shortcut):
+    @property
+    def _served(self) -> Collection[str]:
+        return smooth_outputs(self._problem)
 
-    def _is_whole(self, inputs: frozenset[str]) -> bool:
-        """Whether these inputs vary along every axis."""
-        shapes = (shape for name, shape in self._shapes.items() if name in inputs)
-        return np.broadcast_shapes(*shapes) == self._shape
+    @property
+    def pays(self) -> bool:
+        # Along an axis that friction does not follow, each case is cheap already.
+        if not (self._names and self._served and self._is_whole(self._problem.friction_inputs)):
+            return False
+        nodes = self._count(self._coarse, "node_count")
+        return bool(self._coarse) and nodes * _POINTS_A_NODE <= self._points
+
+    def compile_kernels(self) -> None:
+        compile_kernels()
 
     @functools.cached_property
-    def pays(self) -> bool:
-        problem = self._problem
-        if not self._names or not smooth_outputs(problem):
-            return False
-        # Along an axis that friction does not follow, each case is cheap already.
-        if not self._is_whole(problem.friction_inputs):
-            return False
-        return self._count(self._coarse, "node_count") * _POINTS_A_NODE <= self._points
+    def _kept(self) -> dict[tuple, dict[str, Value]]:
+        return {}
 
     def _count(self, level: Level, what: str) -> int:
         sizes = enumerate(self._shape)
@@ -82,6 +69,8 @@ class Spreader:
         level = {
             axis: Pieces.coarsest(np.ravel(self._values[name]), bending)
             for axis, name in self._names.items()
+            if name in smooth_inputs(self._problem)
+            and self._shape[axis] * _LEAST_LINES <= self._points
         }
         return {axis: pieces for axis, pieces in level.items() if pieces.spans}
 
@@ -100,35 +89,23 @@ class Spreader:
             level = finer
         return level
 
-    def solve(self, region: Region, out: Mapping[str, np.ndarray]) -> None:
-        values, shape = cut_all(self._values, region), shape_of(region)
-        problem = self._problem.with_outputs(*out)
-        smooth = smooth_outputs(problem)
-        names = [n for n in out if n in smooth and self._is_whole(problem.depends[n])]
-        if others := {name: x for name, x in out.items() if name not in names}:
-            self._directly(values, others, "head" in out)
-        orders = {axis: _order(np.ravel(values[self._names[axis]])) for axis in self._coarse}
-        orders = {axis: order for axis, order in orders.items() if order is not None}
-        if not orders:
-            self._solve_sorted(values, {name: out[name] for name in names}, "head" in out)
-            return
+    def _fill(self, region: Region, out: Arrays, heeds_head: bool) -> None:
+        values = cut_all(self._values, region)
+        orders = {
+            axis: order
+            for axis in self._coarse
+            if (order := _order(np.ravel(values[self._names[axis]]))) is not None
+        }
         for axis, order in orders.items():
             values[self._names[axis]] = np.take(values[self._names[axis]], order, axis)
-        ordered = {name: np.empty(shape, dtype_of(name)) for name in names}
-        self._solve_sorted(values, ordered, "head" in out)
+        ordered = {name: np.empty(x.shape, x.dtype) for name, x in out.items() if orders}
+        self._solve_sorted(values, ordered or out, heeds_head)
         for name, result in ordered.items():
             for axis, order in orders.items():
                 result = result.take(np.argsort(order), axis)
             out[name][...] = result
 
-    def _directly(self, values: Mapping[str, Value], out: Cells, heeds_head: bool) -> None:
-        """Some cautions are judged only where the head is an output too."""
-        head = ["head"] if heeds_head and "cautions" in out and "head" not in out else []
-        self._problem.with_outputs(*out, *head).solve(values, self._gaps, out)
-
-    def _solve_sorted(self, values: dict[str, Value], out: Cells, heeds_head: bool) -> None:
-        if not out:
-            return
+    def _solve_sorted(self, values: dict[str, Value], out: Arrays, heeds_head: bool) -> None:
         shape = next(iter(out.values())).shape
         last = _Survey(self._problem, self._stretches(self._coarse, values, shape))
         surveys, left = [last], dict.fromkeys(out, np.ones(last.cells, bool))
@@ -180,9 +157,9 @@ class Spreader:
         # A block that is small beside its cells shares them with the next.
         key = (*wanted, *(np.asarray(moved[name]).tobytes() for name in self._shapes))
         if (solved := self._kept.get(key)) is None:
-            kept = {} if len(self._kept) >= _MOST_KEPT else self._kept
-            kept[key] = solved = problem.solve(moved, self._gaps)
-            self._kept = kept
+            if len(self._kept) >= _MOST_KEPT:
+                self._kept.clear()
+            self._kept[key] = solved = problem.solve(moved, self._gaps)
         return known | solved
 
 

@@ -53,12 +53,19 @@ _WITHOUT_SEAMS = """
     cost_tolerance wave_speed standard_flow molar_mass gas_gravity heat_capacity_ratio
     compressibility_factor inlet_pressure outlet_pressure pump_power power_cost wall_ratio
     pipe_specific_weight pipe_cost_per_weight fittings_length tax_rate return_rate pipe_charge
-    pump_charge"""
+    pump_charge compressor_stages pump_life salvage_fraction linear_price pipe_carbon energy_carbon
+    carbon_price carbon_exponent fixed_price"""
 _INPUTS = _LIFTS.union(_LIMITED, FITTINGS, _WITH_OWN_SEAMS.split(), _WITHOUT_SEAMS.split())
 _OUTPUTS = """
     diameter total_cost capital_cost energy_cost present_value velocity reynolds friction_factor
     head power motor_power pump_spacing pressure_gradient pressure_drop peak_pressure mach
-    inlet_pressure outlet_pressure diameter_low diameter_high status cautions"""
+    inlet_pressure outlet_pressure diameter_low diameter_high status cautions
+    discharge_temperature pipe_investment pump_investment pipe_capital_cost pump_capital_cost
+    replacement_cost salvage_cost maintenance_cost carbon_cost emissions embodied_carbon
+    operating_carbon"""
+PRICES = frozenset(
+    ["energy_price", "power_cost", "pump_price", "pipe_price", "price_factor", "carbon_price"]
+)
 
 
 @dataclass(frozen=True)
@@ -82,11 +89,17 @@ def _at(row: str, *levels: float, outputs: tuple[str, ...] = ()) -> Iterator[Sea
             yield Seam((row,), functools.partial(_apart, other=level), outputs)
 
 
+def _is_known(problem: Problem, *more_settings: str) -> bool:
+    settings = (*_SETTINGS.split(), *more_settings)
+    if any(getattr(problem, x.name) for x in fields(Definition) if x.name not in settings):
+        return False
+    is_listed = problem.known.union(problem.listed) <= _INPUTS
+    return is_listed and problem.model.name in _MODELS and problem.friction in _LAWS
+
+
 def smooth_outputs(problem: Problem) -> frozenset[str]:
     """The outputs of which every seam is known."""
-    others = (x.name for x in fields(Definition) if x.name not in _SETTINGS.split())
-    is_known = problem.model.name in _MODELS and problem.friction in _LAWS
-    if not is_known or problem.known - _INPUTS or any(getattr(problem, name) for name in others):
+    if not _is_known(problem):
         return frozenset()
     # Python amends the cautions of a named gas.
     is_reviewed = problem.fluid and problem.model.phase == "gas"
@@ -95,7 +108,16 @@ def smooth_outputs(problem: Problem) -> frozenset[str]:
 
 def smooth_inputs(problem: Problem) -> frozenset[str]:
     """Those that may take values between the given ones. A fluid's tables have seams of theirs."""
-    return problem.given.difference(problem.state_inputs, problem.whole_inputs)
+    counted = ("pump_life", "lifetime") if "pump_life" in problem.given else ()
+    stepped = ("compressor_stages", *counted, *problem.whole_inputs)
+    return problem.given.difference(problem.state_inputs, stepped)
+
+
+def straight_outputs(problem: Problem) -> frozenset[str]:
+    """Those that are straight lines in each of `PRICES`, while a catalogue's choice stays."""
+    if problem.task != "optimize" or not _is_known(problem, "catalogue"):
+        return frozenset()
+    return frozenset(["size", *_OUTPUTS.split()]).difference(BAND)
 
 
 @functools.lru_cache(maxsize=64)
@@ -195,12 +217,21 @@ def _of_warnings(problem: Problem) -> Iterator[Seam]:
     if problem.model.phase == "gas":
         rows = ("velocity", "sound_speed")
         yield Seam(rows, lambda speed, top: _apart(speed, cautions.CHOKING_SHARE * top), warned)
+        if problem.is_driven:
+            yield Seam(("discharge_temperature", "temperature"), _overheating, warned)
         return
     speeds = cautions.SLOWEST_LIQUID / past, cautions.FASTEST_LIQUID * past
     yield from _at("velocity", *speeds, outputs=warned)
     yield from _at("density", cautions.LIGHTEST_LIQUID, outputs=warned)
     if "head" in problem.model.outputs:
         yield Seam(("density", "head", "static_head"), _expansion, warned)
+    has_end = problem.given & {"pressure", "delivery_pressure", "delivery_head"}
+    if problem.fluid and has_end and "delivery_pressure" in problem.model.inputs:
+        yield Seam(("end_pressure", "vapour_pressure"), _apart, warned)
+
+
+def _overheating(discharge: Any, suction: Any) -> Any:
+    return _apart(discharge, np.maximum(suction + cautions._LEAST_RISE, cautions.HOTTEST_DISCHARGE))
 
 
 def _expansion(density: Any, head: Any, lift: Any) -> Any:
