@@ -1,5 +1,6 @@
 from . import charts as charts
 from .answers.decision import describe_decision as describe_decision
+from .batch.exporting import export as export
 from .batch.networks import size_network as size_network
 from .batch.running import run as run
 from .batch.simulating import simulate as simulate
@@ -16,7 +17,7 @@ from .reporting.page import report as report
 from .solving.friction import friction_factor as friction_factor
 from .solving.friction import friction_law as friction_law
 from .solving.prepared import prepare as prepare
-from .store.exporting import export as export
+from .standards.ranges import size_ranges as size_ranges
 from .store.health import status as status
 from .store.reading import open_result as open_result
 from .studies.best import best as best

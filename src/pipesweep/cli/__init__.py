@@ -23,6 +23,7 @@ _COMMANDS = (
     "lines",
     "network",
     "fit",
+    "ranges",
     "run",
     "status",
     "slurm",
