@@ -18,9 +18,12 @@ if TYPE_CHECKING:  # for editors, which do not run __getattr__
     from .network import head as head
     from .network import sweep as sweep
     from .network import tree as tree
+    from .range_bars import ranges as ranges
     from .rule_bars import rules as rules
+    from .sensitivity import information as information
+    from .sensitivity import interactions as interactions
+    from .sensitivity import sobol as sobol
     from .spread import distribution as distribution
-    from .spread import sobol as sobol
     from .spread import tornado as tornado
 
 
@@ -34,14 +37,17 @@ class Kind(NamedTuple):
 
 KINDS = {  # in the order of the report
     "cost": Kind("cost_curve", "case"),
-    "distribution": Kind("spread", "case", "histogram"),
-    "sobol": Kind("spread", "case", "sobol_total"),
-    "tornado": Kind("spread", "case", "swing"),
+    "distribution": Kind("spread", "case", "total_cost_histogram"),
+    "sobol": Kind("sensitivity", "case", "total_cost_sobol_first"),
+    "interactions": Kind("sensitivity", "case", "total_cost_sobol_second"),
+    "information": Kind("sensitivity", "case", "information_value"),
+    "tornado": Kind("spread", "case", "total_cost_swing"),
     "regret": Kind("choices", ""),
     "design": Kind("design_curves", "sweeps"),
     "map": Kind("maps", "sweeps"),
     "moody": Kind("moody_diagram", "all"),
     "rules": Kind("rule_bars", ""),
+    "ranges": Kind("range_bars", ""),
     "tree": Kind("network", "case", of_network=True),
     "grade": Kind("network", "case", of_network=True),
     "head": Kind("network", "case", of_network=True),

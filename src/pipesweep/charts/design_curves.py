@@ -16,9 +16,10 @@ from ..store.selection import position_of
 from .fitting import add_legend, in_points, is_narrow, text_size, wrapped
 from .gaps import gaps_in, mark_along
 from .labels import label_ends, label_where_free, places_along, say_in_middle, title_beyond_ends
-from .page import COLOURS, DASHES, GREY, Page
-from .scales import between, evenly, is_flat, round_values, set_scale
+from .page import BLACK, COLOURS, DASHES, GREY, Page
+from .scales import between, evenly, is_flat, name_ticks, round_values, set_scale
 from .view import Shared, Source, View, chart
+from .winners import Rivals, Stretch, mark_stretches, name_stretches, stretches_of
 
 _MOST_POINTS, _MOST_CURVES, _FEW_POINTS = 1000, 12, 20
 _DIAMETERS = ("diameter", "robust_diameter")
@@ -39,19 +40,23 @@ def design(
 
     `values` picks the curves; by default there are up to six, at round values. `output` draws
     another variable. Axes not fixed by `at` are held at their middle value. Where `x` is a
-    flow, grey lines join points of equal velocity.
+    flow, grey lines join points of equal velocity. Alternatives get a curve each, marked where it
+    wins; with another `by`, each curve is that of the winners.
     """
     view = View(result, **shared)
     output = view.choose_output(output)
     x = view.choose_sweep(x, "design chart", besides=by if x is None else None)
     others = [axis for axis in view.axes if axis != x and view.data.sizes[axis] > 1]
-    by = next(iter(others), None) if by is None else view.choose_axis(by, others)
-    stepped = view.shows_sizes(output)
-    view.hold_all_but(x, by)
+    by = (
+        next(iter(view.choice_axes or others), None) if by is None else view.choose_axis(by, others)
+    )
+    view.hold_all_but(x, by, *([] if by in view.choice_axes else view.choice_axes))
+    stepped, compares = view.shows_sizes(output), by in view.choice_axes
     left_out = ""
     if by is not None:
         count = view.order(by).size
-        view.keep(by, _curve_positions(view, by, values, 3 if stepped else 6))
+        view.keep(by, _curve_positions(view, by, values, 3 if stepped and not compares else 6))
+        view.settle()
         if (kept := view.data.sizes[by]) < count:
             left_out = f"Curves for {kept} of the {count:,} values of {view.name(by)}."
     elif values is not None:
@@ -63,40 +68,48 @@ def design(
     log_x = view.suits_log_axis(x, along) or (x in FLOWS and 0 < 20 * along[0] <= along[-1])
     if stepped:
         output = "robust_diameter" if view.study.uncertain else "diameter"
-    if stepped and view.can_solve_along(x):
-        # Solving again puts each step at its break-even, however coarse the sweep was.
-        along = between(along[0], along[-1], _MOST_POINTS, log_x)
+    # Solving again puts each step at its break-even, however coarse the sweep was.
+    fine = between(along[0], along[-1], _MOST_POINTS, log_x)
+    stretches: list[Stretch] = []
+    if view.study.variants:
+        along, curves, status, stretches = _of_variants(view, output, x, by, fine)
+    elif stepped and view.can_solve_along(x):
+        along = fine
         curves, status = view.solve(("diameter", "status"), dims, **{x: along}).values()
     elif stepped and output not in view.data:
-        bores = np.array([*view.bores(), np.nan])
-        sizes = np.nan_to_num(view.read("size", *dims), nan=-1).astype(int)
-        curves, status = bores[sizes], view.status(*dims)
+        curves, status = view.bores_of(view.read("size", *dims)), view.status(*dims)
     else:
         curves, status = view.read(output, *dims), view.status(*dims)
     curves, status = np.atleast_2d(view.shown(output, curves), status)
 
     title = f"{view.subject(output)} against {view.name(x)}"
     page, (axes,) = view.new_chart(title, counted=True, left_out=left_out)
-    page.flat_along = (x,) * is_flat(curves, 1)
+    page.flat_along = (x,) * (is_flat(curves, 1) and len(stretches) < 2)
     names = [""] if by is None else [view.value_in_words(by, v, 4) for v in view.data[by].values]
+    names = (by and view.materials(by)) or names
     drawn = view.shown(x, along)
     finite = curves[np.isfinite(curves)]
     wide = 3 if log_x or stepped else 12
     log_y = bool(finite.size and 0 < wide * finite.min() < finite.max())
     set_scale(axes, "x", view.title(x), log_x)
+    name_ticks(axes.xaxis, view.shown(x, view.data[x].values), view.materials(x))
     set_scale(axes, "y", view.title(output), log_y)
     lines = _draw_curves(axes, drawn, curves, stepped)
     axes.set_xlim(drawn[0], drawn[-1])
     if not finite.size:
         axes.set_yticks([])
         say_in_middle(axes, "No point of this slice has an answer")
-    elif stepped:
+    elif stepped and len({own.catalogue for own in view.study.each}) == 1:
         _name_sizes(axes, view)
     legend = mark_along(axes, drawn, gaps_in(curves, status, bool(view.study.uncertain)), names)
+    rivals = names if compares else list(dict.fromkeys(stretch.rival for stretch in stretches))
+    legend += mark_stretches(axes, lines, stretches, rivals)
+    for line in lines if stretches and not compares else ():
+        line.set_color(BLACK)  # the colours are the winners'
     speeds = _unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None
     if speeds is not None:
         legend.append(Line2D([], [], label="equal velocity", **_VELOCITY_LINE))
-    heading = "" if by is None else view.variable(by).label
+    heading = "" if by is None else view.variable("material" if view.materials(by) else by).label
     # A name at the end of a curve is clear only if the curves end apart, and at the edge.
     last = curves[:, -1]
     at_ends = (
@@ -117,9 +130,46 @@ def design(
     page.settle()
     if at_ends:
         label_ends(axes, [(drawn[-1], y) for y in last], names)
+    name_stretches(axes, lines, stretches)
     if speeds is not None:
         _draw_velocities(axes, view, x, speeds, between(along[0], along[-1], 200, log_x))
     return page
+
+
+def _of_variants(
+    view: View, output: str, x: str, by: str | None, fine: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[Stretch]]:
+    """The values of `x`, the curves, their status, and where each rival wins."""
+    compares = by in view.choice_axes
+    parts = (
+        [view]
+        if by is None or compares
+        else [view.part({by: k}) for k in range(view.data.sizes[by])]
+    )
+    for part in parts:
+        part.settle()
+    contests = list(map(Rivals, parts))
+    along = {x: fine} if all(rivals.can_solve(output, x) for rivals in contests) else {}
+    found = [rivals.outcome(output, [x], **along) for rivals in contests]
+    drawn = along.get(x, view.data[x].values)
+    if compares:
+        return (
+            drawn,
+            found[0].each,
+            found[0].statuses,
+            stretches_of(contests[0], found[0].pipe, None),
+        )
+    curves = [
+        (y.values, y.status) if len(y.each) > 1 else (y.each[0], y.statuses[0]) for y in found
+    ]
+    stretches = [
+        stretch
+        for k, (rivals, outcome) in enumerate(zip(contests, found, strict=True))
+        for stretch in stretches_of(rivals, outcome.pipe, k)
+        if stretch.rival
+    ]
+    values, status = map(np.array, zip(*curves, strict=True))
+    return drawn, values, status, stretches
 
 
 def _curve_positions(view: View, by: str, values: Sequence[Any] | None, most: int) -> np.ndarray:
@@ -131,7 +181,7 @@ def _curve_positions(view: View, by: str, values: Sequence[Any] | None, most: in
     order = view.order(by)
     if order.size <= most + 1:
         return order
-    if by not in view.sweeps:
+    if by not in view.sweeps or view.materials(by):
         return evenly(order, most)
     numbers = view.shown(by, view.data[by].values[order].astype(float))
     scale = np.log(numbers) if 0 < 8 * numbers[0] < numbers[-1] else numbers
@@ -199,7 +249,7 @@ def _name_sizes(axes: Axes, view: View) -> None:
 
 def _unit_bore_velocity(view: View, x: str, dims: tuple[str, ...]) -> float | None:
     """The velocity of one unit of `x` in a bore of 1 m, where all the curves share one."""
-    if x not in view.study.varied or x not in FLOWS or not view.optimizes:
+    if x not in view.study.varied or x not in FLOWS or not view.optimizes or view.study.variants:
         return None
     if view.study.uncertain.keys() & view.problem().at_diameters("velocity").depends["velocity"]:
         return None

@@ -40,13 +40,18 @@ def write_beside(
 
 
 def label_near(
-    axes: Axes, text: str, place: Any, sides: Iterable[tuple[int, int]], **style: Any
+    axes: Axes,
+    text: str,
+    place: Any,
+    sides: Iterable[tuple[int, int]],
+    gap: float = 5,
+    **style: Any,
 ) -> bool:
     """Write on the first side of a point, such as (1, -1) for below right, that is free."""
     taken = [Text.get_window_extent(other).padded(1) for other in axes.texts]
     for across, up in sides:
         aligned = {"ha": ("center", "left", "right")[across], "va": ("center", "bottom", "top")[up]}
-        label = write_beside(axes, text, place, (5 * across, 5 * up), **aligned | style)
+        label = write_beside(axes, text, place, (gap * across, gap * up), **aligned | style)
         label.set_in_layout(False)
         box = label.get_window_extent()
         inside = all(axes.bbox.padded(3).contains(*corner) for corner in box.corners())

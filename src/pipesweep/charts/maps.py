@@ -13,9 +13,10 @@ from .fitting import add_legend, in_points, is_narrow, text_size, wrapped
 from .gaps import Gap, gaps_in
 from .labels import label_where_free, places_along, say_in_middle
 from .page import GREY, INK, Page, hatch_key, shades
-from .scales import between, has_own_style, is_flat, round_values, set_scale
+from .scales import between, has_own_style, is_flat, name_ticks, round_values, set_scale
 from .size_regions import SizeFinder, draw_regions, interpolating_finder, name_regions
 from .view import Shared, Source, View, chart
+from .winners import Rivals, draw_winners, name_winners, winners_key
 
 _MOST_POINTS, _FINE_POINTS, _COARSE_POINTS = 300, 240, 40
 
@@ -32,16 +33,21 @@ def map(
     """Draw contours of `output` over the axes `x` and `y`.
 
     With a catalogue the default is the region where each size wins, between break-even lines.
+    With alternatives it is where each of those wins, and an `output` is the winner's.
     Axes not fixed by `at` are held at their middle value.
     """
     view = View(result, **shared)
-    output = view.choose_output(output)
+    is_asked, output = output is not None, view.choose_output(output)
     x = view.choose_sweep(x, "map", besides=y if x is None else None)
     y = view.choose_sweep(y, "map", besides=x)
-    view.hold_all_but(x, y)
+    view.hold_all_but(x, y, *view.choice_axes)
     across, up = view.thin(x, _MOST_POINTS), view.thin(y, _MOST_POINTS)
     log_x, log_y = view.suits_log_axis(x, across), view.suits_log_axis(y, up)
+    fine_x = between(across[0], across[-1], _FINE_POINTS, log_x)
+    fine_y = between(up[0], up[-1], _FINE_POINTS, log_y)
     regions = view.shows_sizes(output)
+    if view.study.variants:
+        return _map_of_winners(view, output, x, y, fine_x, fine_y, regions or not is_asked)
     method = f"Drawn from {across.size} × {up.size} points, and interpolated between them."
     finder: SizeFinder | None = None
     if regions and view.can_solve_along(x, y):
@@ -49,8 +55,6 @@ def map(
         method = "Each border is a break-even line, where two sizes cost the same, or a limit."
     elif regions and "expected_cost" in view.data:
         finder = interpolating_finder(view, x, y, log_x, log_y)
-    fine_x = between(across[0], across[-1], _FINE_POINTS, log_x)
-    fine_y = between(up[0], up[-1], _FINE_POINTS, log_y)
     if finder is not None:
         across, up = fine_x, fine_y
         values, status = finder(across, up[:, None])
@@ -64,26 +68,76 @@ def map(
             values, status = _solved(view, output, x, y, across, up[:, None])
             method = f"Solved again at {across.size} × {up.size} points within the study's ranges."
     title = f"{view.subject(output)} by {view.name(x)} and {view.name(y)}"
-    page, (axes,) = view.new_chart(title, notes=[method], height=5.3, counted=True)
-    page.flat_along = (x,) * is_flat(values, 1) + (y,) * is_flat(values, 0)
+    page, axes, legend = _new_map(view, title, method, {x: across, y: up}, values, status)
     across, up = view.shown(x, across), view.shown(y, up)
-    set_scale(axes, "x", view.title(x), log_x)
-    set_scale(axes, "y", view.title(y), log_y)
-    axes.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
-    if has_own_style(axes):
-        axes.grid(False, which="both")
-        axes.grid(True, color="black", alpha=0.12)
-    axes.set_axisbelow("line")
-    gaps = gaps_in(values, status, bool(view.study.uncertain))
-    add_legend(axes, [_hatch(axes, across, up, gap, values) for gap in gaps])
+    add_legend(axes, legend)
     if not np.isfinite(values).any():
-        say_in_middle(axes, "No point of this slice has an answer")
-    elif regions:
+        return page
+    if regions:
         draw_regions(axes, across, up, values, finder and _in_shown_units(finder, view, x, y))
         page.settle()
         name_regions(axes, across, up, values, view.size_name)
     else:
         _draw_contours(page, across, up, view.shown(output, values), view, output)
+    return page
+
+
+def _new_map(
+    view: View, title: str, method: str, grid: dict[str, Any], values: np.ndarray, status: Any
+) -> tuple[Page, Axes, list[Any]]:
+    """The axes of `grid`, hatched where there is no answer, and the legend's entries for that."""
+    page, (axes,) = view.new_chart(title, notes=[method], height=5.3, counted=True)
+    x, y = grid
+    page.flat_along = (x,) * is_flat(values, 1) + (y,) * is_flat(values, 0)
+    for which, axis, name in (("x", axes.xaxis, x), ("y", axes.yaxis, y)):
+        stored = view.data[name].values
+        set_scale(axes, which, view.title(name), view.suits_log_axis(name, stored))
+        name_ticks(axis, view.shown(name, stored), view.materials(name))
+    across, up = view.shown(x, grid[x]), view.shown(y, grid[y])
+    axes.set(xlim=across[[0, -1]], ylim=up[[0, -1]])
+    if has_own_style(axes):
+        axes.grid(False, which="both")
+        axes.grid(True, color="black", alpha=0.12)
+    axes.set_axisbelow("line")
+    if not np.isfinite(values).any():
+        say_in_middle(axes, "No point of this slice has an answer")
+    gaps = gaps_in(values, status, bool(view.study.uncertain))
+    return page, axes, [_hatch(axes, across, up, gap, values) for gap in gaps]
+
+
+def _map_of_winners(
+    view: View, output: str, x: str, y: str, fine_x: np.ndarray, fine_y: np.ndarray, regions: bool
+) -> Page:
+    rivals, finder = Rivals(view), None
+    output = output.replace("size", "diameter") if view.shows_sizes(output) else output
+    across, up, along = view.data[x].values, view.data[y].values, {}
+    method = f"Drawn from {across.size} × {up.size} points, with borders midway between them."
+    if rivals.can_solve(output, x, y):
+        across, up, along = fine_x, fine_y, {x: fine_x, y: fine_y[:, None]}
+        method = "Each border is a break-even line, where two pipes cost the same, or a limit."
+
+        def find(across: np.ndarray, up: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            found = rivals.outcome(output, (y, x), **{x: across, y: up})
+            return found.pipe, found.status
+
+        finder = _in_shown_units(find, view, x, y)
+    won = rivals.outcome(output, (y, x), **along)
+    subject = "Cheapest pipe" if regions else f"{view.subject(output)} of the cheapest pipe"
+    title, values = (
+        f"{subject} by {view.name(x)} and {view.name(y)}",
+        won.pipe if regions else won.values,
+    )
+    page, axes, legend = _new_map(view, title, method, {x: across, y: up}, values, won.status)
+    page.flat_along = ()  # that one rival wins everywhere is worth a picture
+    across, up = view.shown(x, across), view.shown(y, up)
+    winners = draw_winners(axes, across, up, won.pipe, finder, filled=regions)
+    if losers := [name for k, name in enumerate(rivals.names) if k not in winners]:
+        legend.append(Patch(visible=False, label=f"never the cheapest: {', '.join(losers)}"))
+    add_legend(axes, winners_key(rivals.names, winners) * regions + legend)
+    if not regions and np.isfinite(values).any():
+        _draw_contours(page, across, up, view.shown(output, values), view, output)
+    page.settle()
+    name_winners(axes, across, up, won.pipe, rivals, sized=regions)
     return page
 
 

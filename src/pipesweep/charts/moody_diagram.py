@@ -40,6 +40,8 @@ def moody(
     if result is None and shared.get("at"):
         raise InputError("at chooses among the cases of a result. Give a result, or leave it out.")
     view = None if result is None else View(result, **shared)
+    if view:
+        view.hold_variants()
     own_law = view.voice.friction if view and view.voice.friction in LAWS else "colebrook"
     law = choose("friction law", own_law if friction is None else friction, LAWS)
     title = f"Moody diagram: {proper_name(law)} friction"

@@ -7,10 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import matplotlib.rcsetup
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -44,6 +46,7 @@ BACKING: dict[str, Any] = {"facecolor": "white", "edgecolor": "none", "pad": 1.0
 _STYLE = {
     "text.parse_math": False,  # a size named "$5 pipe $" is not a formula
     "text.hinting": "no_hinting",  # so that text is as wide in a PNG as in a PDF
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=COLOURS),
     "axes.axisbelow": True,
     "axes.edgecolor": GREY,
     "grid.color": "#DDDDDD",
@@ -107,6 +110,8 @@ class Page(Figure):
 
     def settle(self) -> None:
         """Fix the layout, so that labels can be placed by where things are on the page."""
+        if self.is_settled:
+            return
         fit(self.panels)
         self.panels[0].figure.figure.draw_without_rendering()
         self.is_settled = True
@@ -116,6 +121,12 @@ class Page(Figure):
 def shades(count: int, darkest: float) -> Any:
     """The pale half of a map that darkens steadily, so black labels show, in grey print too."""
     return matplotlib.colormaps["YlGnBu"](np.linspace(0.02, darkest, count))
+
+
+def tints(position: int, count: int) -> np.ndarray:
+    """Of one of the style's colours, from pale to darker. Black labels show on all."""
+    strengths = np.linspace(0.2, 0.6, count) if count > 1 else np.array([0.4])
+    return 1 - np.outer(strengths, 1 - np.array(to_rgb(f"C{position}")))
 
 
 def hatch_key(label: str, hatch: str = HATCHED["hatch"]) -> Patch:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import XAxis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator, NullFormatter
 
 from ..answers.amounts import figure
@@ -64,6 +64,13 @@ def set_scale(axes: Axes, which: str, title: str, log: bool = False) -> None:
         axis.grid(True)
         if log:
             axis.grid(True, which="minor", color="#EFEFEF")
+
+
+def name_ticks(axis: Axis, places: np.ndarray, names: list[str]) -> None:
+    """Names in place of numbers, if there are any."""
+    if names:
+        axis.set_ticks(places, names)
+        axis.set_ticks([], minor=True)
 
 
 def has_own_style(axes: Axes) -> bool:

@@ -1,6 +1,7 @@
 """The regions of a map in which each catalogue size wins, between the grid's points too."""
 
 from collections.abc import Callable
+from typing import Any
 
 import contourpy
 import numpy as np
@@ -12,6 +13,7 @@ from scipy.ndimage import distance_transform_edt
 
 from pipesweep_kernels.flags import INFEASIBLE, MISSING_INPUT, NOT_COMPUTED
 
+from ..standards.borders import find_borders
 from .fitting import text_size, text_width
 from .labels import label_where_free
 from .page import INK, shades
@@ -20,7 +22,7 @@ from .view import View
 # From x and y to the winning size and the status.
 SizeFinder = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 _COARSE_POINTS = 2500  # up to here, straight lines between points would shift the borders
-_HALVINGS, _RASTER = 12, 300
+_PRECISION, _RASTER = 2**-12, 300
 
 
 def interpolating_finder(view: View, x: str, y: str, log_x: bool, log_y: bool) -> SizeFinder:
@@ -66,11 +68,19 @@ def _winners(sizes: np.ndarray) -> np.ndarray:
 
 
 def draw_regions(
-    axes: Axes, x: np.ndarray, y: np.ndarray, sizes: np.ndarray, finder: SizeFinder | None
+    axes: Axes,
+    x: np.ndarray,
+    y: np.ndarray,
+    sizes: np.ndarray,
+    finder: SizeFinder | None,
+    fills: Any = None,
+    kind: str = "size",
+    lw: float = 0.8,
 ) -> None:
     """Outline each size. A border lies midway between two points, unless `finder` can place it."""
     winners = _winners(sizes)
-    for size, shade in zip(winners, shades(winners.size, 0.55), strict=True):
+    fills = shades(winners.size, 0.55) if fills is None else fills
+    for size, fill in zip(winners, fills, strict=True):
         tracer = contourpy.contour_generator(z=(sizes == size) * 1.0, fill_type="ChunkCombinedCode")
         corners, codes = (chunks[0] for chunks in tracer.filled(0.5, 2))
         steps = np.asarray(corners)
@@ -78,22 +88,25 @@ def draw_regions(
             np.column_stack([x[ends[:, 0]], y[ends[:, 1]]])
             for ends in (np.floor(steps + 0.25).astype(int), np.ceil(steps - 0.25).astype(int))
         )
-        if finder is not None:
-            first, second = _close_in(first, second, size, finder)
-        outline = Path((first + second) / 2, codes)
-        axes.add_artist(PathPatch(outline, fc=shade, ec=INK, lw=0.8, gid=f"size-{size:.0f}"))
+        border = _close_in(first, second, size, finder) if finder else (first + second) / 2
+        outline = Path(border, codes)
+        axes.add_artist(
+            PathPatch(outline, fc=fill, ec=INK, lw=lw, zorder=1 + lw / 10, gid=f"{kind}-{size:.0f}")
+        )
 
 
-def _close_in(
-    first: np.ndarray, second: np.ndarray, size: float, finder: SizeFinder
-) -> tuple[np.ndarray, np.ndarray]:
-    """Bisect pairs of points, of which one is in the size's region, down to its border."""
-    first_inside = finder(*first.T)[0] == size
-    for _ in range(_HALVINGS):
-        middle = (first + second) / 2
-        like_first = ((finder(*middle.T)[0] == size) == first_inside)[:, None]
-        first, second = np.where(like_first, middle, first), np.where(like_first, second, middle)
-    return first, second
+def _close_in(first: np.ndarray, second: np.ndarray, size: float, finder: SizeFinder) -> np.ndarray:
+    """The border between pairs of points, of which one is in the size's region."""
+
+    def is_inside(pairs: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        points = first[pairs] + shares[:, None] * (second - first)[pairs]
+        return finder(*points.T)[0] == size
+
+    pairs, shares = np.repeat(np.arange(len(first)), 2), np.tile([0.0, 1.0], len(first))
+    found = find_borders(is_inside, pairs, shares, is_inside(pairs, shares), absolute=_PRECISION)
+    along = np.full(len(first), 0.5)
+    along[found.lines] = (found.low + found.high) / 2
+    return first + along[:, None] * (second - first)
 
 
 def name_regions(

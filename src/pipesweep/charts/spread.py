@@ -1,4 +1,4 @@
-"""One grid point of a sampled study: how its outputs spread, and which inputs cause that."""
+"""One grid point of a sampled study: how its outputs spread, and how far inputs move them."""
 
 from typing import Any, Unpack
 
@@ -11,13 +11,13 @@ from pipesweep_kernels.flags import MISSING_INPUT, NOT_COMPUTED
 from ..answers.amounts import figure
 from ..common.errors import InputError
 from ..common.text import percent, share
-from .fitting import add_legend, is_narrow, text_size
+from .fitting import add_legend, text_size
 from .labels import name_rows, say_in_middle, write_beside
 from .page import BLACK, BLUE, DASHES, ORANGE, PALE_BLUE, VERMILION, Page, size_bars
 from .scales import set_scale
 from .view import Shared, Source, View, chart, stored_output
 
-_BAR = 0.36  # of the distance between two inputs
+BAR = 0.36  # of the distance between two inputs
 
 
 def one_point(result: Source, chart: str, **shared: Unpack[Shared]) -> View:
@@ -31,7 +31,7 @@ def one_point(result: Source, chart: str, **shared: Unpack[Shared]) -> View:
     return view
 
 
-def _outputs_with(view: View, suffix: str, output: str | None, cure: str) -> list[str]:
+def outputs_with(view: View, suffix: str, output: str | None, cure: str) -> list[str]:
     """`output`, or else the diameter and the total cost, if they vary and have this statistic."""
     names = [str(name) for name in view.data.data_vars]
     stored = [name.removesuffix(suffix) for name in names if name.endswith(suffix)]
@@ -50,7 +50,7 @@ def never_varies(view: View, name: str) -> bool:
     return view.value(f"{name}_sd") <= 1e-9 * abs(view.value(f"{name}_mean"))
 
 
-def _whose(view: View) -> str:
+def whose(view: View) -> str:
     """The pipe that a study's plain statistics describe."""
     return "the best pipe in hindsight" if view.optimizes else "the results"
 
@@ -66,13 +66,13 @@ def say_why_empty(view: View, axes: Axes, otherwise: str) -> None:
 def distribution(result: Source, *, output: str | None = None, **shared: Unpack[Shared]) -> Page:
     """Draw the histogram of `output`, by default of the optimum diameter and of its cost."""
     view = one_point(result, "distribution", **shared)
-    names = _outputs_with(view, "_histogram", output, "Use ps.simulate or ps.run.")
+    names = outputs_with(view, "_histogram", output, "Use ps.simulate or ps.run.")
     samples, lost = view.sampling.samples, view.value("infeasible_count")
     lead = f"{samples:,} samples"
     if lost > 0:
         fate = "have no feasible pipe and are left out" if view.optimizes else "break a limit"
         lead += f", of which {share(lost / samples)} {fate}"
-    title = f"Spread of {_whose(view)}"
+    title = f"Spread of {whose(view)}"
     page, panels = view.new_chart(title, f"{lead}.", height=4.4, panels=len(names))
     for name, axes in zip(names, panels, strict=True):
         counts = view.read(f"{name}_histogram", "bin")
@@ -126,75 +126,31 @@ def _draw_sizes(axes: Axes, view: View) -> None:
 
 
 def chart_of_inputs(
-    view: View, title: str, lead: str, panels: int, count: int, lines: float = 2
+    view: View, title: str, lead: str, panels: int, count: int, lines: float = 2, least: float = 2.5
 ) -> tuple[Page, list[Axes], int]:
     """A page with a row for each of `count` inputs, and for how many of them it has room."""
     rows = view.frame.rows_for(count, 8.5 * lines, panels)
     left_out = f"The {rows} largest of {count} are drawn." * (rows < count)
-    height = 1.6 + 0.22 * lines * max(rows, 2)
+    height = max(1.6 + 0.22 * lines * rows, least)
     return *view.new_chart(title, lead, height=height, panels=panels, left_out=left_out), rows
-
-
-@chart
-def sobol(result: Source, *, output: str | None = None, **shared: Unpack[Shared]) -> Page:
-    """Draw each input's share in the variance of `output`, with its confidence interval."""
-    view = one_point(result, "sobol", **shared)
-    names = _outputs_with(view, "_sobol_total", output, "Sample it again with sensitivity = true.")
-    sampling = view.sampling
-    confidence = percent(sampling.confidence)
-    lead = f"Sobol indices from {sampling.samples:,} samples, with {confidence} intervals."
-    title = f"Which inputs cause the spread of {_whose(view)}"
-    page, panels, rows = chart_of_inputs(view, title, lead, len(names), view.data.sizes["input"])
-    for name, axes in zip(names, panels, strict=True):
-        totals = view.read(f"{name}_sobol_total", "input")
-        set_scale(
-            axes, "x", f"Share of the variance of {view.name(name).removesuffix(' a year')} [%]"
-        )
-        if np.isnan(totals).any():
-            say_why_empty(view, axes, "No indices: some samples are infeasible")
-        elif not totals.any():
-            say_why_empty(view, axes, "It never varies")
-        else:
-            _draw_indices(axes, view, name, np.argsort(-totals, kind="stable")[:rows])
-    return page
-
-
-def _draw_indices(axes: Axes, view: View, name: str, order: np.ndarray) -> None:
-    kinds = [("first", "first-order Sobol index", PALE_BLUE), ("total", "total Sobol index", BLUE)]
-    legend = []
-    for side, (kind, words, colour) in zip((-0.5, 0.5), kinds, strict=True):
-        rows = np.arange(order.size) + side * _BAR
-        shares = 100 * view.read(f"{name}_sobol_{kind}", "input")[order]
-        low, high = 100 * view.read(f"{name}_sobol_{kind}_interval", "input", "bound")[order].T
-        legend.append(
-            axes.barh(rows, shares, _BAR, fc=colour, ec=BLUE, label=words, gid=f"{name}-{kind}")
-        )
-        middle, reach = (low + high) / 2, (high - low) / 2
-        axes.errorbar(middle, rows, xerr=reach, fmt="none", color=BLACK, lw=0.8, capsize=2)
-        for row, index, end in zip(rows, shares, np.fmax(np.fmax(high, shares), 0), strict=True):
-            text = f"{round(index, 1) + 0.0:.1f}".replace("-", "−")
-            write_beside(axes, text, (end, row), (4, 0), va="center_baseline")
-    axes.set_xlim(right=(1.25 if is_narrow(axes) else 1.12) * axes.get_xlim()[1])
-    name_rows(axes, [view.name(n) for n in view.data["input"].values[order]])
-    add_legend(axes, legend)
 
 
 @chart
 def tornado(result: Source, *, output: str | None = None, **shared: Unpack[Shared]) -> Page:
     """Draw how far `output` moves as each input alone goes to its 5th and 95th percentile."""
     view = one_point(result, "tornado", **shared)
-    names = _outputs_with(view, "_swing", output, "Use a result as it was returned.")
+    names = outputs_with(view, "_swing", output, "Use a result as it was returned.")
     lead = "Each input moves alone, with the others at their medians."
-    if len(names) > 1 and not np.ptp(bores := view.read("diameter_swing", "input", "bound")):
+    axis = str(view.data["swing_value"].dims[-2])  # `input` may hold groups instead
+    if len(names) > 1 and not np.ptp(bores := view.read("diameter_swing", axis, "bound")):
         lead += f" None moves the diameter from {view.amount('diameter', bores[0, 0])}."
         names.remove("diameter")
-    title, count = f"How far each input moves {_whose(view)}", len(view.study.uncertain)
+    title, count = f"How far each input moves {whose(view)}", len(view.study.uncertain)
     page, panels, rows = chart_of_inputs(view, title, lead, len(names), count, lines=2.6)
     for name, axes in zip(names, panels, strict=True):
         set_scale(axes, "x", view.title(name))
-        nominal = view.value(f"{name}_nominal")
-        if np.isfinite(nominal):
-            _draw_swings(axes, view, name, nominal, rows)
+        if np.isfinite(view.value(f"{name}_nominal")):
+            _draw_swings(axes, view, name, axis, rows)
         else:
             say_why_empty(view, axes, "Infeasible at the median inputs")
     page.settle()
@@ -213,18 +169,19 @@ def _make_room_for_values(axes: Axes) -> None:
         axes.set_xlim(min(left, low - margin), max(right, high + margin))
 
 
-def _draw_swings(axes: Axes, view: View, name: str, nominal: float, most: int) -> None:
+def _draw_swings(axes: Axes, view: View, name: str, axis: str, most: int) -> None:
+    nominal = view.value(f"{name}_nominal")
     centre = view.shown(name, nominal)
-    ends = view.shown(name, view.read(f"{name}_swing", "input", "bound").astype(float))
+    ends = view.shown(name, view.read(f"{name}_swing", axis, "bound").astype(float))
     reach = np.ptp(np.column_stack([ends, np.full(len(ends), centre)]), axis=1)
     order = np.argsort(-np.nan_to_num(reach, nan=np.inf), kind="stable")[:most]
     legend: list = []
     for side, words, colour, values in zip(
         (-0.5, 0.5), ("5th", "95th"), (ORANGE, BLUE), ends[order].T, strict=True
     ):
-        rows = np.arange(order.size) + side * _BAR
+        rows = np.arange(order.size) + side * BAR
         axes.barh(
-            rows, np.nan_to_num(values - centre), _BAR, centre, color=colour, gid=f"{name}-{words}"
+            rows, np.nan_to_num(values - centre), BAR, centre, color=colour, gid=f"{name}-{words}"
         )
         legend.append(Patch(color=colour, label=f"input at its {words} percentile"))
         for row, value in zip(rows, values, strict=True):
@@ -238,7 +195,7 @@ def _draw_swings(axes: Axes, view: View, name: str, nominal: float, most: int) -
     margin = max(0.35 * (high - low), 0.002 * abs(centre)) or 1.0
     axes.set_xlim(low - margin, high + margin)
     axes.locator_params("x", nbins=4)
-    moves = zip(view.data["input"].values, view.read("swing_value", "input", "bound"), strict=True)
+    moves = zip(view.data[axis].values, view.read("swing_value", axis, "bound"), strict=True)
     names = [f"{view.name(n)}\n{view.span(n, first, last, 3)}" for n, (first, last) in moves]
     name_rows(axes, [names[k] for k in order])
     add_legend(axes, legend)

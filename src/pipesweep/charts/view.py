@@ -5,7 +5,8 @@ import functools
 import inspect
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ParamSpec, TypedDict
 
 import numpy as np
@@ -16,30 +17,31 @@ from matplotlib.figure import Figure
 from pipesweep_kernels.flags import MISSING_INPUT, NOT_COMPUTED
 
 from ..answers.amounts import amount, in_si, in_units, span, unit_of
+from ..answers.basis import basis_notes
 from ..answers.result import Result
 from ..answers.sampled import sampled_warnings
-from ..answers.voice import Voice
 from ..answers.warnings import counted_warnings
 from ..answers.wording import (
     capitalised,
     distribution,
-    fluid_notes,
     in_words,
     listing,
     name_of,
     plain,
-    settings_of,
     subject,
 )
+from ..catalogue.sizes import Catalogue
 from ..common.errors import InputError, choose
 from ..inputs.arrays import CASE_AXIS
-from ..inputs.variables import INPUTS, OUTPUTS, Variable
+from ..inputs.variables import OUTPUTS, Variable
 from ..models.problem import SIZE_AXIS, Problem
 from ..solving.broadcast import of_sizes, solve
 from ..solving.cautions import count_warnings, watched
+from ..solving.variants import KIND, SCENARIO_AXIS, each_variant, label_of
+from ..standards.contest import CHOICES
 from ..store.reading import open_store
 from ..store.selection import select
-from ..studies.study import Study
+from ..studies.best import allowed_cost, cost_name
 from . import KINDS
 from .frame import Ax, FigSize, Frame
 from .page import Page
@@ -48,6 +50,7 @@ from .scales import evenly, spreads_by_ratio
 Source = xr.Dataset | str | os.PathLike[str]
 At = Mapping[str, Any] | None
 LONGEST_NAME = 32  # characters, of a user's name for something in a plot
+_MIDDLE, _CHEAPEST, _MOSTLY = "Held mid-sweep:", "The cheapest:", "Most often the cheapest:"
 Arguments = ParamSpec("Arguments")
 
 
@@ -118,7 +121,7 @@ class View(Result):
         super().__init__(as_result(source), units)
         if not isinstance(at, Mapping | None):
             raise InputError('at must be a dict of axes and values, such as {"density": 900}.')
-        self.system, self.catalogue, self.footer = self.voice.system, self.study.catalogue, footer
+        self.system, self.footer = self.voice.system, footer
         if self.voice.of_network != self.of_network:
             other = "single lines" if self.of_network else "a network"
             *some, last = (name for name, kind in KINDS.items() if kind.of_network)
@@ -127,7 +130,8 @@ class View(Result):
                 f"single lines. This result is of {other}."
             )
         self.data = self._select(self.data, at or {})
-        self._in_middle: set[str] = set()
+        self.settle()
+        self._held: dict[str, str] = {}  # why, of each axis that the user left free
 
     def _select(self, result: xr.Dataset, at: Mapping[str, Any]) -> xr.Dataset:
         """A plain array that is alone on its axis lends the axis its name."""
@@ -148,11 +152,32 @@ class View(Result):
     def axes(self) -> list[str]:
         """The axes of the study that are still free, in its own order."""
         dims = {dim for name in self.study.varied for dim in self.data[name].dims}
+        dims.update(self.study.named_axes)
         if self.study.task == "evaluate":
             dims.add(SIZE_AXIS)
         widest = max(self.data.variables.values(), key=lambda array: array.ndim, default=None)
         order = dict.fromkeys([*(widest.dims if widest is not None else ()), *self.data.dims])
         return [str(dim) for dim in order if dim in dims]
+
+    @property
+    def catalogue(self) -> Catalogue | None:
+        return self.study.catalogue
+
+    @property
+    def choice_axes(self) -> list[str]:
+        """The free axes of which the cheapest entry wins."""
+        can_rank = cost_name(self.data) and SIZE_AXIS not in self.axes
+        return [x for x in self.axes if x in CHOICES and x in self.study.named_axes and can_rank]
+
+    def each_variant(self) -> Iterator[tuple[Mapping[str, Any], "View"]]:
+        winners = {
+            n: self.data[n].compute() for n in self.study.named_axes if n in self.data.coords
+        }
+        for at, data in each_variant(self.data.assign_coords(winners)):
+            own = copy.copy(self)
+            own.data = data
+            own.settle()
+            yield at, own
 
     @property
     def case_count(self) -> int:
@@ -164,7 +189,7 @@ class View(Result):
         return [
             name
             for name in self.axes
-            if name not in (CASE_AXIS, SIZE_AXIS)
+            if name not in (CASE_AXIS, SIZE_AXIS, SCENARIO_AXIS)
             and name in self.data.coords
             and self.data[name].dtype.kind in "fiu"
             and np.count_nonzero(~np.isnan(self.data[name].values)) > 1
@@ -235,6 +260,20 @@ class View(Result):
         """Those of the catalogue's sizes."""
         return np.array(self.catalogue.diameters if self.catalogue else ())
 
+    def bores_of(self, sizes: np.ndarray) -> np.ndarray:
+        return np.r_[self.bores(), np.nan][np.nan_to_num(sizes, nan=-1).astype(int)]
+
+    def input_names(self, positions: np.ndarray) -> list[str]:
+        """Of the inputs and groups that have indices."""
+        names = map(str, self.data["input"].values[positions])
+        return [self.name(n) if n in self.study.uncertain else plain(n, 60) for n in names]
+
+    def materials(self, axis: str) -> list[str]:
+        """The names by which the values of an axis were given, if they were."""
+        if "material" not in self.data.coords or self.data["material"].dims != (axis,):
+            return []
+        return [plain(name, LONGEST_NAME) for name in self.data["material"].values]
+
     def is_one_series(self, sizes: np.ndarray) -> bool:
         """Whether a line may join these sizes: that of several classes would zigzag."""
         prices = np.array((self.catalogue and self.catalogue.prices) or self.bores())[sizes]
@@ -262,7 +301,7 @@ class View(Result):
             self.data = self.data.assign_coords({axis: self.data[axis].values})
         self.data = self.data.isel({axis: positions})
 
-    def part(self, region: Mapping[str, slice]) -> "View":
+    def part(self, region: Mapping[str, Any]) -> "View":
         piece = copy.copy(self)
         piece.data = self.data.isel(region)
         return piece
@@ -273,12 +312,43 @@ class View(Result):
         return self.data[axis].values
 
     def hold_all_but(self, *free: str | None) -> None:
-        """Fix every other axis at its middle value."""
+        """Fix every other axis at its middle value, or at the cheapest of its alternatives."""
+        choices = [axis for axis in self.choice_axes if axis not in free]
         for axis in self.axes:
-            if axis not in free:
+            if axis not in (*free, *choices):
+                self.settle()  # the sizes come last, and are the variant's own
                 order = self.order(axis)
                 self.keep(axis, order[(order.size - 1) // 2] if order.size else 0)
-                self._in_middle |= {axis} if order.size > 1 else set()
+                self._held |= {axis: _MIDDLE} if order.size > 1 else {}
+        for axis in choices:
+            few = {dim: evenly(np.arange(self.data.sizes[dim]), 20) for dim in self.axes}
+            rivals = self.part(few | {axis: slice(None)})
+            costs = rivals.allowed_cost(axis, *(dim for dim in self.axes if dim != axis))
+            costs = np.nan_to_num(costs, nan=np.inf).reshape(len(costs), -1)
+            wins = np.bincount(costs.argmin(axis=0), np.isfinite(costs).any(axis=0))
+            self.keep(axis, int(wins.argmax()))
+            if len(costs) > 1 and wins.any():
+                self._held[axis] = _CHEAPEST if wins.max() == wins.sum() else _MOSTLY
+        self.settle()
+        if self.study.variants and not {*free} - {None, SIZE_AXIS}:  # one case of `best`
+            self.data = next(self.each_variant())[1].data
+            self.settle()
+
+    def hold_variants(self) -> None:
+        """Leave one variant, and all of its axes."""
+        named = {
+            *self.study.named_axes,
+            *(self.data[KIND].dims if KIND in self.data.coords else ()),
+        }
+        if self.study.variants:
+            riding = {dim for n in named & set(self.data.coords) for dim in self.data[n].dims}
+            self.hold_all_but(*(axis for axis in self.axes if axis not in riding))
+
+    def allowed_cost(self, *dims: str) -> np.ndarray:
+        """The cost by which cases are ranked, and NaN where they are infeasible."""
+        costed = copy.copy(self)
+        costed.data = self.data.assign(cost=allowed_cost(self.data))
+        return costed.read("cost", *dims)
 
     def read(self, name: str, *dims: str) -> np.ndarray:
         """A variable on exactly these axes, repeated along those it does not depend on."""
@@ -372,12 +442,13 @@ class View(Result):
         held = {
             name: f"{self.name(name)} {self.value_in_words(name, self.data[name].values[()])}"
             for name in (*map(str, self.data.coords), *self.study.varied)
-            if not self.data[name].ndim
+            if name != KIND and not self.data[name].ndim
         }
         held = {name: text.replace(" ", "\xa0") for name, text in held.items()}
-        middle = [text for name, text in held.items() if name in self._in_middle]
-        asked = [text for name, text in held.items() if name not in self._in_middle]
-        parts = (("At", asked), ("Held mid-sweep:", middle))
+        parts = [
+            (lead, [text for name, text in held.items() if self._held.get(name, "At") == lead])
+            for lead in ("At", _MIDDLE, _CHEAPEST, _MOSTLY)
+        ]
         return " ".join(f"{lead} {', '.join(items)}." for lead, items in parts if items)
 
     def new_chart(
@@ -400,9 +471,15 @@ class View(Result):
         """What a reader must know to trust the chart alone: its warnings, and every other input."""
         warnings = []
         if "flag" in self.data.dims and "status" in self.data:
-            warnings = sampled_warnings(self)
+            warnings = [
+                f"{label_of(at)}: {said}" if at else said
+                for at, own in self.each_variant()
+                for said in sampled_warnings(own)
+            ]
         elif counted and not self.is_sampled:
-            counts = count_warnings(self.codes())
+            counts = Counter[str]()
+            for _, own in self.each_variant():
+                counts.update(count_warnings(own.codes()))
             warnings = counted_warnings(counts, self.case_count, "cases drawn", self.voice)
         riding = [n for n in self.study.varied if self.data[n].ndim and n not in self.data.dims]
         uncertain = [
@@ -413,14 +490,5 @@ class View(Result):
             *map(in_words, [*self.study.doubts, *warnings]),
             *listing("Varying with the axes", list(map(self.name, riding))),
             *listing("Uncertain", uncertain),
-            inputs_note(self.study, self.voice),
+            *basis_notes(self.study, self.voice),
         ]
-
-
-def inputs_note(study: Study, voice: Voice) -> str:
-    """The model, the fixed inputs and the defaults in use."""
-    notes = [f"{settings_of(study)}.", *fluid_notes(study, voice.system)]
-    for heading, values in (("Fixed", study.fixed), ("Defaults", study.defaults)):
-        stated = [f"{voice.name(n)} {voice.stated(n, values[n], 5)}" for n in INPUTS if n in values]
-        notes += listing(heading, stated)
-    return " ".join(notes)

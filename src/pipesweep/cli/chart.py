@@ -12,7 +12,7 @@ from ..common.errors import InputError, choose
 from ..models import FRICTION_LAWS
 from .options import add_at, add_out_file, add_units
 
-_OPTIONS = ("x", "y", "by", "values", "output", "friction", "to", "at", "figsize")
+_OPTIONS = ("x", "y", "by", "values", "output", "friction", "to", "along", "best", "at", "figsize")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,12 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_at(parser)
     add_units(parser)
     add_figsize(parser)
-    add("--x", metavar="AXIS", help="design, map, sweep: the axis across")
+    add("--x", metavar="AXIS", help="design, map, sweep, information: the axis across")
     add("--y", metavar="AXIS", help="map: the axis up")
     add("--by", metavar="AXIS", help="design: the axis whose values get a curve")
     add("--values", nargs="+", metavar="VALUE", help="design: those values; units allowed")
     add("--output", metavar="NAME", help="the variable to draw (default: the diameter)")
     add("--friction", metavar="LAW", help=f"moody: {', '.join(FRICTION_LAWS)}")
+    add("--along", metavar="INPUT", help="ranges: the axis to divide")
+    add("--best", action="store_true", default=None, help="ranges: the alternatives compete")
     add("--to", metavar="NODE", help="grade: the end of the route")
     add("--study", metavar="STUDY.toml", help="rules: the inputs that all lines share")
 

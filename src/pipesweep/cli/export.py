@@ -1,4 +1,4 @@
-"""Write a selection of a store as CSV or NetCDF."""
+"""Write a selection of a store as CSV, xlsx or NetCDF."""
 
 import argparse
 import math
@@ -9,7 +9,7 @@ from .options import add_at, add_file_units, add_out_file
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("store", metavar="X.zarr")
-    add_out_file(parser, "a .csv or .nc file", required=True)
+    add_out_file(parser, "a .csv, .xlsx or .nc file", required=True)
     add_at(parser)
     add_file_units(parser)
     parser.add_argument(
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
-    from ..store.exporting import export
+    from ..batch.exporting import export
     from ..store.selection import parse_at
 
     at = parse_at(options.at)
@@ -42,6 +42,6 @@ def execute(options: argparse.Namespace) -> None:
     # A sampled result has axes beyond the grid's, such as its quantiles.
     rows = math.prod(written.sizes.values())
     points = written["status"].size if "status" in written else rows
-    if rows != points and options.out.lower().endswith(".csv"):
+    if rows != points and options.out.lower().endswith((".csv", ".xlsx")):
         where += f", in {count_of(rows, 'row')},"
     print(f"Wrote {count_of(points, 'point')}{where} to {options.out}.")

@@ -19,7 +19,6 @@ from ..charts.page import (
     house_style,
     save,
 )
-from ..charts.view import inputs_note
 from ..common.errors import choose
 from ..common.text import share
 from ..inputs.units import unit_system
@@ -214,4 +213,4 @@ def _basis(box: Box, zones: Zones | None) -> str:
         )
     cases = replace(study.cases, scalars=box.fixed)
     as_drawn = replace(study, cases=cases, recorded=box.problem.describe(box.fixed))
-    return " ".join([*notes, inputs_note(as_drawn, box.voice)])
+    return " ".join([*notes, *basis_notes(as_drawn, box.voice)])

@@ -50,8 +50,10 @@ def _has_case_for(kind: charts.Kind, point: View) -> bool:
         return point.case().has_design
     if not kind.statistic:
         return True
-    is_stored = f"total_cost_{kind.statistic}" in point.data
-    return is_stored and (bool(point.axes) or not never_varies(point, "total_cost"))
+    is_stored = kind.statistic in point.data
+    return is_stored and (
+        bool(point.axes or point.study.variants) or not never_varies(point, "total_cost")
+    )
 
 
 def _axes_for(name: str, whole: View) -> list[tuple[str | None, ...]]:
@@ -64,12 +66,13 @@ def _axes_for(name: str, whole: View) -> list[tuple[str | None, ...]]:
     for x in dict.fromkeys([first, *flows]):
         others = [a for a in whole.axes if a not in (x, first) and whole.data.sizes[a] > 1]
         by = next(iter(others or [first] * (x != first)), None)
-        pairs.append((x, by))
+        pairs.append((x, next(iter(whole.choice_axes), by)))
     if name != "map":
         return pairs
     if len(whole.sweeps) < 2:
         return []
-    return [(x, by if by in whole.sweeps else whole.choose_sweep(None, "map", besides=x))]
+    by = next((axis for axis in (by, *others) if axis in whole.sweeps), None)
+    return [(x, by or whole.choose_sweep(None, "map", besides=x))]
 
 
 def _drawn(draw: Callable[..., Page], swept: View | None = None) -> Iterator[Picture]:

@@ -11,13 +11,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..common.errors import choose
+from ..common.errors import InputError, choose
 from ..common.files import as_cell_text, check_target, new_file, unify_lines
 
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ROWS_AT_ONCE = 10_000
 _WIDEST = 40
+_SHEET_ROWS = 2**20
+# A spreadsheet that splits at semicolons or tabs would find a formula inside such a name.
+INNER_FORMULA = re.compile(r"[;\t]\s*[-=+@]")
 
 
 def check_table_target(path: str | os.PathLike[str], overwrite: bool, *inputs: Any) -> Path:
@@ -30,13 +33,27 @@ def is_workbook(path: str | os.PathLike[str]) -> bool:
     return Path(path).suffix.lower() == ".xlsx"
 
 
+def check_sheet_length(rows: int) -> None:
+    if rows >= _SHEET_ROWS:
+        raise InputError(
+            f"A sheet holds {_SHEET_ROWS - 1:,} rows, and this table has {rows:,}. "
+            "Select fewer, or write a .csv file."
+        )
+
+
 def write_tables(
-    tables: Mapping[str, pd.DataFrame], path: str | os.PathLike[str], overwrite: bool
+    tables: Mapping[str, pd.DataFrame],
+    path: str | os.PathLike[str],
+    overwrite: bool,
+    typed: bool = False,
 ) -> None:
-    """Write a sheet for each table; a CSV file takes just one."""
+    """Write a sheet for each table; a CSV file takes just one.
+
+    Unless the cells are `typed`, they were read as text, and may be numbers.
+    """
     with new_file(check_table_target(path, overwrite), overwrite) as scratch:
         if is_workbook(path):
-            _write_workbook(tables, scratch)
+            _write_workbook(tables, scratch, typed)
         else:
             (table,) = tables.values()
             _write_csv(table, scratch)
@@ -63,33 +80,41 @@ def _filled(cells: pd.Series) -> list[Any]:
 
 def _write_csv(table: pd.DataFrame, path: Path) -> None:
     buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_csv_cell, table.columns))
+    plain, quoting = (
+        csv.writer(buffer, lineterminator="\n", quoting=rule)
+        for rule in (csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
+    )
+
+    def write(columns: list[list[str]]) -> None:
+        is_risky = any(INNER_FORMULA.search("\0".join(cells)) for cells in columns)
+        (quoting if is_risky else plain).writerows(zip(*columns, strict=True))
+
+    write([[_csv_cell(title)] for title in table.columns])
     for start in range(0, len(table), _ROWS_AT_ONCE):
-        part = table.iloc[start : start + _ROWS_AT_ONCE]
-        writer.writerows(zip(*(_csv_column(cells) for _, cells in part.items()), strict=True))
+        write([_csv_column(x) for _, x in table.iloc[start : start + _ROWS_AT_ONCE].items()])
     text = buffer.getvalue()
     # Excel misreads 1½" without the byte-order mark; other tools trip over it.
     path.write_text(text, "utf-8" if text.isascii() else "utf-8-sig", "replace", newline="")
 
 
-def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path, typed: bool) -> None:
     from openpyxl import Workbook
     from openpyxl.utils import get_column_letter
 
+    check_sheet_length(max(map(len, tables.values())))
     book = Workbook(write_only=True)
     for name, table in tables.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         titles = [str(title) for title in table.columns]
-        columns = [_sheet_column(title, cells) for title, cells in table.items()]
+        columns = [_filled(x) if typed else _sheet_column(title, x) for title, x in table.items()]
         for position, (title, cells) in enumerate(zip(titles, columns, strict=True), 1):
             texts = [title, *(cell for cell in cells[:100] if isinstance(cell, str))]
             width = min(max(10, *map(len, texts)), _WIDEST) + 2
             sheet.column_dimensions[get_column_letter(position)].width = width
-        sheet.append([_sheet_cell(sheet, title) for title in titles])
+        sheet.append([sheet_cell(sheet, title) for title in titles])
         for row in zip(*columns, strict=True):
-            sheet.append([_sheet_cell(sheet, cell) for cell in row])
+            sheet.append([sheet_cell(sheet, cell) for cell in row])
     book.save(path)
 
 
@@ -102,7 +127,7 @@ def _sheet_column(title: Any, cells: pd.Series) -> list[Any]:
     return values
 
 
-def _sheet_cell(sheet: Any, value: Any) -> Any:
+def sheet_cell(sheet: Any, value: Any) -> Any:
     if isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
         return value
     if hasattr(value, "isoformat") and getattr(value, "tzinfo", None) is None:

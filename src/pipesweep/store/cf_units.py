@@ -1,0 +1,30 @@
+"""Our units as UDUNITS must have them, which is what the CF conventions ask of a NetCDF file."""
+
+from typing import Any
+
+from ..inputs.units import in_file_units
+from ..inputs.variables import INPUTS
+
+_SPELLINGS = {
+    "1/kWh": "1/(kW h)",
+    "gpm": "US_liquid_gallon/min",
+    "gal/day": "US_liquid_gallon/day",  # its gal is an acceleration
+    "cP": "mPa s",
+    "cSt": "mm^2/s",
+    "psia": "psi",
+    "psig": "psi",
+    "psi/100 ft": "psi/(100 ft)",
+    "ft/100 ft": "ft/(100 ft)",
+    "lb/lbmol": "g/mol",
+}
+
+
+def cf_attrs(attrs: dict[Any, Any]) -> dict[Any, Any]:
+    """Where the spelling changes, the usual one stays in `usual_units`."""
+    unit = attrs.get("units")
+    if unit == "scfm":  # an amount of gas, for which it has no word
+        molar = next(variable for variable in INPUTS.values() if variable.unit == "mol/s")
+        spelt = f"{1 / in_file_units(1.0, molar, 'us')[0]:.15g} mol/s"
+    elif not (spelt := _SPELLINGS.get(str(unit), "")):
+        return attrs
+    return attrs | {"units": spelt, "usual_units": unit}
