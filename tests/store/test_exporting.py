@@ -1,7 +1,10 @@
+import csv
 import resource
 
+import cf_units
 import netCDF4
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
@@ -9,7 +12,11 @@ import xarray as xr
 import pipesweep as ps
 from cases import SMALL_GRID, WATER_MAIN, span
 from network_cases import size_farm
-from pipesweep.store.exporting import in_units
+from pipesweep.batch.exporting import in_units
+from pipesweep.inputs.units import in_file_units
+from pipesweep.inputs.variables import INPUTS, OUTPUTS
+from pipesweep.store.cf_units import cf_attrs
+from pipesweep.tables.writing import write_tables
 from processes import ended, started
 
 TARIFF = {"distribution": "lognormal", "mean": 0.12, "sd": 0.03}
@@ -29,7 +36,9 @@ def test_us_units_in_both_kinds_of_file(cli, store):
             np.testing.assert_allclose(file[name], result[name].values / worth)
             assert file[name].units == unit
         np.testing.assert_allclose(file.flow, result.flow / GPM)
-        np.testing.assert_allclose(table[f"flow [{file.flow.units}]"].unique(), result.flow / GPM)
+        np.testing.assert_allclose(
+            table[f"flow [{file.flow.usual_units}]"].unique(), result.flow / GPM
+        )
         with pytest.raises(ps.InputError):  # it would label inches as metres
             ps.charts.map(file)
 
@@ -90,3 +99,66 @@ def test_a_netcdf_write_that_fails_says_so_and_keeps_the_old_file(store, tmp_pat
         code, printed = ended(run)
     assert (code, printed.count("\n"), out.read_text()) == (1, 1, "old"), printed
     assert set(tmp_path.iterdir()) == {store, out}
+
+
+def test_udunits_reads_every_unit_as_we_mean_it():
+    for variable in (INPUTS | OUTPUTS).values():
+        amount, unit = in_file_units(300.0, variable, "us")
+        si, us = (cf_units.Unit(cf_attrs({"units": u})["units"]) for u in (variable.unit, unit))
+        assert us.convert(amount, si) == pytest.approx(300, rel=2e-6), unit
+    assert cf_units.Unit(cf_attrs({"units": "1/kWh"})["units"]).convert(
+        3.6e6, "1/J"
+    ) == pytest.approx(1)
+
+
+NAMES = ["a;=2+2;", "=1+1", "2030"]
+
+
+def rivals():
+    lists = [ps.Catalogue([f"{name} small", f"{name} large"], [0.1, 0.3]) for name in "ABC"]
+    entries = {name: {"catalogue": sizes} for name, sizes in zip(NAMES, lists, strict=True)}
+    return ps.optimize(**WATER_MAIN | ps.grid(flow=[0.005, 0.1]), alternatives=entries)
+
+
+def test_alternatives_and_their_sizes_stay_text_in_every_file(tmp_path):
+    result, sizes = rivals(), [f"{name} {size}" for name in "ABC" for size in ("small", "large")]
+    for name in ("a.csv", "a.xlsx", "a.nc"):
+        ps.export(result, tmp_path / name)
+    assert '"a;=2+2;"' in (tmp_path / "a.csv").read_text()
+    table = pd.read_csv(tmp_path / "a.csv", dtype={"alternative": str})
+    assert list(table["alternative"][::2]) == ["a;=2+2;", "'=1+1", "2030"]
+    assert list(table["size"]) == sizes
+    columns = {
+        x[0].value: x[1:] for x in openpyxl.load_workbook(tmp_path / "a.xlsx").active.columns
+    }
+    assert [(x.value, x.data_type) for x in columns["alternative"][::2]] == [
+        (n, "s") for n in NAMES
+    ]
+    assert [x.value for x in columns["size"]] == sizes
+    assert [x.value for x in columns["diameter [m]"]] == [0.1, 0.3] * 3
+    with xr.open_dataset(tmp_path / "a.nc") as file:
+        assert (list(file.alternative.values), list(file.size_name.values.flat)) == (NAMES, sizes)
+    ps.export(ps.best(result), tmp_path / "best.csv")
+    assert list(pd.read_csv(tmp_path / "best.csv")["size"]) == sizes[:2]
+
+
+def test_a_table_quotes_a_formula_behind_a_semicolon(tmp_path):
+    write_tables({"": pd.DataFrame({"name": NAMES[:1], "flow": [1.5]})}, tmp_path / "a.csv", False)
+    rows = list(csv.reader((tmp_path / "a.csv").read_text().splitlines(), delimiter=";"))
+    assert not [cell for row in rows for cell in row if cell.startswith("=")]
+
+
+def test_a_joined_result_keeps_its_numbers_but_not_the_first_study(tmp_path):
+    def joined(*changes):
+        return xr.concat([ps.optimize(**WATER_MAIN | own) for own in changes], "trial")
+
+    lists = [{"catalogue": ps.Catalogue([name], [bore])} for name, bore in (("A", 0.2), ("B", 0.3))]
+    with pytest.raises(ps.InputError, match="no longer matches"):
+        ps.export(joined(*lists), tmp_path / "a.csv")
+    both = joined({"hours": 1000}, {"hours": 8000})
+    with pytest.raises(ps.InputError, match="no longer matches"):
+        ps.charts.cost(both.isel(trial=1))
+    ps.export(both, tmp_path / "a.nc")
+    with xr.open_dataset(tmp_path / "a.nc") as file:
+        assert "pipesweep_study" not in file.attrs
+        np.testing.assert_array_equal(file.diameter, both.diameter)

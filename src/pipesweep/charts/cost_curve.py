@@ -29,9 +29,11 @@ from .page import (
     BLUE,
     BREACH,
     DASHES,
+    GREEN,
     GREY,
     HATCHED,
     PALE_BLUE,
+    PURPLE,
     VERMILION,
     Page,
     mark_optimum,
@@ -43,6 +45,8 @@ _CURVES = {
     "total_cost": {"label": "total", "color": BLACK, "lw": 2.2, "marker": "o"},
     "capital_cost": {"label": "capital", "color": BLUE, "ls": DASHES[1], "marker": "s"},
     "energy_cost": {"label": "energy", "color": VERMILION, "ls": DASHES[2], "marker": "^"},
+    "carbon_cost": {"label": "carbon", "color": GREEN, "ls": DASHES[3], "marker": "v"},
+    "heat_cost": {"label": "heat", "color": PURPLE, "ls": DASHES[4], "marker": "D"},
 }
 _CLOSE: dict[str, Any] = {
     "marker": "o",
@@ -61,6 +65,12 @@ class _Case(NamedTuple):
     values: dict[str, float]
     problem: Problem
 
+    @property
+    def costs(self) -> list[str]:
+        """The total and its parts."""
+        usual = {"total_cost", "capital_cost", "energy_cost", *self.problem.shown}
+        return [name for name in _CURVES if name in usual]
+
     def optimum(self, without: tuple[str, ...] = ()) -> dict[str, float]:
         wanted = ("diameter", "total_cost", "velocity", "diameter_low", "diameter_high")
         problem = self.problem.with_outputs(*wanted, *["size"] * bool(self.view.catalogue))
@@ -69,7 +79,7 @@ class _Case(NamedTuple):
 
     def at(self, diameters: Any = None) -> dict[str, np.ndarray]:
         """The costs at these diameters, or at every size of the catalogue."""
-        costing = self.problem.at_diameters(*_CURVES, "diameter", "status")
+        costing = self.problem.at_diameters(*self.costs, "diameter", "status")
         return solve(costing, self.values | (costing.by_size or {"diameter": diameters}))
 
 
@@ -111,8 +121,8 @@ def cost(result: Source, **shared: Unpack[Shared]) -> Page:
     money = f" [{view.study.currency}]" if view.study.currency else ""
     set_scale(axes, "y", f"Cost a year{money}, for {length} of line")
     legend: list[Any] = []
-    has_parts = all(np.nan_to_num(curves[name]).any() for name in _CURVES)
-    for name in _CURVES if has_parts else ["total_cost"]:
+    parts = [name for name in case.costs if np.nan_to_num(curves[name]).any()]
+    for name in parts if len(parts) > 2 else ["total_cost"]:
         look: dict[str, Any] = {**_CURVES[name], "marker": ""}
         if view.catalogue:
             look = {**_CURVES[name], "ms": 4.5, "lw": 1.1}

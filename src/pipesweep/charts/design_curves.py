@@ -102,8 +102,7 @@ def design(
     elif stepped and len({own.catalogue for own in view.study.each}) == 1:
         _name_sizes(axes, view)
     legend = mark_along(axes, drawn, gaps_in(curves, status, bool(view.study.uncertain)), names)
-    rivals = names if compares else list(dict.fromkeys(stretch.rival for stretch in stretches))
-    legend += mark_stretches(axes, lines, stretches, rivals)
+    legend += mark_stretches(axes, lines, stretches)
     for line in lines if stretches and not compares else ():
         line.set_color(BLACK)  # the colours are the winners'
     speeds = _unit_bore_velocity(view, x, dims) if output in _DIAMETERS and finite.size else None

@@ -133,7 +133,7 @@ def _map_of_winners(
     winners = draw_winners(axes, across, up, won.pipe, finder, filled=regions)
     if losers := [name for k, name in enumerate(rivals.names) if k not in winners]:
         legend.append(Patch(visible=False, label=f"never the cheapest: {', '.join(losers)}"))
-    add_legend(axes, winners_key(rivals.names, winners) * regions + legend)
+    add_legend(axes, winners_key({k: rivals.names[k] for k in winners}) * regions + legend)
     if not regions and np.isfinite(values).any():
         _draw_contours(page, across, up, view.shown(output, values), view, output)
     page.settle()

@@ -9,13 +9,13 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from ..answers.amounts import figure
 from ..answers.basis import basis_notes
 from ..answers.standard import series_name, standard_title, standard_warnings
 from ..answers.voice import Voice
 from ..answers.wording import capitalised, in_words, plain
+from ..common.text import count_of
 from ..inputs.units import unit_system
 from ..standards.ranges import Standard, standard_of
 from ..studies.document import StudySource
@@ -25,6 +25,7 @@ from .labels import label_near, name_rows
 from .page import GREY, HATCHED, INK, Page, hatch_key, shades, tints
 from .scales import set_scale
 from .view import LONGEST_NAME, chart
+from .winners import winners_key
 
 _MOST_BARS, _THICK = 24, 0.6
 
@@ -102,8 +103,7 @@ def _draw_bars(axes: Axes, drawn: pd.DataFrame, contested: list[str]) -> list[An
         colours = tints(k, bores.size) if contested else shades(bores.size, 0.5)
         bars(rows, color=colours[ranks], ec=INK, lw=0.6, gid="range")
         if contested:
-            label = ", ".join(plain(name, LONGEST_NAME) for name in names)
-            legend.append(Patch(fc=tints(k, 1)[0], ec=INK, lw=0.6, label=label))
+            legend += winners_key({k: ", ".join(plain(name, LONGEST_NAME) for name in names)})
     for (note, rows), hatch in zip(
         drawn[drawn["size"] == ""].groupby("note"), ("///", ".."), strict=False
     ):
@@ -122,7 +122,9 @@ def _name_ranges(axes: Axes, drawn: pd.DataFrame, low: float) -> None:
         if start > low:
             look = {"size": text_size(7.5), "color": GREY, "gap": 1.5}
             place = start, bar + _THICK / 2
-            unnamed += not label_near(axes, figure(start), place, [(0, -1), (1, -1)], **look)
+            unnamed += not label_near(
+                axes, figure(start), place, [(0, -1), (1, -1), (-1, -1)], **look
+            )
         name = plain(name, LONGEST_NAME)
         for text, angle in itertools.product((name, name.replace(" ", "\n", 1)), (0, 90)):
             needed = text_width(text, size) + 3, 1.15 * size * (1 + text.count("\n"))
@@ -134,6 +136,4 @@ def _name_ranges(axes: Axes, drawn: pd.DataFrame, low: float) -> None:
             place, sides = (middle, bar - _THICK / 2), [(0, 1), (-1, 1), (1, 1)]
             unnamed += not label_near(axes, name, place, sides, size=text_size(7.5), gap=1.0)
     if unnamed:
-        note = f"No room for {unnamed:,} of the labels: see the table"
-        look = {"xycoords": "axes fraction", "color": GREY, "style": "italic", "gap": 1.0}
-        label_near(axes, note, (1, 1), [(-1, -1)], size=text_size(7), **look)
+        axes.set_xlabel(f"{axes.get_xlabel()} (no room for {count_of(unnamed, 'label')})")

@@ -141,7 +141,7 @@ def tornado(result: Source, *, output: str | None = None, **shared: Unpack[Share
     view = one_point(result, "tornado", **shared)
     names = outputs_with(view, "_swing", output, "Use a result as it was returned.")
     lead = "Each input moves alone, with the others at their medians."
-    axis = str(view.data["swing_value"].dims[-2])  # `input` may hold groups instead
+    axis = "uncertain_input" if view.sampling.groups else "input"
     if len(names) > 1 and not np.ptp(bores := view.read("diameter_swing", axis, "bound")):
         lead += f" None moves the diameter from {view.amount('diameter', bores[0, 0])}."
         names.remove("diameter")

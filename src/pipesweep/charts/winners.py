@@ -87,8 +87,8 @@ def _own_outcome(view: View, output: str, dims: Sequence[str], along: dict[str, 
     return values, size, cost, view.status(*dims)
 
 
-def winners_key(names: Sequence[str], winners: Sequence[int], label: str = "{}") -> list[Any]:
-    return [Patch(fc=tints(k, 1)[0], ec=INK, lw=0.6, label=label.format(names[k])) for k in winners]
+def winners_key(labels: dict[int, str]) -> list[Any]:
+    return [Patch(fc=tints(k, 1)[0], ec=INK, lw=0.6, label=labels[k]) for k in sorted(labels)]
 
 
 def draw_winners(
@@ -131,6 +131,7 @@ class Stretch(NamedTuple):
     curve: int
     points: slice
     rival: str
+    colour: int
     size: str
 
 
@@ -143,30 +144,30 @@ def stretches_of(rivals: Rivals, pipes: np.ndarray, curve: int | None) -> list[S
             k = int(pipe) // _PIPES
             place = k if curve is None else curve
             found.append(
-                Stretch(place, slice(start, stop), rivals.names[k], rivals.size_name(pipe))
+                Stretch(place, slice(start, stop), rivals.names[k], k, rivals.size_name(pipe))
             )
     return found
 
 
-def mark_stretches(
-    axes: Axes, lines: list, stretches: list[Stretch], names: list[str]
-) -> list[Any]:
+def mark_stretches(axes: Axes, lines: list, stretches: list[Stretch]) -> list[Any]:
     """A band of the winner's colour behind the curve. Returns the legend's entries."""
-    for curve, points, rival, _ in stretches:
+    for curve, points, rival, colour, _ in stretches:
         x, y = lines[curve].get_xydata()[points].T
         style = {"lw": 7, "solid_capstyle": "butt", "zorder": 1.9, "gid": f"wins-{rival}"}
         style |= {"marker": "s" if x.size == 1 else "", "transform": lines[curve].get_transform()}
-        axes.plot(x, y, color=tints(names.index(rival), 1)[0], **style)
-    winners = sorted({names.index(stretch.rival) for stretch in stretches})
-    return winners_key(names, winners, "{} is cheapest")
+        axes.plot(x, y, color=tints(colour, 1)[0], **style)
+    return winners_key({x.colour: f"{x.rival} is cheapest" for x in stretches})
 
 
 def name_stretches(axes: Axes, lines: list, stretches: list[Stretch]) -> None:
     """The size that wins, beside each stretch where there is room: the longest first."""
     ends = [lines[x.curve].get_xydata()[x.points][[0, -1]] for x in stretches]
     lengths = [np.ptp(as_fractions(axes, pair)[:, 0]) for pair in ends]
+    named = set()
     for k in np.argsort(lengths)[::-1]:
-        if stretches[k].size:
+        rival, size = stretches[k].rival, stretches[k].size
+        if size and (rival, size) not in named:
             middle = axes.transData.inverted().transform(axes.transData.transform(ends[k]).mean(0))
             sides = [(0, 1), (-1, 1), (0, -1), (1, -1)]
-            label_near(axes, stretches[k].size, middle, sides, size=text_size(7.5), bbox=BACKING)
+            if label_near(axes, size, middle, sides, size=text_size(7.5), bbox=BACKING):
+                named.add((rival, size))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..answers.basis import basis_notes
 from ..answers.warnings import meaning
 from ..answers.wording import in_words, listing, name_of, plain
 from ..charts.fitting import text_width, wrap

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
+import xarray as xr
+
 from .. import charts
 from ..answers.wording import in_words
 from ..charts.network import NetworkView
@@ -14,6 +16,8 @@ from ..charts.spread import never_varies
 from ..charts.view import At, View
 from ..common.errors import InputError, StoreError
 from ..inputs.variables import FLOWS
+from ..solving.variants import described_variants, description_of
+from ..standards.contest import CHOICES
 
 
 @dataclass(frozen=True)
@@ -22,8 +26,20 @@ class Picture:
     svg: str = ""  # in base 64; none if no chart is drawn, and `description` says why
 
 
-def pictures_of(whole: View, point: View, at: At) -> list[Picture]:
-    """The page states inputs and warnings once, so the charts have no footer."""
+def winner_pictures(data: xr.Dataset, at: At, units: str) -> list[Picture]:
+    """Where each alternative wins, along the sweeps. None for a network, or if nothing is swept."""
+    if "network" in described_variants(description_of(data))[0][1]:
+        return []
+    held = {axis: x for axis, x in (at or {}).items() if axis not in CHOICES}
+    whole = View(data, None, units)
+    return pictures_of(whole, None, held) if whole.choice_axes else []
+
+
+def pictures_of(whole: View, point: View | None, at: At) -> list[Picture]:
+    """The page states inputs and warnings once, so the charts have no footer.
+
+    Without a `point`, only the sweeps are drawn.
+    """
 
     def chart(kind: str, *drawn: str | None) -> Callable[..., Page]:
         # An axis that is drawn keeps a range from `at`, but not a single value.
@@ -35,12 +51,12 @@ def pictures_of(whole: View, point: View, at: At) -> list[Picture]:
     for name, kind in charts.KINDS.items():
         if kind.of_network != whole.of_network:
             continue
-        if kind.reported == "case" and _has_case_for(kind, point):
+        if kind.reported == "case" and point and _has_case_for(kind, point):
             pictures += _drawn(chart(name))
         elif kind.reported == "sweeps":
             for axes in _axes_for(name, whole):
                 pictures += _drawn(chart(name, *axes), None if kind.of_network else whole)
-        elif kind.reported == "all" and not whole.voice.model.own_friction:
+        elif kind.reported == "all" and point and not whole.voice.model.own_friction:
             pictures += _drawn(partial(chart(name), at=None))
     return list(dict.fromkeys(pictures))
 

@@ -223,7 +223,6 @@ def _describe(entrant: Entrant, found: Mapping[str, Any], warnings: Counter[str]
         "note": "",
     }
     for name, output in AT_THE_ENDS.items():
-        if output in problem.model.outputs:
-            values = entrant.sized(found["row"], ends, sizes, output)[output]
-            columns[f"{name}_from"], columns[f"{name}_to"] = values
+        values = entrant.sized(found["row"], ends, sizes, output)[output]
+        columns[f"{name}_from"], columns[f"{name}_to"] = values
     return columns

@@ -6,7 +6,6 @@ from ..inputs.units import in_file_units
 from ..inputs.variables import INPUTS
 
 _SPELLINGS = {
-    "1/kWh": "1/(kW h)",
     "gpm": "US_liquid_gallon/min",
     "gal/day": "US_liquid_gallon/day",  # its gal is an acceleration
     "cP": "mPa s",
@@ -21,10 +20,9 @@ _SPELLINGS = {
 
 def cf_attrs(attrs: dict[Any, Any]) -> dict[Any, Any]:
     """Where the spelling changes, the usual one stays in `usual_units`."""
-    unit = attrs.get("units")
+    unit = str(attrs.get("units", ""))
+    spelt = _SPELLINGS.get(unit, unit.replace("kWh", "(kW h)"))
     if unit == "scfm":  # an amount of gas, for which it has no word
         molar = next(variable for variable in INPUTS.values() if variable.unit == "mol/s")
         spelt = f"{1 / in_file_units(1.0, molar, 'us')[0]:.15g} mol/s"
-    elif not (spelt := _SPELLINGS.get(str(unit), "")):
-        return attrs
-    return attrs | {"units": spelt, "usual_units": unit}
+    return attrs if spelt == unit else attrs | {"units": spelt, "usual_units": unit}

@@ -1,0 +1,1 @@
+from ..batch.exporting import export as export
