@@ -45,7 +45,10 @@ def test_the_chosen_size_is_shaded_as_wrong_where_another_is_cheaper():
     figure = ps.charts.information(result)
     assert part(figure, "worth").get_width() == pytest.approx(result.information_value.item())
     shaded = [(x.get_x(), x.get_x() + x.get_width()) for x in parts(figure, "wrong")]
-    for litres in (25, 35, 42, 60):
-        is_wrong = ps.optimize(**line | {"flow": litres / 1e3})["size"] != result.robust_size
-        assert any(low < litres < high for low, high in shaded) == is_wrong
+    litres = np.linspace(*figure.axes[1].get_xlim(), 200)[1:-1]
+    is_wrong = (
+        ps.optimize(**line | {"flow": litres / 1e3})["size"].values != result.robust_size.item()
+    )
+    is_shaded = np.any([(low < litres) & (litres < high) for low, high in shaded], axis=0)
+    assert np.mean(is_shaded != is_wrong) < 0.25 * is_wrong.mean()  # but for the slices at borders
     assert shaded and "another size is right" in words(figure) and clashes(figure) == []

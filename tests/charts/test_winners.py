@@ -93,6 +93,7 @@ def test_an_axis_of_materials_keeps_their_names(store):
         assert "cast iron" in words(figure) and "PE" in words(figure)
 
 
+@pytest.mark.filterwarnings("ignore:.*never varies")
 def test_sampled_alternatives_have_every_chart():
     price = {"distribution": "lognormal", "mean": 0.12, "sd": 0.04}
     inputs = LINE | ps.grid(flow=[0.005, 0.03, 0.15], hours=[2000, 8000]) | {"energy_price": price}

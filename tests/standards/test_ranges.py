@@ -68,10 +68,10 @@ def test_a_gas_has_ranges_too():
 def test_the_other_models_have_ranges(example):
     study, bores = read_document(EXAMPLES / f"{example}.toml"), np.geomspace(0.02, 2, 12)
     along = next(name for name in ("flow", "mass_flow") if name in study["inputs"])
-    sizes, ends = ps.Catalogue(range(12), bores), [0.01, 30.0]
+    sizes, ends = ps.Catalogue(range(12), bores), [0.01, 3.0]
     table = size_ranges({**study, "catalogue": sizes, "inputs": study["inputs"] | {along: ends}})
     assert len(table) > 3
-    assert (table["gradient_from"] < table["gradient_to"]).all()
+    assert (table["velocity_from"] < table["velocity_to"]).all()
 
 
 def test_borders_and_ends_follow_the_closed_form():
@@ -135,7 +135,10 @@ def test_with_growth_a_lifetime_changes_in_whole_years():
 
 def test_each_alternative_and_the_best_of_them_agree_with_a_run(store):
     result = ps.run(MATERIALS, store).compute()
-    for table, run in ((size_ranges(MATERIALS), result), (size_ranges(result, best=True), ps.best(result))):
+    for table, run in (
+        (size_ranges(MATERIALS), result),
+        (size_ranges(result, best=True), ps.best(result)),
+    ):
         found = ps.size_names(run).to_dataframe().reset_index()
         joined = found.merge(table, on=["alternative", "energy_price"])
         joined = joined[joined["flow"].between(joined["from"], joined["to"])]

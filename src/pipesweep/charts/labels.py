@@ -47,7 +47,10 @@ def label_near(
     gap: float = 5,
     **style: Any,
 ) -> bool:
-    """Write on the first side of a point, such as (1, -1) for below right, that is free."""
+    """Write on the first side of a point, such as (1, -1) for below right, that is free.
+
+    `clear_of` are lines in pixels that the text must not cross.
+    """
     taken = [Text.get_window_extent(other).padded(1) for other in axes.texts]
     for across, up in sides:
         aligned = {"ha": ("center", "left", "right")[across], "va": ("center", "bottom", "top")[up]}
@@ -55,7 +58,8 @@ def label_near(
         label.set_in_layout(False)
         box = label.get_window_extent()
         inside = all(axes.bbox.padded(3).contains(*corner) for corner in box.corners())
-        if inside and not box.count_overlaps(taken):
+        crosses = any(line.intersects_bbox(box, filled=False) for line in clear_of)
+        if inside and not crosses and not box.count_overlaps(taken):
             return True
         label.remove()
     return False

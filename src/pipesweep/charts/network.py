@@ -21,14 +21,15 @@ from ..networks.designs import from_source
 from ..networks.one_case import OneCase
 from ..networks.positions import node_positions
 from ..networks.variables import LINK_AXIS
-from .fitting import add_legend, in_points, is_narrow, text_size, text_width, wrapped
+from .fitting import add_legend, in_points, is_narrow, text_size, text_width, wrap
 from .labels import label_near
 from .page import BACKING, BLACK, BLUE, DASHES, GREY, OPTIMUM, VERMILION, Page
 from .scales import evenly, set_scale
-from .view import LONGEST_NAME, Shared, Source, View, chart
+from .view import Shared, Source, View, chart
 
 _MOST_LABELLED, _MOST_AS_LINES = 40, 5000
 _AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
+_LONGEST_NODE, _MOST_LINES = 60, 4
 _MOST_POINTS = 2000
 
 
@@ -111,13 +112,29 @@ def tree(result: Source, **shared: Unpack[Shared]) -> Page:
 def name_nodes(
     axes: Axes, names: Sequence[str], places: Any, sides: Any = _AROUND, **style: Any
 ) -> None:
-    """Write each name where it is clear of the others, if need be on two lines, or shortened."""
+    """Write each name by its node, clear of the pipes and of other text.
+
+    A name longer than the way to the next node is folded, or else set upright, or shortened.
+    """
     unnamed, size = 0, text_size(8)
-    for name, place in zip(names, places, strict=True):
-        whole = plain(name, LONGEST_NAME)
-        folded = wrapped(whole, 0.62 * text_width(whole, size), size)
-        forms = dict.fromkeys([whole, folded, plain(name, 16)])
-        unnamed += not any(label_near(axes, text, place, sides, **style) for text in forms)
+    points = in_points(axes, axes.transData.transform(places))
+    thick = [line.get_path() for line in axes.lines if line.get_linewidth() >= 2]
+    for pipes in axes.findobj(LineCollection):
+        thick += pipes.get_paths() if max(np.ravel(pipes.get_linewidth())) > 0.8 else []
+    style["clear_of"] = [axes.transData.transform_path(path) for path in thick]
+    centred = [side for side in sides if not side[0]]
+    for name, place, point in zip(names, places, points, strict=True):
+        across, up = np.abs(points - point).T
+        room = across[(up < _MOST_LINES * size) & (across > 0)].min(initial=150) - 6
+        whole, weight = plain(name, _LONGEST_NODE), style.get("weight", "normal")
+        lines = wrap(whole, room, size, weight)
+        folded = [("\n".join(lines), [*centred, *sides], 0)] * (len(lines) <= _MOST_LINES)
+        tries = [(whole, sides, 0)] if len(lines) == 1 else folded
+        tries += [(text, centred, 90) for text in (whole, plain(name, 24), plain(name, 16))]
+        unnamed += not any(
+            label_near(axes, text, place, where, rotation=angle, **style)
+            for text, where, angle in tries
+        )
     if unnamed:
         note = f"No room for {unnamed:,} of the {len(names):,} names"
         corners = itertools.product((1, 0), (0, 1))
@@ -157,7 +174,7 @@ def grade(result: Source, *, to: str | None = None, **shared: Unpack[Shared]) ->
     case = view.designed_case()
     links, path = case.links, np.array(case.links.tree.path_to(_last_link(case, to)))
     nodes = [links.source, *(links.text("to", k) for k in path)]
-    first, last = (plain(nodes[k], LONGEST_NAME) for k in (0, -1))
+    first, last = (plain(nodes[k], _LONGEST_NODE) for k in (0, -1))
     page, axes = view.chart_of(f"Hydraulic grade line from {first} to {last}", case)
 
     def shown(values: np.ndarray | float) -> np.ndarray:
@@ -192,12 +209,13 @@ def grade(result: Source, *, to: str | None = None, **shared: Unpack[Shared]) ->
     add_legend(axes, legend)
     page.settle()
     named = evenly(np.arange(len(nodes)), _MOST_LABELLED)[::-1]
-    below = (0, -1), (-1, -1), (1, -1)
+    below = (0, -1), (-1, -1), (1, -1), (0, 1)
     places = np.column_stack([along, ground])[named]
     name_nodes(axes, [nodes[k] for k in named], places, below, color=GREY)
+    line = axes.transData.transform_path(legend[0].get_path())
     for k in evenly(np.arange(len(sizes)), _MOST_LABELLED):
         middle = ends[k : k + 2].mean(), heads[k : k + 2].mean()
-        label_near(axes, sizes[k], middle, [(0, 1)], color=BLUE)
+        label_near(axes, sizes[k], middle, [(0, 1), (1, 1)], clear_of=[line], color=BLUE)
     return page
 
 

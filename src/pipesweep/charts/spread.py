@@ -129,7 +129,7 @@ def chart_of_inputs(
     view: View, title: str, lead: str, panels: int, count: int, lines: float = 2, least: float = 2.5
 ) -> tuple[Page, list[Axes], int]:
     """A page with a row for each of `count` inputs, and for how many of them it has room."""
-    rows = view.frame.rows_for(count, 8.5 * lines, panels)
+    rows = view.frame.rows_for(count, 10 * lines, panels)
     left_out = f"The {rows} largest of {count} are drawn." * (rows < count)
     height = max(1.6 + 0.22 * lines * rows, least)
     return *view.new_chart(title, lead, height=height, panels=panels, left_out=left_out), rows
@@ -146,7 +146,7 @@ def tornado(result: Source, *, output: str | None = None, **shared: Unpack[Share
         lead += f" None moves the diameter from {view.amount('diameter', bores[0, 0])}."
         names.remove("diameter")
     title, count = f"How far each input moves {whose(view)}", len(view.study.uncertain)
-    page, panels, rows = chart_of_inputs(view, title, lead, len(names), count, lines=2.6)
+    page, panels, rows = chart_of_inputs(view, title, lead, len(names), count, lines=2.4)
     for name, axes in zip(names, panels, strict=True):
         set_scale(axes, "x", view.title(name))
         if np.isfinite(view.value(f"{name}_nominal")):

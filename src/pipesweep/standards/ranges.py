@@ -223,6 +223,7 @@ def _describe(entrant: Entrant, found: Mapping[str, Any], warnings: Counter[str]
         "note": "",
     }
     for name, output in AT_THE_ENDS.items():
-        values = entrant.sized(found["row"], ends, sizes, output)[output]
-        columns[f"{name}_from"], columns[f"{name}_to"] = values
+        if output in (*problem.model.outputs, *problem.model.extras):
+            values = entrant.sized(found["row"], ends, sizes, output)[output]
+            columns[f"{name}_from"], columns[f"{name}_to"] = values
     return columns
