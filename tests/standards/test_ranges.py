@@ -11,7 +11,6 @@ from scipy.optimize import brentq, minimize_scalar
 import pipesweep as ps
 from cases import EXAMPLES, GAS_MAIN, WATER_MAIN, without
 from drawn import AWKWARD, BORES, clashes, part, words
-from pipesweep.standards.ranges import size_ranges
 from pipesweep.studies.document import read_document
 
 LINE = without(WATER_MAIN, "pipe_price", "price_exponent")
@@ -21,7 +20,9 @@ GPM = 60 / 3.785411784e-3
 
 
 def ranges(catalogue=AWKWARD, along=None, line=LINE, settings=(), **changes):
-    return size_ranges({"catalogue": catalogue, "inputs": line | changes, **dict(settings)}, along)
+    return ps.size_ranges(
+        {"catalogue": catalogue, "inputs": line | changes, **dict(settings)}, along
+    )
 
 
 def cheapest(catalogue, **inputs):
@@ -69,7 +70,7 @@ def test_the_other_models_have_ranges(example):
     study, bores = read_document(EXAMPLES / f"{example}.toml"), np.geomspace(0.02, 2, 12)
     along = next(name for name in ("flow", "mass_flow") if name in study["inputs"])
     sizes, ends = ps.Catalogue(range(12), bores), [0.01, 3.0]
-    table = size_ranges({**study, "catalogue": sizes, "inputs": study["inputs"] | {along: ends}})
+    table = ps.size_ranges({**study, "catalogue": sizes, "inputs": study["inputs"] | {along: ends}})
     assert len(table) > 3
     assert (table["velocity_from"] < table["velocity_to"]).all()
 
@@ -136,8 +137,8 @@ def test_with_growth_a_lifetime_changes_in_whole_years():
 def test_each_alternative_and_the_best_of_them_agree_with_a_run(store):
     result = ps.run(MATERIALS, store).compute()
     for table, run in (
-        (size_ranges(MATERIALS), result),
-        (size_ranges(result, best=True), ps.best(result)),
+        (ps.size_ranges(MATERIALS), result),
+        (ps.size_ranges(result, best=True), ps.best(result)),
     ):
         found = ps.size_names(run).to_dataframe().reset_index()
         joined = found.merge(table, on=["alternative", "energy_price"])
@@ -145,7 +146,7 @@ def test_each_alternative_and_the_best_of_them_agree_with_a_run(store):
         assert len(joined) == len(found)
         assert list(joined["size"]) == list(joined["size_name"])
     assert list(table.columns[:5]) == ["energy_price", "alternative", "size", "from", "to"]
-    one = size_ranges(store, at={"alternative": "Iron", "energy_price": 0.3})
+    one = ps.size_ranges(store, at={"alternative": "Iron", "energy_price": 0.3})
     assert set(zip(one["alternative"], one["energy_price"], strict=True)) == {("Iron", 0.3)}
 
 
@@ -174,7 +175,7 @@ def test_what_has_no_ranges_is_refused(changes, cure):
 
 
 def test_the_command_writes_a_workbook_a_table_and_a_chart(cli, tmp_path):
-    table, options = size_ranges(MATERIALS, best=True), ("--best", "--units", "us", "--out")
+    table, options = ps.size_ranges(MATERIALS, best=True), ("--best", "--units", "us", "--out")
     ran = cli("ranges", MATERIALS, *options, "a.xlsx", "--chart", "a.svg")
     assert ran.code == 0 and "From [gpm]" in ran.out
     assert "DN400" in (tmp_path / "a.svg").read_text()
@@ -188,7 +189,7 @@ def test_the_command_writes_a_workbook_a_table_and_a_chart(cli, tmp_path):
 
 def test_the_chart_has_a_bar_for_each_range_and_hatches_the_rest():
     study = {"catalogue": AWKWARD, "inputs": LINE | FLOWS | {"max_velocity": 2.0}}
-    figure, table = ps.charts.ranges(study), size_ranges(study)
+    figure, table = ps.charts.ranges(study), ps.size_ranges(study)
     starts = sorted(bar.get_x() for bar in figure.axes[0].patches)
     assert starts == pytest.approx(1e3 * table["from"].to_numpy())
     assert part(figure, "gap").get_x() == pytest.approx(2e3 * math.pi / 4 * 0.3**2)

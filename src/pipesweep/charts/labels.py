@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.path import Path
 from matplotlib.text import Annotation, Text
 from scipy.optimize import isotonic_regression
 
@@ -45,6 +46,7 @@ def label_near(
     place: Any,
     sides: Iterable[tuple[int, int]],
     gap: float = 5,
+    clear_of: Sequence[Path] = (),
     **style: Any,
 ) -> bool:
     """Write on the first side of a point, such as (1, -1) for below right, that is free.

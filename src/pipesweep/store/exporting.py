@@ -1,1 +1,0 @@
-from ..batch.exporting import export as export
