@@ -268,6 +268,18 @@ def _spread_piece(
                 target[(start + j) * stride] = room[j]
 
 
+def _take_differences(values_at: int, before: int, after: int, pieces: int, node_cuts: int) -> None:
+    """From each piece's first node. They keep a constant exact, even if it is infinite."""
+    starts = integers_at(node_cuts)
+    for outer in range(before):
+        for piece in range(pieces):
+            first = shift(floats_at(values_at), (outer * starts[pieces] + starts[piece]) * after)
+            for j in range(after):
+                base = first[j]
+                for place in range(j + after, (starts[piece + 1] - starts[piece]) * after, after):
+                    first[place] = pick(first[place] == base, 0.0, first[place] - base)
+
+
 def _spread(
     values_at: int,
     out_at: int,
@@ -287,12 +299,6 @@ def _spread(
                 continue
             values = shift(floats_at(values_at), (outer * starts[pieces] + starts[piece]) * after)
             count = starts[piece + 1] - starts[piece]
-            # Differences from the first node keep a constant exact, even if it is infinite.
-            for j in range(after):
-                base = values[j]
-                for k in range(1, count):
-                    value = values[k * after + j]
-                    values[k * after + j] = pick(value == base, 0.0, value - base)
             out = shift(floats_at(out_at), (outer * ends[pieces] + ends[piece]) * after)
             weights, pitch = shift(floats_at(weights_at), ends[piece]), _pitch(ends[pieces])
             points = ends[piece + 1] - ends[piece]
@@ -300,7 +306,7 @@ def _spread(
 
 
 def compile_kernels() -> None:
-    for function in (_weigh, _judge, _spread):
+    for function in (_weigh, _judge, _take_differences, _spread):
         compiled(function)
 
 
@@ -322,6 +328,9 @@ def spread(
     values = _roomy(*(int(each.nodes[-1]) for each in cuts))
     values[...] = at_nodes
     *axes, last = (axis for axis, table in enumerate(weights) if table is not None)
+    for axis in (*axes, last):
+        around = math.prod(values.shape[:axis]), math.prod(values.shape[axis + 1 :])
+        call(_take_differences, values, *around, cuts[axis].nodes.size - 1, cuts[axis].nodes)
     for axis in (*axes, last):
         touched = cells.any(axis=tuple(range(axis + 1, out.ndim)), keepdims=True)
         in_place = axis == last and out.flags.c_contiguous and bool((cells == touched).all())

@@ -21,7 +21,7 @@ Span = tuple[int, int]  # of an axis's distinct values, in order
 
 def _node_count(width: float) -> int:
     """About enough for a liquid's optimum to pass the check."""
-    return 7 + math.ceil(4.3 * width**0.75)
+    return max(math.ceil(6.6 + 4.4 * width**0.75), 9)
 
 
 @dataclass(frozen=True)
@@ -89,11 +89,11 @@ class Pieces:
                 spans.append((start, stop))
         return replace(self, spans=spans)
 
-    @property
+    @functools.cached_property
     def count(self) -> int:
         return self.values.size - sum(stop - start - 1 for start, stop in self.spans)
 
-    @property
+    @functools.cached_property
     def node_count(self) -> int:
         return self.count + sum(self._nodes_of(*span) - 1 for span in self.spans)
 

@@ -30,10 +30,11 @@ from .shortcut import Arrays, Shortcut
 
 _POINTS_A_NODE, _POINTS_A_FINE_NODE = 16, 50
 _POINTS_A_CELL = 1024
+_MOST_CUT = 0.6  # of a large cell: if seams would spoil more, its small ones are not tried
 _GAS_BENDING = 2.5  # it goes from a small drop to a large one within a few octaves
 _LEAST_LINES = 16  # along an axis: its weights cost about as much as solving a few
 _MOST_KEPT, _MOST_KEPT_NODES = 16, 2**15
-_WORTH_A_CALL = 2**13  # points that could be solved in the time that one more call takes
+_WORTH_A_CALL = 2**14  # points that could be solved in the time that one more call takes
 
 Level = dict[int, Pieces]  # by axis
 Cells = dict[str, np.ndarray]  # a mask for each output
@@ -77,16 +78,16 @@ class Spreader(Shortcut):
     @functools.cached_property
     def _fine(self) -> Level:
         """The smallest pieces whose nodes are still a small part of the work."""
-        level = self._coarse
-        while widest := max(pieces.widest for pieces in level.values()):
-            finer = {axis: pieces.halved(0.7 * widest) for axis, pieces in level.items()}
+        level, widths = self._coarse, {k: pieces.widest for k, pieces in self._coarse.items()}
+        while any(widths.values()):
+            axis = max(widths, key=widths.__getitem__)
+            finer = level | {axis: level[axis].halved(0.8 * widths[axis])}
             nodes, cells = self._count(finer, "node_count"), self._count(finer, "count")
-            if (
-                max(nodes * _POINTS_A_FINE_NODE, cells * _POINTS_A_CELL / self._effort)
-                > self._points
-            ):
-                break
-            level = finer
+            needed = max(nodes * _POINTS_A_FINE_NODE, cells * _POINTS_A_CELL / self._effort)
+            if needed > self._points:
+                widths[axis] = 0.0
+            else:
+                level, widths[axis] = finer, finer[axis].widest
         return level
 
     def _fill(self, region: Region, out: Arrays, heeds_head: bool) -> None:
@@ -111,10 +112,15 @@ class Spreader(Shortcut):
         surveys, left = [last], dict.fromkeys(out, np.ones(last.cells, bool))
         left = last.run(self._at_nodes(last, values, left, heeds_head), left)
         if left and self._fine is not self._coarse:
-            last = _Survey(self._problem, self._stretches(self._fine, values, shape))
-            left = {name: surveys[0].refined(cells, last) for name, cells in left.items()}
-            left = last.run(self._at_nodes(last, values, left, heeds_head), left)
-            surveys.append(last)
+            halves = {k: x.count / self._coarse[k].count for k, x in self._fine.items()}
+            hopeful = last.share_cut(halves) < _MOST_CUT
+            if (hopeful & _any(left)).any():
+                coarse = last
+                last = _Survey(self._problem, self._stretches(self._fine, values, shape))
+                left = {name: coarse.refined(cells, last) for name, cells in left.items()}
+                tried = coarse.refined(hopeful, last)
+                left = last.run(self._at_nodes(last, values, left, heeds_head), left, tried)
+                surveys.append(last)
         for name in out:
             if dtype_of(name) is not np.float64:
                 codes = sum(each.refined(each.codes(name), last) for each in surveys)
@@ -149,7 +155,7 @@ class Spreader(Shortcut):
         known = {**self._problem.defaults, **moved}
         known.pop("static_head", None)  # with a delivery head, that row is more than the input
         rows = {row for seam in _seams(self._problem, asked) for row in seam.rows} - known.keys()
-        wanted = sorted({*asked, *rows, "diameter", *["head"] * heeds_head})
+        wanted = sorted({*asked, *rows, "diameter", "status", *["head"] * heeds_head})
         problem = self._problem.with_outputs(*wanted)
         nodes, points = (math.prod(int(x[k][-1]) for x in survey.cuts) for k in range(2))
         if nodes * _POINTS_A_NODE <= points or nodes > _MOST_KEPT_NODES:
@@ -178,11 +184,11 @@ class _Survey:
         self.solved: dict[str, Any] = {}
         self.passed: Cells = {}
 
-    def run(self, at_nodes: dict[str, Value], asked: Cells) -> Cells:
+    def run(self, at_nodes: dict[str, Value], asked: Cells, tried: Any = True) -> Cells:
         """Return the cells that are still to do."""
         self.solved, seams = at_nodes, _seams(self._problem, asked)
         with np.errstate(all="ignore"):
-            sound = self._one_regime(seams, _any(asked))
+            sound = self._one_regime(seams, _any(asked) & tried)
             for name, cells in asked.items():
                 passing = cells & sound
                 for seam in seams:
@@ -209,6 +215,21 @@ class _Survey:
             return cells
         margin = seam.margin(*(np.asarray(self.solved[row]) for row in seam.rows))
         return self._judge.signed(margin, cells)
+
+    def share_cut(self, pieces: Mapping[int, float]) -> np.ndarray:
+        """About what share of each cell a change of flags would spoil, if cut in so many pieces."""
+        flags = np.broadcast_to(self.solved["status"], [each.nodes[-1] for each in self.cuts])
+        counts = [np.diff(each.nodes) for each in self.cuts]
+        changes = np.zeros(flags.shape)
+        for axis, count in pieces.items():
+            before = np.arange(flags.shape[axis]) - 1
+            before[self.cuts[axis].nodes[:-1]] += 1
+            weights = (counts[axis] / count).repeat(counts[axis])
+            changed = np.moveaxis(flags != flags.take(before, axis), axis, -1)
+            changes += np.moveaxis(changed * weights, -1, axis)
+        for axis, each in enumerate(self.cuts):
+            changes = np.add.reduceat(changes, each.nodes[:-1], axis)
+        return changes / functools.reduce(np.multiply.outer, counts)
 
     def codes(self, flags: str) -> np.ndarray:
         """The flags of each cell that passed, and 0 for the others."""
@@ -237,7 +258,7 @@ class _Survey:
             box = todo.pop()
             spans = zip(box, np.nonzero(cells[box]), strict=True)
             box = tuple(slice(x.start + k.min(), x.start + k.max() + 1) for x, k in spans)
-            if waste[box].sum() <= 4 * _WORTH_A_CALL:
+            if waste[box].sum() <= _WORTH_A_CALL:
                 yield box
                 continue
             mixed = (k for k in range(len(box)) if np.diff(cells[box], axis=k).any())

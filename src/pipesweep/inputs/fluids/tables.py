@@ -46,6 +46,8 @@ class Table:
         x_bits: int,
         splits: int,
     ) -> None:
+        if not 2 <= count <= WIDTH:
+            raise ValueError(f"a table holds 2 to {WIDTH} functions, not {count}")
         self._function = function if arguments == 2 else lambda x, _: function(x)
         self._flat = arguments == 1
         self._count, self._x_bits, self._splits = count, x_bits, splits
