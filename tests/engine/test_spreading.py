@@ -170,7 +170,7 @@ def test_a_kink_anywhere_leaves_values_and_flags_as_direct(kink, spread_cells):
 @pytest.mark.parametrize("depth", [1e-8, 1e-6, 1e-5, 1e-4])
 def test_a_limit_that_binds_only_between_two_nodes_is_found(depth):
     line = WATER_MAIN | {"price_exponent": 0.8, "roughness": 2e-5}
-    axes = {"flow": np.geomspace(1e-4, 10, 4000), "length": np.linspace(900, 1100, 16)}
+    axes = {"flow": np.geomspace(1e-4, 10, 4000), "length": np.linspace(900, 1100, 32)}
     speeds = solved("optimize", line, axes, direct=True)["velocity"][:, 0]
     assert 0 < speeds.argmax() < speeds.size - 1
     line["max_velocity"] = speeds.max() * (1 - depth)

@@ -22,6 +22,7 @@ from .blocks import Region, cut_all, shape_of
 from .shortcut import Arrays, Shortcut
 
 _LEAST_PRICES, _LEAST_COSTS = 48, 1200  # along the axis: its points, and those times the sizes
+_MOST_PRICES = 2**16  # each block fills the whole axis, even if it holds only a part
 _COSTS_AT_ONCE = 2**16
 _NEAR_END = 1e-9  # of the axis: a change just beyond it is not found, but may blur such points
 
@@ -53,7 +54,8 @@ class PriceRuns(Shortcut):
         if not self._served or self._axis is None:
             return False
         prices = self._shape[self._axis]
-        return prices >= _LEAST_PRICES and prices * self._sizes["diameter"].size >= _LEAST_COSTS
+        costs = prices * self._sizes["diameter"].size
+        return _LEAST_PRICES <= prices <= _MOST_PRICES and costs >= _LEAST_COSTS
 
     def compile_kernels(self) -> None:
         envelopes.compile_kernels()

@@ -32,7 +32,7 @@ _POINTS_A_NODE, _POINTS_A_FINE_NODE = 16, 50
 _POINTS_A_CELL = 1024
 _MOST_CUT = 0.6  # of a large cell: if seams would spoil more, its small ones are not tried
 _GAS_BENDING = 2.5  # it goes from a small drop to a large one within a few octaves
-_LEAST_LINES = 16  # along an axis: its weights cost about as much as solving a few
+_LEAST_LINES = 32  # along an axis: its weights cost about as much as solving a few
 _MOST_KEPT, _MOST_KEPT_NODES = 16, 2**15
 _WORTH_A_CALL = 2**14  # points that could be solved in the time that one more call takes
 
