@@ -174,11 +174,6 @@ def _take_tangent_root(p: Lane) -> None:
     p.root = pick(p.refining != 0.0, NAN, p.tangent_root)
 
 
-@step
-def _unless_missing(p: Lane) -> None:
-    p.root = p.root + p.missing_design
-
-
 @inline
 def _pose(p: Lane, exponent: float, scale: float, wanted: float) -> None:
     p.exponent = exponent
@@ -194,6 +189,23 @@ def _pose_main(p: Lane) -> None:
 @step
 def _pose_small(p: Lane) -> None:
     _pose(p, p.small_price_exponent, p.small_scale, p.use_small)
+
+
+@inline
+def _price(p: Lane, exponent: float, scale: float, wanted: float) -> None:
+    """The price's part of rising′(D) is price_slope D^price_power."""
+    p.price_power, p.price_slope = exponent, scale * p.pipe_rate * p.pipe_price
+    p.pending = pick(p.missing_design == 0.0, wanted, 0.0)
+
+
+@step
+def _main_price(p: Lane) -> None:
+    _price(p, p.price_exponent, p.main_scale, 1.0)
+
+
+@step
+def _small_price(p: Lane) -> None:
+    _price(p, p.small_price_exponent, p.small_scale, p.use_small)
 
 
 @dataclass(frozen=True)
@@ -242,20 +254,15 @@ class Rising:
         in logarithms, and then by the tangent at that root, which is Newton's method. If `steady`,
         `root` is that of one flow under Colebrook's law, whose own steps can move the tangent.
         """
-        pose, scale = (_pose_small, "small_scale") if below_break else (_pose_main, "main_scale")
         if not self.terms:
-            return sequence(pose, root)
+            return sequence(_pose_small if below_break else _pose_main, root)
         tangent = sequence(*self._terms_at_trial(), _pose_tangent)
         at_log = sequence(exp_of_trial, tangent)
         rounds = (root, _go_to_root, at_log, _judge_root)
         search = (_open_search, at_log, while_any("refining", *rounds, most=_MOST_TANGENTS))
         first = [fill("log_trial", _FIRST_LOG_BORE), fill("trial_diameter", _FIRST_BORE)]
         return sequence(
-            pose,
-            copy("price_power", "exponent"),
-            product("price_slope", "pipe_rate", "pipe_price"),
-            product("price_slope", "price_slope", scale),
+            _small_price if below_break else _main_price,
             moving_root(first, tangent) if steady else rough_root(first, tangent),
             when_any("pending", *search, _take_tangent_root),
-            _unless_missing,
         )

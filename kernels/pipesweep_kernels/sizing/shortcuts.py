@@ -198,9 +198,12 @@ def colebrook_root(for_slope: bool, minor: Sequence[Step]) -> Step:
 
 
 def moving_colebrook_root(first: Sequence[Step], posed: Sequence[Step]) -> Step:
-    """`colebrook_root` for a slope, where `posed` writes the equation anew at each trial."""
+    """`colebrook_root` for a slope, where `posed` writes the equation anew at each trial.
+
+    The start comes from a tangent at another bore, so it takes a second step in float32.
+    """
     newton, gain = with_number(_newton, True), with_number(_fresh_gain, True)
-    start = [*first, *rough_bore(True, posed), *posed, newton, *posed, gain]
+    start = [*first, *rough_bore(True), *posed, newton, exp_of_trial, *posed, newton, *posed, gain]
     return _corrected(start, True, posed, 1.6e-4)
 
 

@@ -41,7 +41,7 @@ _MEANINGS = {name: flag.meaning for name, flag in FLAGS.items()} | {
     ),
     "dense_phase": (
         "the fluid is in its dense phase, which is outside this model: its density is not in "
-        "proportion to its pressure, so the pressures and the power may be far off. Size it as a "
+        "proportion to its pressure, so the line's loss may be far off. Size the line as a "
         'liquid, with model = "lifecycle" and its mean density and viscosity'
     ),
     "hot_discharge": (

@@ -219,6 +219,8 @@ class Definition:
         """The outputs worth a row in the table of one case, in order, with their titles."""
         optional = (x.name for subject in self.model.subjects for x in subject.outputs)
         idle = {*self.idle_outputs, *self.model.uneven, *optional} - set(self.shown)
+        if "suction_pressure" in self.given:
+            idle.discard("discharge_temperature")
         if self.given.union(self.listed).isdisjoint(inputs_that(Is.PEAK)):
             idle.add("peak_pressure")
         rows = sorted((x.row, name) for name, x in OUTPUTS.items() if x.row and name not in idle)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.special import exprel
 
+from ...common.errors import InputError
 from .fluid import Fluid
 from .substances import Pure, substance
 
@@ -29,7 +30,10 @@ def fitted_work(
         suction = outlet
     near = _LEAST_LIFT
     if suction is not None:
-        fluid.gas(temperature, suction)  # a compressor takes no liquid
+        try:
+            fluid.gas(temperature, suction)
+        except InputError as error:
+            raise InputError(f"At the compressor's suction, {error}") from None
         near = np.maximum(np.log(given / suction), near)
     lifts = near, near + _LINE_LIFT
     works = [

@@ -27,7 +27,7 @@ HEAT = Subject(
         usual=Usual(1e-3, 0.6, "mm, in"),
         default=0.0,
         needs="insulation_conductivity",
-        traits=Is.OF_A_LINK | Is.SPARSE,
+        traits=Is.OF_A_LINK,
     ),
     _conductivity(
         "insulation_conductivity",
