@@ -15,7 +15,8 @@ from ..machine.jit import inline
 from ..machine.lanes import Lane, declare_rows
 from ..machine.simd_math import INF, pick
 from ..machine.steps import Step, sequence, step
-from .rising import Rising
+from .loss_equation import rough_root
+from .rising import Rising, Start
 
 declare_rows("burden trial_burden saving saving_fall breach trial_cost")
 declare_rows(needed_bore=0.0, rated_bore=0.0, kink_bore=INF)
@@ -50,7 +51,7 @@ class Trait(Flag):
     NO_LOSS_LIMITS = auto()  # each limit is on the bore, and needs no friction
     COVERS_HEAD = auto()  # the burden is at least the head of `flow`, less any named fittings
     PLAIN = auto()  # it is just that head, and `max_head` is the only limit on the losses
-    STEADY = auto()  # `root` is that of one flow under Colebrook's law, with no named fittings
+    STEADY = auto()  # the burden is the head of one flow, so `steady_start` serves
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Line:
     drawn_power: str | None = None
     charged_power: str | None = None
     traits: Trait = Trait.NONE
+    steady_start: Start = rough_root
     rising: Rising = field(default_factory=Rising)
 
     def trial_cost(self) -> Step:
@@ -80,8 +82,8 @@ class Line:
 
     def balanced(self, *, below_break: bool = False) -> Step:
         """Write the `root` at which a wider pipe saves what it adds."""
-        steady = Trait.STEADY in self.traits
-        return self.rising.balanced(self.root, below_break=below_break, steady=steady)
+        start = self.steady_start if Trait.STEADY in self.traits else rough_root
+        return self.rising.balanced(self.root, start, below_break=below_break)
 
     def accounts(self, *, buys_pump: bool, others: Sequence[str] = ()) -> list[Step]:
         """The cost at `diameter`, split as users see it: `pump_rate` is capital, not energy.

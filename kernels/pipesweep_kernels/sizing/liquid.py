@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Set
+from functools import partial
 
 from ..friction.colebrook import COLEBROOK
 from ..machine.formulas import largest, product, smallest, weighted_sum
@@ -12,7 +13,7 @@ from ..machine.steps import Step, sequence, step
 from .coefficients import VELOCITY_HEAD
 from .known_bore import exceeds, outside_bores, set_breach
 from .line import OVER_RATING, Line, Trait
-from .loss_equation import steady_root
+from .loss_equation import moving_root, steady_root
 from .losses import Losses, loss_at_bore, pressure_gradient
 
 declare_rows("head head_loss rise delivery_head weight peak_pressure wall_rating wall_wave_speed")
@@ -135,7 +136,7 @@ def liquid_line(losses: Losses, given: Set[str], *, optimizing: bool) -> Line:
         traits |= Trait.NO_LOSS_LIMITS
     if not (pressures or losses.named_fittings):
         traits |= Trait.PLAIN
-    if losses.law is COLEBROOK and not losses.named_fittings:
+    if losses.law is COLEBROOK:
         traits |= Trait.STEADY
     hydraulics = (
         *losses.at_bore(),
@@ -156,4 +157,5 @@ def liquid_line(losses: Losses, given: Set[str], *, optimizing: bool) -> Line:
         hydraulics=hydraulics,
         check=sequence(_check_head, _check_pressures) if pressures else _check_head,
         traits=traits,
+        steady_start=partial(moving_root, losses.named_fittings),
     )

@@ -148,12 +148,13 @@ def steady_root(law: Law, named_fittings: bool) -> Step:
     return sequence(*aim, solve(law, for_slope=True, follows_bore=named_fittings))
 
 
-def moving_root(first: Sequence[Step], tangent: Step) -> Step:
+def moving_root(named_fittings: bool, first: Sequence[Step], tangent: Step) -> Step:
     """The shortcut of `steady_root` under Colebrook's law, where `tangent` poses each step anew.
 
     `first` writes the trial at which to pose it first. What is still `pending` has a start.
     """
-    posed = [tangent, _aim_slope]
+    minor = [_aim_fittings, copy("fixed_term", "minor_term"), taper, _minor_term] * named_fittings
+    posed = [tangent, _aim_slope, *minor]
     return shortcuts.moving_colebrook_root([*first, *posed], posed)
 
 

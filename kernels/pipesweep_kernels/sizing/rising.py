@@ -7,6 +7,7 @@ Below a break the price follows another power, and a price list replaces it.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from ..machine.formulas import copy, fill, product, weighted_sum
@@ -15,7 +16,6 @@ from ..machine.lanes import Block, Lane, Parts, declare_rows, lane, row_at
 from ..machine.loops import when_any, while_any
 from ..machine.simd_math import INF, NAN, at_least, at_most, exp, fma, log, log_ratio, pick
 from ..machine.steps import Step, sequence, step
-from .loss_equation import moving_root, rough_root
 from .newton import exp_of_trial, make_trial
 
 declare_rows("pipe_price price_exponent small_price_exponent price_break_diameter")
@@ -30,6 +30,9 @@ _FIRST_BORE = math.exp(_FIRST_LOG_BORE)
 _STEEPEST = 10.0  # of a tangent's exponent
 _MOST_TANGENTS = 120
 _CLOSE = 2e-10  # in ln D
+
+# From the steps that write a first trial, and the one that poses the tangent at any trial.
+Start = Callable[[Sequence[Step], Step], Step]
 
 
 @dataclass(frozen=True)
@@ -247,12 +250,12 @@ class Rising:
         total = weighted_sum("added_cost", {term.row: 1.0 for term in self.terms})
         return [*steps, total] if self.terms else []
 
-    def balanced(self, root: Step, *, below_break: bool = False, steady: bool = False) -> Step:
+    def balanced(self, root: Step, start: Start, *, below_break: bool = False) -> Step:
         """Write `root`, at which a wider pipe saves what it adds, by one power of the price.
 
         `Line.root` balances the saving against one power of D. A sum is replaced by its tangent
-        in logarithms, and then by the tangent at that root, which is Newton's method. If `steady`,
-        `root` is that of one flow under Colebrook's law, whose own steps can move the tangent.
+        in logarithms, and then by the tangent at that root, which is Newton's method. `start` comes
+        first, and may leave nothing pending.
         """
         if not self.terms:
             return sequence(_pose_small if below_break else _pose_main, root)
@@ -263,6 +266,6 @@ class Rising:
         first = [fill("log_trial", _FIRST_LOG_BORE), fill("trial_diameter", _FIRST_BORE)]
         return sequence(
             _small_price if below_break else _main_price,
-            moving_root(first, tangent) if steady else rough_root(first, tangent),
+            start(first, tangent),
             when_any("pending", *search, _take_tangent_root),
         )

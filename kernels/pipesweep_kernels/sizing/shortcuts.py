@@ -204,7 +204,7 @@ def moving_colebrook_root(first: Sequence[Step], posed: Sequence[Step]) -> Step:
     """
     newton, gain = with_number(_newton, True), with_number(_fresh_gain, True)
     start = [*first, *rough_bore(True), *posed, newton, exp_of_trial, *posed, newton, *posed, gain]
-    return _corrected(start, True, posed, 1.6e-4)
+    return _corrected(start, True, posed, 2e-5)
 
 
 def _corrected(
