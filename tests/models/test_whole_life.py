@@ -1,6 +1,7 @@
 """Trench prices, renewals, carbon and heat, against their equations written out in NumPy."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from ht.conduction import R_cylinder, S_isothermal_pipe_to_plane, cylindrical_heat_transfer
@@ -293,3 +294,32 @@ def test_a_case_does_not_depend_on_its_neighbours():
 def test_bad_input(more, words):
     with pytest.raises(ps.InputError, match=words):
         ps.optimize(**WATER_MAIN | more)
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"flow_growth": 0.02, "energy_escalation": 0.02},
+        {"duty": [{"share": 1, "energy_price_factor": 2}, {"share": 2, "flow_factor": 0.5}]},
+        {"small_price_exponent": 3, "price_break_diameter": 0.3},
+        {"roughness": None, "hazen_williams_c": 130},
+        {"pipe_price": 0.0},
+        {"energy_price": 0.0, "pump_price": 0.0},
+    ],
+    ids=" ".join,
+)
+def test_other_kinds_of_line_find_the_least_of_their_cost(more):
+    x = WATER_MAIN | EVERYTHING | more
+    found = ps.optimize(**x, outputs=["diameter", "total_cost", *PARTS])
+    near = float(found.diameter) * np.exp([-3e-5, 0, 3e-5])
+    low, least, high = ps.evaluate(**x, diameter=near).total_cost.values
+    assert abs(3e-5 * (high - low) / (2 * (low + high - 2 * least))) < 1e-8
+    assert sum(found[name] for name in PARTS) == pytest.approx(least, rel=1e-12)
+
+
+def test_a_line_list_has_its_own_loads_and_insulation():
+    lines = pd.DataFrame({"heat load [kW]": [5000, 200], "insulation thickness [mm]": [50, 25]})
+    shared = without(LOAD | HOT, "heat_load") | {"heat_capacity": 4190}
+    found = ps.size_lines(lines, {"inputs": shared})
+    alone = ps.optimize(**shared, heat_load=[5e6, 2e5], insulation_thickness=[0.05, 0.025])
+    np.testing.assert_allclose(found["heat_loss [W]"], alone.heat_loss, rtol=1e-12)
