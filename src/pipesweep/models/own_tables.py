@@ -1,0 +1,37 @@
+"""The tables that belong to a posed problem. Calls, study files and options all go by this list.
+
+Each is a field of `Definition`. Its reader takes what a user gives, what `describe` wrote, or its
+own result. That result is hashable, and has `describe()`, `in_words` and `currency`.
+"""
+
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from ..inputs.subjects.growth import ONE_FLOW
+
+
+class OwnTable(NamedTuple):
+    module: str  # it has read_<name>, and is imported late, so that `--help` needs no NumPy
+    meaning: str
+    column: str  # an example of saying what a column is
+    network_cure: str
+
+
+TABLES = {
+    "duty": OwnTable(
+        "duty_reading", "periods or a series of flow and tariff", "flow [L/s]=FT-101", ONE_FLOW
+    ),
+    "profile": OwnTable(
+        "profile_reading",
+        "a survey of chainage and elevation, in place of length and static head",
+        "elevation [m]=Z",
+        "Give each link its length and elevation in the table.",
+    ),
+}
+# Settings that may also stand among the inputs.
+AMONG_INPUTS = ("fluid", *TABLES, "class_by_reach")
+
+
+def read_table(name: str, source: Any) -> Any:
+    module = import_module(f".{TABLES[name].module}", __package__)
+    return getattr(module, f"read_{name}")(source)
