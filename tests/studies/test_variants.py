@@ -10,7 +10,6 @@ import xarray as xr
 import pipesweep as ps
 from pipesweep.batch.choosing import load_job
 from pipesweep.solving.variants import settled
-from pipesweep.studies.best import size_names
 from pipesweep.studies.job import run_in_memory
 from pipesweep.studies.study import Study
 
@@ -71,8 +70,8 @@ def test_each_variant_of_a_study_gives_what_it_gives_alone(kind, tmp_path):
         assert_same(part, alone)
         assert Study.of(part).to_dict()["inputs"] == Study.of(alone).to_dict()["inputs"]
         assert (
-            size_names(whole).sel(alternative=material, scenario=price).values[..., :3]
-            == size_names(alone).values[..., :3]
+            ps.size_names(whole).sel(alternative=material, scenario=price).values[..., :3]
+            == ps.size_names(alone).values[..., :3]
         ).all()
 
 
@@ -164,3 +163,18 @@ def test_an_axis_of_materials_keeps_their_names(tmp_path):
 def test_bad_entries_are_refused(keys, message):
     with pytest.raises(ps.InputError, match=message):
         ps.optimize(**LINE | {"energy_price": 0.1, "catalogue": PE} | keys)
+
+
+def test_alternatives_share_their_samples_though_one_has_an_uncertain_input_of_its_own():
+    line = LINE | {"flow": FLOW, "hours": 4000, "energy_price": 0.1, "catalogue": PE}
+    entries = {"firm": {}, "same": {"price_factor": 1.0}, "unsure": FACTOR}
+    result = ps.simulate(**line, samples=256, keep_samples=True, alternatives=entries)
+    assert (result.flow_samples == result.flow_samples.sel(alternative="firm")).all()
+    firm = result.sel(alternative="firm")
+    again = ps.optimize(**line | {"flow": firm.flow_samples.values})
+    np.testing.assert_allclose(firm.total_cost_samples, again.total_cost, rtol=1e-12)
+    assert firm.robust_cost == result.robust_cost.sel(alternative="same")
+    assert_same(
+        result.sel(alternative="unsure"),
+        ps.simulate(**line, **FACTOR, samples=256, keep_samples=True),
+    )

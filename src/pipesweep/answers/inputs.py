@@ -1,18 +1,23 @@
 """What a result was computed from: its inputs, duty, catalogue and links."""
 
 import math
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
 from ..catalogue.sizes import Catalogue
 from ..common.text import count_of, percent
 from ..inputs.variables import INPUTS
+from ..models.consistency import overridden
 from ..networks.links import Links
+from ..studies.study import Study
 from . import wording
 from .amounts import figure
 from .answer import Cell, Column, Figure, Table
 from .result import Result
 from .tables import first_of
+from .variants import in_words
 from .voice import Voice
 
 MOST_LINKS = 500
@@ -28,7 +33,8 @@ _DUTY_COLUMNS = {
 def input_tables(result: Result) -> list[Table]:
     study, voice = result.study, result.voice
     rows: dict[str, list[list[str]]] = {"swept": [], "uncertain": [], "": []}
-    for name in (name for name in INPUTS if name in study.inputs):
+    used = study.inputs.keys() - _overridden(study)
+    for name in (name for name in INPUTS if name in used):
         given, variable = study.inputs[name], voice.variable(name)
         if isinstance(given, float | int):
             kind, value = "", voice.stated(name, given)
@@ -43,6 +49,44 @@ def input_tables(result: Result) -> list[Table]:
         *([_duty(study.problem.duty.describe())] if study.problem.duty else []),
         *([_catalogue(study.catalogue, voice)] if study.catalogue else []),
         *([_links(study.network.links, voice)] if study.network else []),
+    ]
+
+
+def _overridden(study: Study) -> Collection[str]:
+    if study.network:
+        return study.network.links.overridden(study.problem).keys()
+    return overridden(study.problem).keys()
+
+
+def variant_tables(result: Result, shown: Study) -> list[Table]:
+    """What differs among the variants, and the catalogues other than that of the one `shown`."""
+    if not (variants := result.study.variants[:MOST_LINKS]):
+        return []
+    voice, studies = result.voice, [variant.study for variant in variants]
+
+    def stated(study: Study, name: str) -> str:
+        given = (study.defaults | study.inputs).get(name)
+        if given is None or name in _overridden(study):
+            return ""
+        if isinstance(given, float | int):
+            return voice.stated(name, given)
+        if "distribution" in given:
+            return wording.distribution(given, voice.variable(name), voice.system)
+        return "swept"
+
+    cells = {"Method": [wording.settings_of(study) for study in studies]}
+    for name in (name for name in INPUTS if any(name in study.inputs for study in studies)):
+        cells[wording.capitalised(voice.name(name))] = [stated(study, name) for study in studies]
+    columns = [Column(title, own) for title, own in cells.items() if len(set(own)) > 1]
+    entries = Column("Entry", [in_words(variant.at) for variant in variants])
+    owners = {variant.study.catalogue: variant.at for variant in reversed(variants)}
+    return [
+        Table.of("What differs among the entries", entries, *columns),
+        *(
+            replace(_catalogue(catalogue, voice), caption=f"Catalogue of {in_words(at)}")
+            for catalogue, at in reversed(owners.items())
+            if catalogue and catalogue != shown.catalogue
+        ),
     ]
 
 
@@ -73,7 +117,7 @@ def input_notes(result: Result) -> list[str]:
     defaults = [
         f"{voice.name(name)} {voice.stated(name, study.defaults[name])}"
         for name in INPUTS
-        if name in study.defaults
+        if name in study.defaults and name not in _overridden(study)
     ]
     source = (
         "Not given, so taken from the preset or by default"

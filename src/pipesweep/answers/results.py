@@ -15,7 +15,7 @@ from .variants import merged_warnings, parts_of, variants_answer
 def answer_of(result: Result) -> Answer:
     """All that a result says, but for the doubts about its inputs."""
     if result.study.variants:
-        return variants_answer(result, lambda _, part: answer_of(part))
+        return variants_answer(result, answer_of)
     kind = network if result.voice.of_network else sampled if result.is_sampled else grid
     return gather(kind.SECTIONS, result)
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from ..common.text import count_of, share
 from ..engine.blocks import slabs
+from ..inputs.variables import INPUTS
 from ..models.problem import SIZE_AXIS
 from ..solving.variants import ALTERNATIVE_AXIS, KIND, At, each_variant, label_of, size_names
 from ..studies.best import allowed_cost, best, cost_name
@@ -19,7 +20,7 @@ from .voice import Voice, count_column, excess_cell, share_cell
 from .wording import capitalised, plain, some_of
 
 _CHOSEN_AMONG = (ALTERNATIVE_AXIS, "catalogue")  # scenarios and fluids happen, and are not chosen
-_NAMED = 3
+_NAMED, _MOST_CASES = 3, 24
 _POINTS_AT_ONCE = 2**21
 
 
@@ -54,9 +55,9 @@ def _listed(names: list[str]) -> str:
     return some_of(["; ".join(names[:_NAMED])], 1 + max(len(names) - _NAMED, 0))
 
 
-def variants_answer(result: Result, answer_of: Callable[[At, Result], Answer]) -> Answer:
+def variants_answer(result: Result, answer_of: Callable[[Result], Answer]) -> Answer:
     """`answer_of` gives that of one variant."""
-    answers = [(at, answer_of(at, part)) for at, part in parts_of(result)]
+    answers = [(at, answer_of(part)) for at, part in parts_of(result)]
     most = result.voice.most_rows
     shown = answers[:most]
     axes = [axis for axis in answers[0][0] if len({at[axis] for at, _ in answers}) > 1]
@@ -93,7 +94,11 @@ def winners(result: Result) -> Answer:
     if SIZE_AXIS in data[cost_name(data)].dims:  # in an `evaluate`, each enters with its best size
         data = best(data.chunk() if data.nbytes > 8 * _POINTS_AT_ONCE else data, SIZE_AXIS)
     is_one_case = data[cost_name(data)].size == data.sizes[axis]
-    return _one_case(data, axis, result.voice) if is_one_case else _many_cases(data, axis)
+    return (
+        _one_case(data, axis, result.voice)
+        if is_one_case
+        else _many_cases(data, axis) + _each_case(data, axis, result.voice)
+    )
 
 
 def _kept(data: xr.Dataset) -> xr.Dataset:
@@ -138,6 +143,32 @@ def _one_case(data: xr.Dataset, axis: str, voice: Voice) -> Answer:
 
 def _cost_label(name: str) -> str:
     return "total_cost" if name in ("total_cost", "total_cost_nominal") else "expected_cost"
+
+
+def _each_case(data: xr.Dataset, axis: str, voice: Voice) -> Answer:
+    """The winner of every case, if there are few."""
+    cost = str(cost_name(data))
+    if data[cost].size > _MOST_CASES * data.sizes[axis]:
+        return Answer()
+    chosen = best(data.compute(), axis)
+    margin = chosen["margin"]
+
+    def flat(values: xr.DataArray) -> np.ndarray:
+        return values.variable.set_dims(margin.sizes).transpose(*margin.dims).values.ravel()
+
+    columns = [
+        voice.column(dim, flat(chosen[dim]))
+        if dim in INPUTS
+        else Column(_title(dim), list(map(plain, flat(chosen[dim]))))
+        for dim in map(str, margin.dims)
+    ]
+    columns.append(Column("Winner", [plain(name) or "none" for name in flat(chosen[axis])]))
+    size = "robust_size" if "robust_size" in chosen else SIZE_AXIS
+    if size in chosen.variables and set(chosen[size].dims) <= set(margin.dims):
+        columns.append(Column("Size", list(map(plain, flat(size_names(chosen, size))))))
+    columns.append(voice.column(_cost_label(cost), flat(chosen[cost])))
+    columns.append(Column("Runner-up", list(map(excess_cell, flat(margin)))))
+    return Answer(tables=[Table.of("The winner of each case", *columns)])
 
 
 def _many_cases(data: xr.Dataset, axis: str) -> Answer:

@@ -1,6 +1,7 @@
 """From users' values, arrays among them, to SI numbers on named axes."""
 
 import itertools
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +13,7 @@ import xarray as xr
 from ..common.errors import InputError
 from . import units
 from .checks import Value, check_range, compact, in_unit, is_pint, to_si, unmasked
+from .doubts import warn
 from .raw_values import unit_of_array
 from .variables import Variable
 
@@ -81,8 +83,10 @@ def convert(inputs: Mapping[str, Any], variables: Mapping[str, Variable]) -> Lab
     plain: dict[str, np.ndarray] = {}
     for name, value in inputs.items():
         variable = variables[name]
-        if isinstance(value, pd.Series) and _is_an_axis(value.index.name, inputs):
-            value = xr.DataArray(value, attrs=value.attrs)
+        if isinstance(value, pd.Series):
+            _tell_of_titled_unit(value, variable)
+            if _is_an_axis(value.index.name, inputs):
+                value = xr.DataArray(value, attrs=value.attrs)
         if isinstance(value, xr.DataArray) and (value.ndim or value.chunks is not None):
             named[name] = value
             continue
@@ -98,6 +102,19 @@ def convert(inputs: Mapping[str, Any], variables: Mapping[str, Variable]) -> Lab
         _add_plain(result, plain)
         _add_indexes(result, {name: inputs[name] for name in plain}, named)
     return result
+
+
+def _tell_of_titled_unit(column: pd.Series, variable: Variable) -> None:
+    """pandas keeps a column's title through arithmetic, so the unit in it cannot be trusted."""
+    titled = re.search(r"[\[(]([^][()]+)[])]\s*$", str(column.name))
+    if not titled or unit_of_array(column) or column.dtype.kind not in "fiu":
+        return
+    if units.fits(unit := titled[1], variable) and units.convert(1.0, unit, variable) != 1:
+        warn([
+            f"{variable.name}: the unit in the title {column.name!r} is not used, and the numbers "
+            f"are read in {variable.unit}. If they are in {unit}, set the Series's "
+            f"attrs['units'] = {unit!r}; if not, rename it."
+        ])  # fmt: skip
 
 
 def _is_an_axis(name: Any, inputs: Mapping[str, Any]) -> bool:
@@ -127,7 +144,11 @@ def _add_named(
                 raise InputError(
                     f"{first} and {name} have different labels along {dim!r}. Align them first."
                 )
-        result.coords.update({key: coord.variable for key, coord in array.coords.items()})
+        for key, coord in array.coords.items():
+            known = result.coords.get(key)
+            if known is not None and key not in indexes and known.ndim and not known.equals(coord):
+                warn([f"The inputs disagree on the labels {key!r}. Those of {name} are kept."])
+            result.coords[key] = coord.variable
 
 
 def _add_plain(result: Labelled, plain: dict[str, np.ndarray]) -> None:

@@ -17,9 +17,12 @@ def is_pint(value: Any) -> bool:
 
 
 def unit_of_array(value: Any) -> str:
-    """The unit in the `attrs` of a DataArray, a Series or a DataFrame, if it has one."""
-    if isinstance(value, int | list) or not hasattr(type(value), "attrs"):
+    """That in the `attrs` of xarray or pandas, or of an array such as astropy's, if any."""
+    if isinstance(value, int | list) or is_pint(value):
         return ""
+    if not hasattr(type(value), "attrs"):
+        has_unit = hasattr(value, "flat") and (hasattr(value, "unit") or hasattr(value, "units"))
+        return str(value.unit if hasattr(value, "unit") else value.units) if has_unit else ""
     unit = value.attrs.get("units", value.attrs.get("unit"))
     is_quantity = hasattr(type(value), "coords") and is_pint(value.data)
     return "" if unit is None or is_quantity else str(unit)

@@ -4,6 +4,8 @@ import json
 import os
 import platform
 import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path, PurePath
 from typing import Any
@@ -13,7 +15,8 @@ import xarray as xr
 
 from .. import __version__
 from ..answers.answer import Table
-from ..answers.inputs import MOST_LINKS, input_notes, input_tables
+from ..answers.inputs import MOST_LINKS, input_notes, input_tables, variant_tables
+from ..answers.result import Result
 from ..answers.wording import in_words
 from ..charts.network import NetworkView
 from ..charts.view import At, Source, View, as_result
@@ -23,6 +26,7 @@ from ..networks.variables import LINK_AXIS
 from ..solving.datasets import STUDY_ATTRIBUTE, VERSION_ATTRIBUTE
 from .cases import answers_of
 from .pictures import pictures_of
+from .variants import overall_answer, shown_in_full
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "zarr", "dask", "pint", "matplotlib")
 
@@ -39,7 +43,8 @@ def report(
     """Write a result, or the store at a path, as one HTML file that loads nothing else.
 
     The answer covers the whole study. `at` picks the case that is also shown in full, and
-    the slices that the charts draw; an axis it leaves out is held at its middle value.
+    the slices that the charts draw; an axis it leaves out is held at its middle value; a
+    named axis at its first entry, or at the alternative that wins.
     """
     target = check_target(out, overwrite)
     choose("report file type", target.suffix.lower(), (".html", ".htm"))
@@ -68,18 +73,25 @@ def report(
 def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
     """The template's variables, but for the title."""
     study = json.loads(data.attrs.get(STUDY_ATTRIBUTE, "{}"))
-    kind = NetworkView if "network" in study else View
+    every = Result(data, units)
+    kind = NetworkView if every.study.network else View
+    if has_variants := bool(every.study.variants) and isinstance(at, Mapping | None):
+        of_all = overall_answer(every, lambda part: kind(part, None, units))
+        data, at = shown_in_full(every, at or {})
     whole, point = kind(data, None, units), kind(data, at, units)
     overall, case = answers_of(whole, point)
+    if has_variants:  # if each has one case, the warnings of this one are among theirs
+        overall, case = of_all, case if overall else replace(case, warnings=[])
     own = case.warnings
     if overall:
         own = overall.warnings + [f"In the case shown in full: {_uncapitalised(x)}" for x in own]
-    if kind is NetworkView and (links := data.sizes[LINK_AXIS]) > MOST_LINKS:
+    if "network" in study and (links := data.sizes[LINK_AXIS]) > MOST_LINKS:
         study["network"] = f"{links:,} links, which the result's attributes list"
     return {
         "overall": overall,
         "case": case,
         "choices": point.choices.replace("\xa0", " "),
+        "variants": variant_tables(every, whole.study),
         "inputs": input_tables(whole),
         "input_notes": input_notes(whole),
         "warnings": list(map(in_words, [*whole.study.doubts, *own])),

@@ -10,6 +10,7 @@ import xarray as xr
 from .. import __version__
 from ..inputs.arrays import Labelled, is_lazy
 from ..inputs.checks import compact
+from ..inputs.doubts import warn
 from ..inputs.variables import VARIABLES
 from ..models.problem import Problem
 
@@ -56,6 +57,8 @@ def input_coords(inputs: Labelled, names: Iterable[str], outputs: Container[str]
         for name, labels in inputs.coords.items()
         if name not in outputs
     }
+    if lost := [n for n in inputs.coords if n not in coords and n not in inputs.arrays]:
+        warn([f"The labels {lost[0]!r} are left out, since an output has that name. Rename them."])
     for name in names:
         array = inputs.arrays[name]
         if array.dims == (name,):

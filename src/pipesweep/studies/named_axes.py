@@ -8,18 +8,20 @@ from __future__ import annotations
 import itertools
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from ..common.errors import InputError, InputWarning, choose
+from ..common.errors import InputError, InputWarning, choose, choose_folded
 from ..inputs.checks import is_uncertain
 from ..inputs.doubts import recorded, warn
 from ..inputs.routing import OTHER_FORM
 from ..inputs.variables import INPUTS
+from ..models import DEFAULT_MODEL, MODELS
 from ..solving.variants import KIND, SCENARIO_AXIS, label_of
 from .cases import read_input
 from .document import (
@@ -94,26 +96,49 @@ def read_named_keywords(keywords: Mapping[str, Any], read: Callable[[Keywords], 
             "Give the scenarios as a table, which may have a million rows."
         )
     _refuse_overlap(axes)
-    variants, doubts, used, fresh = [], {}, set(), set()
-    for entries in itertools.product(*axes):
+    combinations, merged, used = list(itertools.product(*axes)), [], set()
+    for entries in combinations:
         own = {name: x for entry in entries for name, x in entry.keywords.items()}
-        source = ", ".join(entry.source for entry in entries)
-        try:
-            left = left_by(own, shared)
-            used |= left.keys()
-            study, raised = _quietly(read, _merged(entries, own, left, axes))
-        except InputError as error:
-            raise InputError(f"{error} (For {source}.)") from None
+        with _naming(_source(entries)):
+            used.update(left := left_by(own, shared))
+            merged.append(_merged(entries, own, left, axes))
+    _share_samples(merged)
+    variants, doubts, fresh = [], {}, set()
+    for entries, own in zip(combinations, merged, strict=True):
+        with _naming(source := _source(entries)):
+            study, raised = _quietly(read, own)
         doubts[source] = list(dict.fromkeys([*study.doubts, *raised]))
         fresh.update(raised)  # the others, about the study's files, have been raised already
-        at = {entry.axis: entry.name for entry in entries}
-        variants.append(Variant(at, study, entries[-1].rows))
+        variants.append(Variant({x.axis: x.name for x in entries}, study, entries[-1].rows))
     _require_same_cases(variants)
     more = [*_told_once(doubts), *_overridden(shared.keys() - used)]
-    warn(text for text in more if text in fresh or text not in doubts[source])
     study = joined(variants, names)
+    warn(text for text in more if text in fresh or text not in doubts[source])
     kept = list(dict.fromkeys([*said, *more]))
     return replace(study, remarks={**study.remarks, "doubts": kept} if kept else study.remarks)
+
+
+def _source(entries: Iterable[_Entry]) -> str:
+    return ", ".join(entry.source for entry in entries)
+
+
+@contextmanager
+def _naming(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} (For {source}.)") from None
+
+
+def _share_samples(merged: Sequence[Keywords]) -> None:
+    """What is uncertain for some is drawn for all, so that each input keeps its stream."""
+    for name in {name for own in merged for name, x in own.items() if is_uncertain(x)} & {*INPUTS}:
+        for own in merged:
+            model = MODELS[choose_folded("model", own.get("model", DEFAULT_MODEL), MODELS)]
+            default = None if own.get("preset") else model.defaults.get(name)
+            value = own.get(name, default if default is None or math.isfinite(default) else None)
+            if isinstance(value, str | float | int):
+                own[name] = {"values": [value]}
 
 
 def _take_axes(shared: Keywords) -> tuple[list[list[_Entry]], np.ndarray | None]:
@@ -155,12 +180,10 @@ def _entries(axis: str, key: str, given: Any) -> list[_Entry]:
         source = f"the {axis} {name!r}"
         if not isinstance(own, Mapping):
             raise InputError(f"{key}: {name} must be a table of inputs, under [{key}.NAME].")
-        try:
+        with _naming(source):
             keywords = with_files({n: x for n, x in own.items() if x is not None}, None)[0]
             for each, value in keywords.items():
                 _check_single(choose("input", each, [*INPUTS, "fittings", *ENTRY_SETTINGS]), value)
-        except InputError as error:
-            raise InputError(f"{error} (For {source}.)") from None
         entries[name.strip()] = _Entry(axis, name, keywords, source)
     return list(entries.values())
 
@@ -252,8 +275,8 @@ def _require_same_cases(variants: Sequence[Variant]) -> None:
         pair = f"{label_of(first.at)} and {label_of(other.at)}".replace(KIND, "kind of row")
         for name in sorted(first.study.uncertain.keys() ^ other.study.uncertain.keys()):
             raise InputError(
-                f"{name} is uncertain for only one of {pair}, and all share their samples. Give "
-                "it a distribution in each; { values = [1.5] } is one that is always 1.5."
+                f"{name} is uncertain for only one of {pair}, and all share their samples. "
+                "Give it a single value or a distribution in each."
             )
         for name in sorted(swept(first.study) ^ swept(other.study)):
             raise InputError(
