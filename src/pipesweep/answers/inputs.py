@@ -54,7 +54,7 @@ def input_tables(result: Result) -> list[Table]:
 
 def _overridden(study: Study) -> Collection[str]:
     if study.network:
-        return study.network.links.overridden(study.problem).keys()
+        return study.network.links.overridden(study.problem)
     return overridden(study.problem).keys()
 
 
@@ -127,7 +127,9 @@ def input_notes(result: Result) -> list[str]:
     notes = wording.fluid_notes(study, voice.system) + wording.listing(source, defaults)
     if sampling := study.sampling:
         kind = "Sobol" if sampling.sampler == "sobol" else "random"
-        notes.append(f"{sampling.samples:,} {kind} samples, with seed {sampling.seed}.")
+        drawn = f"{sampling.samples:,} {kind} samples, with seed {sampling.seed}."
+        table = sampling.sample_table
+        notes.append(f"The samples are a table of {table}." if table else drawn)
         if "robust_diameter" in result.data:
             reliability = percent(sampling.reliability)
             notes[-1] += f" The pipe to buy must meet any limits in {reliability} of them."

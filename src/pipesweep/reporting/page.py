@@ -17,6 +17,7 @@ from .. import __version__
 from ..answers.answer import Table
 from ..answers.inputs import MOST_LINKS, input_notes, input_tables, variant_tables
 from ..answers.result import Result
+from ..answers.variants import axis_of_choice
 from ..answers.wording import in_words
 from ..charts.network import NetworkView
 from ..charts.view import At, Source, View, as_result
@@ -25,7 +26,7 @@ from ..common.files import check_target, new_file
 from ..networks.variables import LINK_AXIS
 from ..solving.datasets import STUDY_ATTRIBUTE, VERSION_ATTRIBUTE
 from .cases import answers_of
-from .pictures import pictures_of
+from .pictures import pictures_of, winner_pictures
 from .variants import overall_answer, shown_in_full
 
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", "xarray", "zarr", "dask", "pint", "matplotlib")
@@ -75,9 +76,15 @@ def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
     study = json.loads(data.attrs.get(STUDY_ATTRIBUTE, "{}"))
     every = Result(data, units)
     kind = NetworkView if every.study.network else View
+    winners = []
     if has_variants := bool(every.study.variants) and isinstance(at, Mapping | None):
         of_all = overall_answer(every, lambda part: kind(part, None, units))
-        data, at = shown_in_full(every, at or {})
+        everything, (data, rest) = data, shown_in_full(every, at or {})
+        held = {
+            axis: data[axis].item() for axis in every.study.named_axes if axis in everything.dims
+        }
+        held.pop(axis_of_choice(everything), None)
+        winners, at = winner_pictures(everything, rest | held, units), rest
     whole, point = kind(data, None, units), kind(data, at, units)
     overall, case = answers_of(whole, point)
     if has_variants:  # if each has one case, the warnings of this one are among theirs
@@ -95,7 +102,7 @@ def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
         "inputs": input_tables(whole),
         "input_notes": input_notes(whole),
         "warnings": list(map(in_words, [*whole.study.doubts, *own])),
-        "pictures": pictures_of(whole, point, at),
+        "pictures": winners + pictures_of(whole, point, at),
         "versions": _versions(data),
         "study": json.dumps(study, indent=1, ensure_ascii=False),
     }

@@ -12,6 +12,7 @@ from ..inputs.arrays import Labelled, is_lazy
 from ..inputs.checks import compact
 from ..inputs.doubts import warn
 from ..inputs.variables import VARIABLES
+from ..models.own_tables import TABLES
 from ..models.problem import Problem
 
 STUDY_ATTRIBUTE = "pipesweep_study"
@@ -42,11 +43,10 @@ def study_attrs(description: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _as_json(description: Mapping[str, Any]) -> str:
-    """A long duty takes longer to write than to solve, so it brings its own text."""
-    duty = getattr(description.get("duty"), "json", None)
-    if duty is None:
+    """A long table takes longer to write than to solve, so it brings its own text."""
+    if not any(hasattr(description.get(name), "json") for name in TABLES):
         return json.dumps(description)
-    texts = {k: duty if k == "duty" else json.dumps(x) for k, x in description.items()}
+    texts = {k: getattr(x, "json", None) or json.dumps(x) for k, x in description.items()}
     return "{" + ", ".join(f"{json.dumps(key)}: {text}" for key, text in texts.items()) + "}"
 
 

@@ -156,9 +156,12 @@ def size_names(result: xr.Dataset, name: str | None = None) -> xr.DataArray:
             found = np.where(known, np.array(text, object), found)
         return found
 
+    arrays = [result.variables[n].to_base_variable() for n in (positions.name, *axes)]
+    if any(array.chunks for array in arrays):  # dask cannot choose the chunks of text
+        arrays = [array if array.chunks else array.chunk(-1) for array in arrays]
     text = xr.apply_ufunc(
         named,
-        *(result.variables[n].to_base_variable() for n in (positions.name, *axes)),
+        *arrays,
         dask="parallelized",
         output_dtypes=[object],
         dask_gufunc_kwargs={"allow_rechunk": True},

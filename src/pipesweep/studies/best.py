@@ -135,9 +135,12 @@ def _taken(variable: xr.Variable, winner: xr.Variable, over: str) -> xr.Variable
         found = np.take_along_axis(rivals, at, -1)[..., 0]
         return found if are_flags else np.where(index < 0, np.array(missing, dtype), found)
 
+    variable = _whole_along(variable, over)
+    if winner.chunks and not variable.chunks:  # dask cannot choose the chunks of text
+        variable = variable.chunk(-1)
     found = xr.apply_ufunc(
         take,
-        _whole_along(variable, over),
+        variable,
         winner,
         input_core_dims=[[over], []],
         dask="parallelized",

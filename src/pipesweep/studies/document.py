@@ -13,20 +13,21 @@ from ..common.errors import InputError, choose
 from ..common.files import decode_unicode, read_bytes, unify_lines, without_code_fence
 from ..inputs.doubts import warn
 from ..inputs.variables import INPUTS
+from ..models.own_tables import AMONG_INPUTS, TABLES
 from ..models.posing import SETTINGS, Given, read_problem
 from ..models.problem import Problem
 from ..solving.variants import ALTERNATIVE_AXIS, SCENARIO_AXIS
 from ..tables.paths import split_sheet
+from .samples.settings import with_sample_table
 from .storage import STORAGE_KEYS
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 
-_EITHER_PLACE = ("fluid", "duty", "fittings")  # at the top or among the inputs
+_EITHER_PLACE = (*AMONG_INPUTS, "fittings")  # at the top or among the inputs
 NAMED_KEYS = {"alternatives": ALTERNATIVE_AXIS, "scenarios": SCENARIO_AXIS}  # and their axes
 LISTED_KEYS = ("fluid", "catalogue")  # a list of these is an axis of that name
 ENTRY_SETTINGS = tuple(key for key in SETTINGS if key not in ("outputs", "direct"))
 LOOP_KEYS = ("keep", "optional", "nodes", "loadings", "trials", "seed")
-_TABLE_KEYS = ("duty",)  # among the inputs, those that may name a file
 _KEYS = (
     *("task", *SETTINGS, *STORAGE_KEYS, "elasticities", "inputs", "sampling"),
     *("columns", "where", "gas", "network", "split", "source", *_EITHER_PLACE, *NAMED_KEYS),
@@ -72,7 +73,7 @@ def read_document(source: StudySource) -> Document:
         document["catalogue"] = _catalogue(document, folder)
     sampling = document["sampling"] = dict(document["sampling"])
     tables = [(document, "network"), (document, "nodes"), (sampling, "sample_table")]
-    tables += [(inputs, key) for key in _TABLE_KEYS]
+    tables += [(inputs, key) for key in TABLES]
     for key in NAMED_KEYS:
         if key == "scenarios" and is_table(document.get(key)):
             tables.append((document, key))
@@ -83,6 +84,7 @@ def read_document(source: StudySource) -> Document:
                     document[key][name], named = with_files(entry, folder)
                     files += named
     files += [_locate(table, key, folder) for table, key in tables]
+    document["inputs"], document["sampling"] = with_sample_table(inputs, sampling)
     document.files += tuple(Path(split_sheet(path)[0]) for path in files if path)
     return document
 
@@ -114,7 +116,7 @@ def with_files(entry: Mapping[str, Any], folder: Path | None) -> tuple[dict[str,
     own = dict(entry)
     files = [
         _file_of(own.get("catalogue"), folder),
-        *(_locate(own, k, folder) for k in _TABLE_KEYS),
+        *(_locate(own, k, folder) for k in TABLES),
     ]
     if not isinstance(own.get("catalogue"), list | tuple | None):
         own["catalogue"] = as_catalogue(own["catalogue"], folder)

@@ -22,6 +22,7 @@ from ..inputs.doubts import recorded, warn
 from ..inputs.routing import OTHER_FORM
 from ..inputs.variables import INPUTS
 from ..models import DEFAULT_MODEL, MODELS
+from ..models.own_tables import AMONG_INPUTS
 from ..solving.variants import KIND, SCENARIO_AXIS, label_of
 from .cases import read_input
 from .document import (
@@ -69,7 +70,7 @@ def read_named(document: Mapping[str, Any], read: Callable[[Any], Study]) -> Stu
     """The study of a document, where `read` reads one that has no named axes."""
     if not has_named_axes(document):
         return read(document)
-    at_top = [key for key in (*ENTRY_SETTINGS, *NAMED_KEYS) if key not in ("fluid", "duty")]
+    at_top = [key for key in (*ENTRY_SETTINGS, *NAMED_KEYS) if key not in AMONG_INPUTS]
 
     def read_one(keywords: Keywords) -> Study:
         own = Document({key: x for key, x in document.items() if key not in at_top})

@@ -71,7 +71,7 @@ def _fill(
         shape = grid.output_shape(name)
         fits = targets[name].shape == shape and variant.rows is None
         out[name] = targets[name] if fits else np.empty(shape, dtype_of(name))
-    grid._fill(out, workers)
+    grid.fill(out, workers)
     for name, target in targets.items():
         if out.get(name) is not target:
             where = tuple(x if k in along[name] else slice(None) for k, x in enumerate(places))

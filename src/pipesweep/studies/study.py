@@ -24,7 +24,7 @@ from .cases import Described, crossed, paired, split_uncertain
 from .document import NAMED_KEYS, StudySource, read_document, read_study_problem
 from .matching import check_matches
 from .named_axes import read_named, read_named_keywords
-from .samples.settings import SAMPLING_KEYS, Sampling, read_sampling
+from .samples.settings import SAMPLING_KEYS, Sampling, read_sampling, with_sample_table
 from .storage import Storage, read_storage
 from .variants import Variant, describe_all, joined, named_axes
 
@@ -319,11 +319,14 @@ def read_call(task: str, keywords: Mapping[str, Any], samples: bool = False) -> 
     known = [*INPUTS, "fittings", *SETTINGS, *NAMED_KEYS, *other_keys]
     for name in given:
         choose("keyword", name, known)
+    with recorded() as doubts:
+        given, sampling = with_sample_table(given, sampling)
 
     def read(own: Mapping[str, Any]) -> Study:
         problem, inputs = pose_keywords(task, own)
         is_sampled = samples and split_uncertain(inputs)[1]
-        return read_study(problem, inputs, sampling if is_sampled else None, crossing=False)
+        keys = sampling if is_sampled else None
+        return read_study(problem, inputs, keys, crossing=False, doubts=doubts)
 
     return read_named_keywords(given, read)
 
