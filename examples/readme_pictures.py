@@ -15,7 +15,11 @@ folder.mkdir(parents=True, exist_ok=True)
 with tempfile.TemporaryDirectory() as scratch:
     result = ps.run(EXAMPLES / "design_chart.toml", out=Path(scratch) / "design.zarr")
     gas = ps.run(EXAMPLES / "gas_sweep.toml", out=Path(scratch) / "gas.zarr")
+    materials = ps.run(EXAMPLES / "materials.toml", out=Path(scratch) / "materials.zarr")
     figures = {
+        "winners.png": ps.charts.map(materials, footer=False),
+        "winners_design.png": ps.charts.design(materials, footer=False),
+        "standard.png": ps.charts.ranges(materials, best=True),
         "design.png": ps.charts.design(result, at={"hours": 6000}),
         "gas.png": ps.charts.design(gas, values=[f"{bar} bara" for bar in (15, 20, 30, 40, 55)]),
         "nomograph.png": ps.nomograph(EXAMPLES / "nomograph.toml"),

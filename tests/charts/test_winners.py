@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pipesweep as ps
-from cases import WATER_MAIN, without
+from cases import EXAMPLES, WATER_MAIN, without
 from drawn import clashes, part, parts, parts_like, words
 from network_cases import FARM, FARM_LINKS, FARM_PRICES
 
@@ -104,9 +104,15 @@ def test_sampled_alternatives_have_every_chart():
     assert parts(ps.charts.design(result), "wins-Iron")
 
 
-def test_a_networks_charts_take_one_scenario():
-    inputs = without(FARM, "hours") | {"catalogue": FARM_PRICES, "energy_price": [1.0, 2.0]}
-    result = ps.size_network(FARM_LINKS, **inputs, scenarios=SCENARIOS)
+def test_a_networks_charts_take_one_scenario(store):
+    inputs = without(FARM, "hours") | {"energy_price": [1.0, 2.0]}
+    study = {"network": FARM_LINKS, "catalogue": FARM_PRICES, "scenarios": SCENARIOS}
+    result = ps.run(study | {"inputs": inputs}, store)
     assert "scenario high" in words(ps.charts.tree(result, at={"scenario": "high"}))
     drawn = part(ps.charts.sweep(result), "total_cost").get_ydata()
     assert drawn == pytest.approx(result.total_cost.sel(scenario="low").values)
+
+
+def test_a_nomograph_refuses_alternatives():
+    with pytest.raises(ps.InputError, match="one pipe in one scenario"):
+        ps.nomograph(EXAMPLES / "materials.toml")

@@ -160,6 +160,23 @@ def test_scenarios_by_name_or_in_a_table_are_as_separate_studies():
             assert own == pytest.approx(ranges(**FLOWS, hours=x)["to"].to_numpy(), rel=1e-11)
 
 
+def test_rows_of_several_kinds_keep_their_order_and_are_picked_by_name(store):
+    rows = pd.DataFrame(
+        {"hours": [2e3, 4e3, 8e3], "friction": ["colebrook", "churchill", "colebrook"]}
+    )
+    study = {"catalogue": AWKWARD, "scenarios": rows, "inputs": without(LINE, "hours") | FLOWS}
+    alone = ranges(hours=4e3, flow=[0.01, 0.05], settings={"friction": "churchill"})
+    for source in (study, ps.run(study, store)):
+        assert list(ps.size_ranges(source)["scenario"].unique()) == [0, 1, 2]
+        one = ps.size_ranges(source, at={"scenario": 1, "flow": "10 L/s:50 L/s"})
+        assert one["to"].to_numpy() == pytest.approx(alone["to"].to_numpy(), rel=1e-11)
+
+
+def test_an_axis_of_materials_keeps_their_names():
+    table = ranges(**FLOWS, roughness=["PE", "cast iron"])
+    assert list(table["material"].unique()) == ["PE", "cast iron"]
+
+
 @pytest.mark.parametrize(
     ("changes", "cure"),
     [

@@ -21,7 +21,7 @@ from ..engine.blocks import slabs
 from ..inputs.units import in_file_units, unit_system
 from ..inputs.variables import VARIABLES, Variable, flag_names
 from ..solving.datasets import STUDY_ATTRIBUTE, names_in
-from ..solving.variants import is_size, settled, size_names
+from ..solving.variants import KIND, is_size, settled, size_names
 from ..store.cf_units import cf_attrs
 from ..store.reading import open_store
 from ..store.selection import select
@@ -144,7 +144,7 @@ def _tables(
 ) -> Iterator[pd.DataFrame]:
     widest = max(result.data_vars.values(), key=lambda variable: variable.ndim)
     dims = list(dict.fromkeys([*widest.dims, *result.dims]))
-    columns = list(dict.fromkeys([*dims, *result.coords, *result.data_vars]))
+    columns = [n for n in dict.fromkeys([*dims, *result.coords, *result.data_vars]) if n != KIND]
     plan = slabs([result.sizes[dim] for dim in dims], _ROWS_AT_ONCE)
     for index in range(plan.count):
         piece = result.isel(dict(zip(dims, plan.region(index), strict=True))).compute()

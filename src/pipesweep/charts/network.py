@@ -199,7 +199,7 @@ def grade(result: Source, *, to: str | None = None, **shared: Unpack[Shared]) ->
         level = case.found["pressure_head"] + links.elevation
         place = shown(case.distance[case.critical]), shown(level[case.critical])
         legend += axes.plot(*place, label="least pressure to spare", gid="critical", **OPTIMUM)
-    axes.margins(x=0.03, y=0.14)
+    axes.margins(x=0.08 if max(map(len, nodes)) > 8 else 0.03, y=0.14)
     bottom = axes.get_ylim()[0]
     axes.fill_between(along, bottom, ground, color="#A58246", alpha=0.2, lw=0, zorder=0)
     axes.set_ylim(bottom=bottom)
@@ -211,7 +211,7 @@ def grade(result: Source, *, to: str | None = None, **shared: Unpack[Shared]) ->
     named = evenly(np.arange(len(nodes)), _MOST_LABELLED)[::-1]
     below = (0, -1), (-1, -1), (1, -1), (0, 1)
     places = np.column_stack([along, ground])[named]
-    name_nodes(axes, [nodes[k] for k in named], places, below, color=GREY)
+    name_nodes(axes, [nodes[k] for k in named], places, below, gap=7, color=GREY)
     line = axes.transData.transform_path(legend[0].get_path())
     for k in evenly(np.arange(len(sizes)), _MOST_LABELLED):
         middle = ends[k : k + 2].mean(), heads[k : k + 2].mean()

@@ -284,7 +284,7 @@ class View(Result):
             return self.size_name(value)
         if isinstance(value, float | int | np.number):
             return self.amount(name, float(value), digits) if value == value else "missing"
-        return plain(value, LONGEST_NAME)
+        return plain(value, LONGEST_NAME) or "none"
 
     def order(self, axis: str) -> np.ndarray:
         """The positions along an axis, by rising value if it has numbers, and without NaN."""
@@ -317,6 +317,11 @@ class View(Result):
         for axis in self.axes:
             if axis not in (*free, *choices):
                 self.settle()  # the sizes come last, and are the variant's own
+                if axis == SIZE_AXIS and len({own.catalogue for own in self.study.each}) > 1:
+                    raise InputError(
+                        "Each entry has its own sizes, so no one size can be held for all. "
+                        f"Pick an entry with --at {next(iter(self.study.named_axes))}=…"
+                    )
                 order = self.order(axis)
                 self.keep(axis, order[(order.size - 1) // 2] if order.size else 0)
                 self._held |= {axis: _MIDDLE} if order.size > 1 else {}

@@ -77,7 +77,7 @@ class Rivals:
 def _own_outcome(view: View, output: str, dims: Sequence[str], along: dict[str, Any]) -> tuple:
     """The output, the size, the cost if it is feasible, and the status."""
     if along:
-        sized = ["size"] * bool(view.catalogue)
+        sized = ["size"] * bool(view.catalogue and view.optimizes)
         found = view.solve(dict.fromkeys([output, "total_cost", "status", *sized]), dims, **along)
         cost = np.where(found["status"] & INFEASIBLE, np.nan, found["total_cost"])
         return found[output], found.get("size", np.nan * cost), cost, found["status"]

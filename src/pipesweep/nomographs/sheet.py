@@ -20,12 +20,13 @@ from ..charts.page import (
     house_style,
     save,
 )
-from ..common.errors import choose
+from ..common.errors import InputError, choose
 from ..common.text import share
 from ..inputs.units import unit_system
 from ..inputs.variables import LIMITS
 from ..solving.broadcast import solve
 from ..solving.cautions import count_warnings, watched
+from ..solving.variants import SCENARIO_AXIS
 from ..studies.document import StudySource
 from ..studies.study import load_study
 from .alignment import Alignment, align
@@ -75,7 +76,13 @@ def nomograph(
     size = PAPERS[choose("paper", paper.lower() if isinstance(paper, str) else paper, PAPERS)]
     if out is not None:
         check_picture_target(out, overwrite)
-    box = box_of(load_study(study), system)
+    loaded = load_study(study)
+    if loaded.variants or SCENARIO_AXIS in loaded.dims:
+        raise InputError(
+            "A nomograph is of one pipe in one scenario. Put that entry's inputs under [inputs], "
+            "and leave out the alternatives and scenarios."
+        )
+    box = box_of(loaded, system)
     names = [plain(name, 22) for name in box.voice.sizes]
     beside = max((text_width(name, LABEL_SIZE) / POINTS_A_MM - 10 for name in names), default=0)
     chart = align(box, _WIDTH - 2 * _LABEL_ROOM, _SCALES, min(max(beside, 1), 26) if names else 0)

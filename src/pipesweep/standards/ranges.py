@@ -16,9 +16,10 @@ from pipesweep_kernels.flags import MISSING_INPUT
 
 from ..catalogue.sizes import MOST_SIZES
 from ..common.errors import InputError, choose
+from ..inputs.checks import to_si
 from ..inputs.variables import FLOWS, INPUTS
 from ..solving.cautions import count_warnings, watched
-from ..solving.variants import KIND, each_variant
+from ..solving.variants import KIND, SCENARIO_AXIS, each_variant
 from ..store.reading import open_store
 from ..store.selection import select
 from ..studies.document import StudySource, read_document
@@ -28,6 +29,7 @@ from .contest import CHOICES, Contest, Entrant
 AT_THE_ENDS = {"velocity": "velocity", "gradient": "pressure_gradient"}
 NO_SIZE, MISSING = "no size meets the limits", "an input is missing"
 _MOST_ROWS = 100_000
+_PLACE = "place"  # of a row in a table of scenarios, whose kinds are solved apart
 
 
 @dataclass
@@ -86,7 +88,9 @@ def standard_of(
     if best and not contested:
         raise InputError("best chooses among alternatives, and this study has none. Leave it out.")
     others = [str(dim) for dim in parts[0].inputs.dims if dim not in parts[0].inputs[along].dims]
-    parts = _selected(parts, named, at or {})
+    if "material" in parts[0].inputs.coords and along != "roughness":
+        others.insert(others.index("roughness") if "roughness" in others else 0, "material")
+    parts = _selected(parts, named, along, at or {})
     standard = Standard(
         study, along, [n for n in (*named, *others) if n not in contested], contested
     )
@@ -95,7 +99,13 @@ def standard_of(
         apart = [n for n in (*named, KIND) if n not in contested and n in part.inputs.coords]
         groups.setdefault(tuple(part.inputs[n].item() for n in apart), []).append(part)
     tables = [_ranges_of(rivals, standard) for rivals in groups.values()]
-    standard.table = pd.concat(tables, ignore_index=True)
+    table = pd.concat(tables, ignore_index=True)
+    if _PLACE in table:
+        entries = table.groupby(
+            [n for n in named if n not in contested] or np.zeros(len(table)), sort=False
+        )
+        table = table.iloc[np.lexsort((table.pop(_PLACE), entries.ngroup()))]
+    standard.table = table.reset_index(drop=True)
     return standard
 
 
@@ -104,11 +114,15 @@ def _read(source: Any) -> tuple[Study, list[_Part]]:
         source = open_store(source)
     if isinstance(source, xr.Dataset):
         whole, parts = Study.of(source), []
+        if KIND in source.coords and source[KIND].ndim:
+            source = source.assign_coords(
+                {_PLACE: source[KIND].copy(data=range(source[KIND].size))}
+            )
         for place, data in each_variant(source):
             own = Study.of(data)
             arrays = {name: data[name].variable for name in own.varied}
             dims = {dim for array in arrays.values() for dim in array.dims}
-            labels = {dim: data[dim].variable for dim in dims}
+            labels = {n: data[n].variable for n in (*dims, *{_PLACE, "material"} & {*data.coords})}
             parts.append(_Part(own, xr.Dataset(coords={**arrays, **labels, **place}).compute()))
         return whole, parts
     if read_document(source).get("network") is not None:
@@ -117,9 +131,10 @@ def _read(source: Any) -> tuple[Study, list[_Part]]:
     for place, own, rows in [(x.at, x.study, x.rows) for x in whole.variants] or [
         ({}, whole, None)
     ]:
-        labels = {n: x for n, x in whole.cases.coords.items() if n in own.dims}
+        labels = {n: x for n, x in whole.cases.coords.items() if n in (*own.dims, "material")}
         if rows is not None:
             labels[own.dims[0]] = labels[own.dims[0]][rows]
+            labels[_PLACE] = xr.Variable(own.dims[0], rows)
         arrays = {name: own.cases.arrays[name] for name in own.varied}
         parts.append(_Part(own, xr.Dataset(coords={**arrays, **labels, **place})))
     return whole, parts
@@ -161,16 +176,35 @@ def _choose_along(parts: Sequence[_Part], along: str | None) -> str:
     return along
 
 
-def _selected(parts: Sequence[_Part], named: list[str], at: Mapping[str, Any]) -> list[_Part]:
-    dims = list(map(str, parts[0].inputs.dims))
+def _selected(
+    parts: Sequence[_Part], named: list[str], along: str, at: Mapping[str, Any]
+) -> list[_Part]:
+    kept, dims = list(parts), list(map(str, parts[0].inputs.dims))
     for axis, wanted in at.items():
         choose("axis", axis, [*named, *dims])
-        if axis in named or parts[0].inputs[axis].dtype.kind not in "fiu":
-            labels = [list(map(str, np.ravel(part.inputs[axis]))) for part in parts]
-            name = choose(axis, str(wanted), list(dict.fromkeys(x for own in labels for x in own)))
-            parts = [part for part, own in zip(parts, labels, strict=True) if name in own]
-    within = {axis: wanted for axis, wanted in at.items() if axis in dims}
-    return [_Part(part.study, select(part.inputs, within)) for part in parts]
+        if axis in (*named, SCENARIO_AXIS):  # by name, never the nearest
+            labels = [np.ravel(part.inputs[axis]).astype(str) for part in kept]
+            name = choose(axis, str(wanted), list(dict.fromkeys(np.concatenate(labels).tolist())))
+            kept = [
+                _Part(study, inputs.isel({axis: own == name}, missing_dims="ignore"))
+                for (study, inputs), own in zip(kept, labels, strict=True)
+                if name in own
+            ]
+        else:
+            kept = [_Part(study, _within(inputs, axis, wanted, along)) for study, inputs in kept]
+    return kept
+
+
+def _within(inputs: xr.Dataset, axis: str, wanted: Any, along: str) -> xr.Dataset:
+    """A range of the axis that is divided ends just where it is asked to."""
+    if axis != along or ":" not in str(wanted):
+        return select(inputs, {axis: wanted})
+    extent = inputs[axis].min().item(), inputs[axis].max().item()
+    texts = zip(wanted.split(":", 1), extent, strict=True)
+    ends = np.array([to_si(text, INPUTS[axis]) if text else end for text, end in texts])
+    if not extent[0] <= ends.min() <= ends.max() <= extent[1]:
+        raise InputError(f"{axis}={wanted} is beyond the axis. Widen the study's range of {axis}.")
+    return inputs.drop_dims(axis).assign_coords({axis: ends})
 
 
 def _ranges_of(rivals: Sequence[_Part], standard: Standard) -> pd.DataFrame:
@@ -193,7 +227,8 @@ def _ranges_of(rivals: Sequence[_Part], standard: Standard) -> pd.DataFrame:
         for study, own in rivals
     ]
     found = Contest(entrants, rows, low, high).ranges()
-    table = pd.DataFrame({axis: by_row(inputs[axis])[found["row"]] for axis in standard.axes})
+    labels = [*standard.axes, *{_PLACE} & {*inputs.coords}]
+    table = pd.DataFrame({axis: by_row(inputs[axis])[found["row"]] for axis in labels})
     blank = np.full(found["row"].size, "", object)
     table = table.assign(**dict.fromkeys([*standard.contested, "size"], blank))
     ends = [f"{name}_{end}" for name in AT_THE_ENDS for end in ("from", "to")]
