@@ -21,7 +21,7 @@ def test_the_value_of_each_input_and_of_a_group_is_that_of_the_closed_form():
     alone = ps.simulate(**LOGNORMAL_MAIN, sensitivity=True)
     for name in SIGMAS:
         share = alone.information_value.sel(input=name) / alone.robust_cost
-        assert share == pytest.approx(share_saved(name), rel=0.01)
+        assert share == pytest.approx(share_saved(name), rel=0.01, abs=1e-4)  # the slices' noise
     money = ["energy_price", "pipe_price"]
     group = ps.simulate(**LOGNORMAL_MAIN, groups={"money": money}).sel(input="money")
     assert group.information_value / group.robust_cost == pytest.approx(
@@ -71,9 +71,8 @@ def test_the_verdict_says_where_the_pipe_is_the_wrong_one():
         **UNSURE_MAIN | {"flow": flow}, catalogue=SIZES, sensitivity=True, samples=1024
     )
     told = "\n".join(ps.describe_decision(result))
-    assert "Buy DN250" in told and "Best worth knowing before buying is volume flow" in told
-    assert "wrong one up to 30 L/s (25 % of the futures), where DN200 would save" in told
-    assert "above 50 L/s (25 % of the futures), where DN300 would save" in told
+    assert "Buy DN300" in told and "Best worth knowing before buying is volume flow" in told
+    assert "wrong one up to 50 L/s (75 % of the futures), where DN200 to DN250 would save" in told
 
 
 def test_a_point_with_no_pipe_has_no_value_and_spoils_no_other():

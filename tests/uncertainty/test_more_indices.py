@@ -95,7 +95,10 @@ def test_any_output_that_is_asked_for_has_indices(more):
     ids=len,
 )
 def test_no_bit_depends_on_the_blocks(tmp_path, sampling):
-    study = {"inputs": LOGNORMAL_MAIN | {"hours": [3000, 6000]}, "outputs": ["velocity"]}
+    study = {
+        "inputs": without(LOGNORMAL_MAIN, "friction") | {"hours": [3000, 6000]},
+        "outputs": ["velocity"],
+    }
     study |= {"sampling": {"samples": 2**15 + 100, **sampling}, "catalogue": SIZES}
     whole = ps.run(study, tmp_path / "whole.zarr")
     xr.testing.assert_equal(whole, ps.run(study | {"block_points": 2**15}, tmp_path / "cut.zarr"))

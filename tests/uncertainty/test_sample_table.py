@@ -1,6 +1,7 @@
 """One's own futures, as a table."""
 
 import pickle
+import tomllib
 import tracemalloc
 
 import numpy as np
@@ -102,6 +103,11 @@ def test_a_workbook_and_cells_with_units_are_read(tmp_path):
         )
 
 
+@pytest.fixture(scope="module")
+def lines():
+    return futures(70_000).to_csv(index=False).splitlines()
+
+
 @pytest.mark.parametrize("row", [5, 30_000, 69_999])
 @pytest.mark.parametrize(
     ("line", "message"),
@@ -113,8 +119,7 @@ def test_a_workbook_and_cells_with_units_are_read(tmp_path):
         ("50,0,1", "3 cells"),
     ],
 )
-def test_a_bad_row_is_named(tmp_path, row, line, message, lines=[]):  # noqa: B006
-    lines[:] = lines or futures(70_000).to_csv(index=False).splitlines()
+def test_a_bad_row_is_named(tmp_path, row, line, message, lines):
     (path := tmp_path / "futures.csv").write_text(
         "\n".join([*lines[: row + 1], line, *lines[row + 2 :]])
     )
@@ -174,14 +179,10 @@ def test_a_changed_table_is_refused_on_resume(tmp_path, store):
 
 
 def test_workers_read_a_long_file_themselves(tmp_path, store, monkeypatch):
-    from distributed import Client
-
     monkeypatch.setattr(tables, "_MOST_HELD", 1000)
     path = saved(futures(40_000), tmp_path / "futures.csv")
     study = study_of(path, block_points=2**15)
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
-    with Client(n_workers=1, set_as_default=False, **local) as client:
-        there = ps.run(study, store, scheduler=client)
+    there = ps.run(study, store, scheduler="local", workers=1)
     xr.testing.assert_equal(there, ps.run(study, tmp_path / "here.zarr"))
     sent = pickle.dumps(tables.SampleTable(path))
     assert len(sent) < 30_000
@@ -208,8 +209,6 @@ FARM = {
 
 
 def test_a_network_takes_a_table(store):
-    import tomllib
-
     inputs = tomllib.loads((EXAMPLES / "farm_network.toml").read_text())["inputs"]
     inputs, rng = without(inputs, "energy_price"), np.random.default_rng(0)
     table = pd.DataFrame(

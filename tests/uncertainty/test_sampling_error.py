@@ -92,13 +92,17 @@ def test_samples_that_stream_decide_as_those_that_are_held(limits, monkeypatch):
 def test_a_rough_bore_is_told_with_few_digits():
     result = ps.simulate(**WILD, samples=256)
     assert "this error is itself rough" in verdict(result)
-    assert "Buy a bore of 0" not in verdict(result) and "0 mm. Its" in verdict(result)
+    assert f"Buy a bore of {round(1000 * float(result.robust_diameter), -1):.0f} mm" in verdict(
+        result
+    )
 
 
 def test_sizes_that_the_samples_cannot_tell_apart_are_named():
     bore = float(ps.simulate(**UNSURE_MAIN).robust_diameter)
     twins = ps.Catalogue(["under", "over"], [bore * 0.999, bore * 1.001])
-    assert "cannot tell it from" in verdict(ps.simulate(**UNSURE_MAIN, catalogue=twins, samples=64))
+    assert "cannot tell it from" in verdict(
+        ps.simulate(**UNSURE_MAIN, catalogue=twins, samples=1024)
+    )
     assert "cannot tell" not in verdict(ps.simulate(**UNSURE_MAIN, catalogue=SIZES, samples=1024))
 
 

@@ -61,6 +61,9 @@ def to_its_error(result: Result, name: str, kind: str) -> str:
     if f"{name}_stderr" in result.data and (error := result.value(f"{name}_stderr")) > 0 < value:
         sizes = (math.floor(math.log10(result.voice.shown(kind, x))) for x in (value, error))
         digits = min(max(next(sizes) - next(sizes) + 1, 2), digits)
+    if digits < 4:  # whole numbers are written in full
+        shown = result.voice.shown(kind, value)
+        value *= float(f"{shown:.{digits}g}") / shown
     return result.voice.amount(kind, value, digits)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from pipesweep_kernels.sampling.sums import add_by_slice
 from pipesweep_kernels.sizing.every_size import cost_rows
 
-from ..inputs.variables import OUTPUTS
+from ..inputs.variables import OUTPUTS, Is, inputs_that
 from ..models.problem import SIZE_AXIS
 from ..solving.datasets import attrs_of
 from ..studies.solver import Field, field_of
@@ -23,7 +23,8 @@ from .points import Points
 from .slices import cut
 from .tally import LEAF, rank_of
 
-_RUNG, _MOST_RUNGS = 0.1, 48  # in ln D, of the ladder of bores that are costed in every sample
+_RUNG, _RUNG_AT_KINKS = 0.1, 0.025  # in ln D, of the ladder of bores costed in every sample
+_MOST_RUNGS = 96
 _ZOOMS = 5  # each looks four times closer between two rungs
 _FITTING_ROUNDS = 6
 _MONEY = OUTPUTS["total_cost"].unit
@@ -131,11 +132,17 @@ class _SlicedPoint:
         saved = np.where(is_any & (met > 0), np.fmax(saved, 0.0), 0.0)
         return np.where(is_any, best, np.nan), saved, met
 
+    def _has_kinks(self) -> bool:
+        """At a price break, or where a line that falls needs no more head."""
+        values = {**self.point.values, **self.slices.edges}
+        falls = any(np.min(values.get(name, 0.0)) < 0 for name in inputs_that(Is.RISE))
+        return falls or "small_price_exponent" in values
+
     def _from_ladder(self, bought: float, narrowest: np.ndarray, widest: np.ndarray) -> np.ndarray:
         """The best bores, between the rungs of a ladder that is costed in every sample."""
         ends = np.log([np.nanmin(self.hindsight.optima), np.nanmax(self.hindsight.optima)])
         low, high = min(ends[0] - np.log(bought), 0.0), max(ends[1] - np.log(bought), 0.0)
-        step = max(_RUNG, (high - low) / _MOST_RUNGS)
+        step = max(_RUNG_AT_KINKS if self._has_kinks() else _RUNG, (high - low) / _MOST_RUNGS)
         rungs = np.arange(np.floor(low / step) - 2, np.ceil(high / step) + 3)
         ladder, costs = bought * np.exp(step * rungs), np.zeros((*self.counts.shape, rungs.size))
         for run, samples in self.slices.runs(LEAF):
