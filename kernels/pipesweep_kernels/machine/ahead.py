@@ -35,7 +35,7 @@ def compile_ahead(steps: Iterable[Step]) -> None:
     if not forking.allowed or sys.platform != "linux" or threading.active_count() > 1:
         return
     functions = dict.fromkeys(each.function for step in steps for each in _with_parts(step))
-    kernels = [SWEEP, *((function, STEP_SIGNATURE) for function in functions)]
+    kernels: list[Kernel] = [SWEEP, *((function, STEP_SIGNATURE) for function in functions)]
     missing = [kernel for kernel in kernels if _is_missing(*kernel)]
     cores = min(len(os.sched_getaffinity(0)), len(missing) // _FUNCTIONS_A_CORE, _MOST_CORES)
     if cores > 1:

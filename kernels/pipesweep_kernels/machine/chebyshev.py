@@ -332,7 +332,7 @@ def spread(
         around = math.prod(values.shape[:axis]), math.prod(values.shape[axis + 1 :])
         call(_take_differences, values, *around, cuts[axis].nodes.size - 1, cuts[axis].nodes)
     for axis in (*axes, last):
-        touched = cells.any(axis=tuple(range(axis + 1, out.ndim)), keepdims=True)
+        touched = np.asarray(cells.any(tuple(range(axis + 1, out.ndim)), keepdims=True))
         in_place = axis == last and out.flags.c_contiguous and bool((cells == touched).all())
         shape = (*out.shape[: axis + 1], *values.shape[axis + 1 :])
         target = out if in_place else _roomy(*shape)

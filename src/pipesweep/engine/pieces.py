@@ -80,7 +80,7 @@ class Pieces:
         return max((self._width(*span) for span in long), default=0.0)
 
     def halved(self, wider_than: float) -> "Pieces":
-        spans = []
+        spans: list[Span] = []
         for start, stop in self.spans:
             if stop - start >= _FEWEST_TO_HALVE and self._width(start, stop) > wider_than:
                 middle = (start + stop) // 2

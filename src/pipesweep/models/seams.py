@@ -149,8 +149,8 @@ def _of_price_and_periods(problem: Problem, bore: str, outputs: tuple[str, ...])
     if problem.has_periods:
         flows = [x for x in problem.duty.flow_factor if x > 0] if problem.duty else [1.0]
         growth = ("flow_growth", "later_years")
-        rows = (bore, "reynolds_scale", "static_head", *growth)
-        yield Seam(rows, functools.partial(_periods_alike, min(flows) / max(flows)), outputs)
+        needs = (bore, "reynolds_scale", "static_head", *growth)
+        yield Seam(needs, functools.partial(_periods_alike, min(flows) / max(flows)), outputs)
 
 
 def _beyond_break(fall: float, bore: Any, at: Any, main: Any, small: Any) -> Any:
