@@ -1,29 +1,51 @@
 """A network in words: what to buy, what decides it and what is wrong; or a sweep's ranges."""
 
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
 import numpy as np
+import xarray as xr
 
 from pipesweep_kernels import flags
 from pipesweep_kernels.sizing.cautions import FASTEST_LIQUID
 
 from ..common.errors import InputError
 from ..common.text import count_of, percent, share
-from ..networks.one_case import OneCase
+from ..networks.one_case import OneCase, StoredCase
 from ..networks.variables import LINK_AXIS
+from ..studies.study import Study
 from .answer import Answer, Column, Table, gather
 from .result import Result
+from .sampling_error import unproved_reliability
 from .tables import first_of, purchase_tables, range_tables
 from .voice import Voice
 from .warnings import counted_warnings, extent, meaning
 from .wording import NAMED, plain, some_of
 
 
-def require_design(case: OneCase, voice: Voice, consequence: str) -> None:
+def case_of(data: xr.Dataset, study: Study) -> Any:
+    """The one design in a result: a `OneCase` of a tree, or a `LoopedCase`."""
+    if study.network and study.network.is_looped:
+        from ..loops.one_case import LoopedCase
+
+        return LoopedCase(data, study)
+    return OneCase(data, study)
+
+
+def words_for(case: StoredCase) -> ModuleType:
+    """The module that has its `headline`, `case_setbacks` and `design_answer`."""
+    return import_module(".loops" if case.network.is_looped else ".network", __package__)
+
+
+def require_design(case: StoredCase, voice: Voice, consequence: str) -> None:
     if not case.has_design:
-        why = " ".join([headline(case, voice), *case_setbacks(case, voice)])
+        words = words_for(case)
+        why = " ".join([words.headline(case, voice), *words.case_setbacks(case, voice)])
         raise InputError(f"{why} So {consequence}.")
 
 
-def _links_named(case: OneCase, which: np.ndarray) -> str:
+def links_named(case: StoredCase, which: np.ndarray) -> str:
     rows = np.sort(case.links.tree.order[which])
     names = [plain(case.links.rows["name"][row]) for row in rows[:NAMED]]
     return f"{count_of(rows.size, 'link')} ({some_of(names, rows.size)})"
@@ -119,6 +141,11 @@ def _sample_reasons(case: OneCase, voice: Voice) -> list[str]:
     if (heads := data["robust_head_quantile"].values).any():
         level = percent(data["quantile"].values[-1])
         said.append(f"A head of {voice.amount('head', heads[-1])} serves {level} of the samples.")
+    breaches = data["robust_breach_probability"].item()
+    said += unproved_reliability(sampling, sampling.decision_samples, breaches)
+    if "robust_cost_stderr" in data:
+        error = voice.amount("total_cost", data["robust_cost_stderr"].item(), 2)
+        said.append(f"The standard error of its expected cost is {error}.")
     return [*said, f"At the median inputs: {' '.join(reasons(case, voice))}"]
 
 
@@ -175,12 +202,12 @@ def _why_impossible(case: OneCase, voice: Voice) -> list[str]:
         too_weak = ~(cases.status[0, stuck] & flags.INFEASIBLE).all(axis=1)
         if too_weak.any():
             said.append(
-                f"No size bears the pressure at standstill in {_links_named(case, stuck[too_weak])}"
+                f"No size bears the pressure at standstill in {links_named(case, stuck[too_weak])}"
                 ". List a stronger class, or lower source_head or max_head."
             )
         if not too_weak.all():
             said.append(
-                f"No size meets the limits of {_links_named(case, stuck[~too_weak])}. "
+                f"No size meets the limits of {links_named(case, stuck[~too_weak])}. "
                 "Relax the limits on velocity, diameter or loss, or list more sizes."
             )
     lack = case.found["shortfall"]
@@ -207,7 +234,7 @@ def case_setbacks(case: OneCase, voice: Voice) -> list[str]:
     broken = (case.found["link_status"] & flags.INFEASIBLE) > 0
     off_limits = (designs.pick(case.cases.status)[0, 0] & flags.INFEASIBLE) > 0
     if off_limits.any():
-        links = _links_named(case, np.flatnonzero(off_limits))
+        links = links_named(case, np.flatnonzero(off_limits))
         said.append(
             f"The pipe breaks a limit on velocity or loss in {links}. Replace it, or relax that."
         )
@@ -217,7 +244,7 @@ def case_setbacks(case: OneCase, voice: Voice) -> list[str]:
             "Give max_head, and sizes are chosen that bear it." if is_new else "Replace the pipe."
         )
         when = "With the pump running and no flow" if case.found["head"] > 0 else "With no flow"
-        links = _links_named(case, bursts)
+        links = links_named(case, bursts)
         said.append(f"{when}, the pressure is above the rating in {links}. {cure}")
     if case.gap > 0 and not case.is_sampled:
         said.append(
@@ -239,9 +266,13 @@ def _warnings(case: OneCase, voice: Voice) -> Answer:
         raised["fast_liquid"] = found["velocity"] > FASTEST_LIQUID
     for name, where in raised.items():
         if where.any():
-            links = _links_named(case, np.flatnonzero(where))
+            links = links_named(case, np.flatnonzero(where))
             said.append(f"In {links} {meaning(name, voice)}.")
     return Answer(warnings=said)
+
+
+def design_answer(case: OneCase, voice: Voice) -> Answer:
+    return gather((_verdict, _pipe_to_buy, _links, _wins, _warnings), case, voice)
 
 
 def setbacks(result: Result) -> list[str]:
@@ -255,6 +286,8 @@ def setbacks(result: Result) -> list[str]:
         "unproved": (points, "cases", "a design is not proved optimal; gap bounds its excess cost"),
         "unreliable": (points, "cases", "none of the designs tried is as reliable as asked"),
     }
+    if result.study.network and result.study.network.is_looped:
+        del wordings["unproved"]  # hardly any is, as the answer says
     return [
         f"In {extent(counts[name], total, what)} {words}."
         for name, (total, what, words) in wordings.items()
@@ -265,9 +298,15 @@ def setbacks(result: Result) -> list[str]:
 def network_alerts(result: Result) -> list[str]:
     """The setbacks; of a single case, with their causes."""
     found = setbacks(result)
-    if found and result.points == 1 and not result.is_sampled:
-        return case_setbacks(OneCase(result.data, result.study), result.voice) or found
-    return found
+    network = result.study.network
+    may_burst = network and network.is_looped and network.is_rated
+    if result.points > 1 or result.is_sampled or not (found or may_burst):
+        return found
+    case = case_of(result.data, result.study)
+    words = words_for(case)
+    if may_burst and case.has_design:
+        return words.rating_alerts(case)
+    return words.case_setbacks(case, result.voice) or found
 
 
 def _counted(result: Result) -> Answer:
@@ -280,8 +319,8 @@ def _counted(result: Result) -> Answer:
 
 def _design_or_ranges(result: Result) -> Answer:
     if result.points == 1:
-        case = OneCase(result.data, result.study)
-        return gather((_verdict, _pipe_to_buy, _links, _wins, _warnings), case, result.voice)
+        case = case_of(result.data, result.study)
+        return words_for(case).design_answer(case, result.voice)
     ranges = {
         name.replace("robust_", "total_"): ends
         for name, ends in result.summary["ranges"].items()
@@ -290,7 +329,9 @@ def _design_or_ranges(result: Result) -> Answer:
     caption = "Ranges found" + ", with the expected cost of each design" * result.is_sampled
     links = count_of(result.data.sizes[LINK_AXIS], LINK_AXIS)
     lead = f"{links}, sized for each of {result.points:,} cases."
-    return Answer(lead, tables=range_tables(caption, ranges, result.voice))
+    unproved = result.summary["flags"].get("unproved") and "node" in result.data.dims
+    said = ["Each design is the best that a search found, and is not proved."] * bool(unproved)
+    return Answer(lead, said, range_tables(caption, ranges, result.voice))
 
 
 SECTIONS = (_counted, _design_or_ranges)

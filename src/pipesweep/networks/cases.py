@@ -221,7 +221,7 @@ class Cases:
             "gap": solution.gap,
         }
         if self.network.life_outputs:
-            found |= self._over_the_life(designs, head, found)
+            found |= self.over_the_life(designs, head, found)
         if not BY_LINK.keys().isdisjoint(names):
             found |= self._pipes_of(designs)
             found["head_loss"] = loss
@@ -241,14 +241,14 @@ class Cases:
         found |= {"link_status": status, "shortfall": shortfall}
         return {name: found[name] for name in names if name in found}
 
-    def _over_the_life(
-        self, designs: Designs, head: np.ndarray, found: Mapping[str, Any]
+    def over_the_life(
+        self, designs: Designs, head: np.ndarray, found: Mapping[str, Any], is_built: Any = True
     ) -> dict[str, np.ndarray]:
         """Carbon and heat; and the costs, with theirs taken out of the capital."""
         names = self.network.life_outputs
         tables = zip(names, self.by_size(*names), strict=True)
         # An existing pipe has no emissions of its own.
-        own = {name: designs.mix(np.nan_to_num(table)).sum(axis=2) for name, table in tables}
+        own = {name: (designs.mix(np.nan_to_num(x)) * is_built).sum(axis=2) for name, x in tables}
         running = own.get("carbon_cost", 0.0) + own.get("heat_cost", 0.0)
         pumped = {"carbon_cost": "carbon_cost", "emissions": "operating_carbon"}
         for name in own.keys() & pumped:

@@ -13,16 +13,16 @@ from .positions import node_positions
 
 _LONGEST_ID = 31  # bytes
 _FOOT = 0.3048
-_WATER = 1.1e-5 * _FOOT**2  # m²/s: EPANET's viscosity is a multiple of this
-_SMOOTHEST = 1e-10  # metres: it refuses a roughness of 0
+WATER = 1.1e-5 * _FOOT**2  # m²/s: EPANET's viscosity is a multiple of this
+SMOOTHEST = 1e-10  # metres: it refuses a roughness of 0
 # The name of its units of flow; then in SI its units of flow, length, bore and roughness.
-_UNITS = {
+FILE_UNITS = {
     "si": ("LPS", 1e-3, 1.0, 1e-3, 1e-3),
     "us": ("GPM", 3.785411784e-3 / 60, _FOOT, 0.0254, 1e-3 * _FOOT),
 }
 
 
-class _Names:
+class Names:
     """IDs that EPANET takes: short, plain and distinct in any case. Those that fit are kept."""
 
     def __init__(self, names: list[str]) -> None:
@@ -51,7 +51,7 @@ def _cut(text: str, size: int) -> str:
     return text.encode()[:size].decode(errors="ignore")
 
 
-def _line(*cells: Any, note: str = "") -> str:
+def input_line(*cells: Any, note: str = "") -> str:
     line = " ".join(f"{cell:<14{'' if isinstance(cell, str) else '.10g'}}" for cell in cells)
     return f" {line} ;{_cut(repr(note)[1:-1], 200)}" if note else f" {line}".rstrip()
 
@@ -83,10 +83,10 @@ def _pieces(case: OneCase, second: bool, wall: str) -> dict[str, np.ndarray]:
 def epanet_input(case: OneCase, system: str = "si") -> str:
     """Each link carries its design flow, and has its fittings and allowances as a minor loss."""
     links, parent, found = case.links, case.links.tree.parent, case.found
-    flow_units, flow, length, bore, roughness = _UNITS[system]
+    flow_units, flow, length, bore, roughness = FILE_UNITS[system]
     by_c = case.study.problem.friction == "hazen_williams"
     both = [_pieces(case, k == 1, "hazen_williams_c" if by_c else "roughness") for k in range(2)]
-    nodes, pipes = _Names([links.source, *links.rows["to"]]), _Names(links.rows["name"])
+    nodes, pipes = Names([links.source, *links.rows["to"]]), Names(links.rows["name"])
     source, (x, y) = nodes.of[links.source], node_positions(case)
     if "x" not in links.columns:
         y = y * x.max() / max(y.max(), 10)
@@ -103,40 +103,40 @@ def epanet_input(case: OneCase, system: str = "si") -> str:
         "CURVES": [],
         "ENERGY": [],
         "OPTIONS": [
-            _line("Units", flow_units),
-            _line("Headloss", "H-W" if by_c else "D-W"),
-            _line("Viscosity", max(np.nanmax(both[0]["viscosity"]) / _WATER, 1.001e-3)),
-            _line("Specific Gravity", density / 1000),
-            _line("Accuracy", 1e-5),
+            input_line("Units", flow_units),
+            input_line("Headloss", "H-W" if by_c else "D-W"),
+            input_line("Viscosity", max(np.nanmax(both[0]["viscosity"]) / WATER, 1.001e-3)),
+            input_line("Specific Gravity", density / 1000),
+            input_line("Accuracy", 1e-5),
         ],
-        "COORDINATES": [_line(source, x[-1], y[-1])],
+        "COORDINATES": [input_line(source, x[-1], y[-1])],
     }
     if (drawn < 0).any():
         parts["TITLE"].append("A negative demand makes up a link's design flow.")
 
     def junction(name: str, elevation: float, demand: float, *place: float, note: str = "") -> None:
-        parts["JUNCTIONS"].append(_line(name, elevation / length, demand / flow, note=note))
-        parts["COORDINATES"].append(_line(name, *place))
+        parts["JUNCTIONS"].append(input_line(name, elevation / length, demand / flow, note=note))
+        parts["COORDINATES"].append(input_line(name, *place))
 
     def pipe(name: str, start: str, end: str, piece: dict[str, np.ndarray], k: int) -> None:
-        wall = piece["wall"][k] if by_c else max(piece["wall"][k], _SMOOTHEST) / roughness
+        wall = piece["wall"][k] if by_c else max(piece["wall"][k], SMOOTHEST) / roughness
         figures = (piece["length"][k] / length, piece["bore"][k] / bore, wall, piece["minor"][k])
         given = links.text("name", k)
         parts["PIPES"].append(
-            _line(name, start, end, *figures, "Open", note=given * (given != name))
+            input_line(name, start, end, *figures, "Open", note=given * (given != name))
         )
 
     reservoir = source
     if found["head"] > 0:
         reservoir, pump = nodes.new("suction"), pipes.new("pump")
-        parts["JUNCTIONS"].append(_line(source, level[-1] / length, 0))
-        parts["COORDINATES"].append(_line(reservoir, x[-1] - 0.05 * np.ptp(x), y[-1]))
-        parts["PUMPS"].append(_line(pump, reservoir, source, "HEAD", "duty"))
-        parts["CURVES"].append(_line("duty", case.source_flow / flow, found["head"] / length))
-        parts["ENERGY"].append(_line("Global Efficiency", 100 * case.by_link("efficiency")[0]))
+        parts["JUNCTIONS"].append(input_line(source, level[-1] / length, 0))
+        parts["COORDINATES"].append(input_line(reservoir, x[-1] - 0.05 * np.ptp(x), y[-1]))
+        parts["PUMPS"].append(input_line(pump, reservoir, source, "HEAD", "duty"))
+        parts["CURVES"].append(input_line("duty", case.source_flow / flow, found["head"] / length))
+        parts["ENERGY"].append(input_line("Global Efficiency", 100 * case.by_link("efficiency")[0]))
         if price := case.by_link("energy_price")[0]:
-            parts["ENERGY"].append(_line("Global Price", price))
-    parts["RESERVOIRS"].append(_line(reservoir, case.source_head / length))
+            parts["ENERGY"].append(input_line("Global Price", price))
+    parts["RESERVOIRS"].append(input_line(reservoir, case.source_head / length))
     for k in np.argsort(links.tree.order).tolist():
         up, given, name = parent[k], links.text("to", k), pipes.of[links.text("name", k)]
         start, end = nodes.of[links.text("from", k)], nodes.of[given]

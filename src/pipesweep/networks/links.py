@@ -29,10 +29,14 @@ class Links:
     @classmethod
     def described(cls, description: Mapping[str, list]) -> "Links":
         """The inverse of `describe`."""
-        tree = tree_of(description["from"], description["to"], "The network", str)
+        tree = cls.arranged(description["from"], description["to"])
         numbers = {n: np.array(x, float) for n, x in description.items() if n not in _TEXTS}
         columns = {name: values[tree.order] for name, values in numbers.items()}
         return cls(tree, {name: description[name] for name in _TEXTS}, columns)
+
+    @staticmethod
+    def arranged(starts: list[str], ends: list[str]) -> Tree:
+        return tree_of(starts, ends, "The network", str)
 
     def describe(self) -> dict[str, Any]:
         """The table as JSON data."""

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Set
+from importlib import import_module
 from typing import Any
 
 from ..catalogue.sizes import Catalogue
@@ -29,7 +30,7 @@ def without_ratings(catalogue: Catalogue, *more: str) -> Catalogue:
 class Network:
     """Immutable and picklable. `shared` names the inputs that are no column."""
 
-    is_looped = False
+    is_looped = is_of_a_file = False
 
     def __init__(
         self,
@@ -80,6 +81,8 @@ class Network:
     @classmethod
     def described(cls, study: Mapping[str, Any]) -> "Network":
         """The inverse of `describe`."""
+        if "loops" in study:  # by name, since it is built on this
+            return import_module("..loops.network", __package__).LoopedNetwork.described(study)
         links = Links.described(study["network"])
         return cls(links, study["inputs"].keys(), settings_of(study), study["split"])
 

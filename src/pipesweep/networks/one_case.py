@@ -18,9 +18,11 @@ _TIE = 1e-6  # metres
 _CURVE_LINKS, _CURVE_STATES = 30_000, 2**26
 
 
-class OneCase:
+class StoredCase:
     """The design in a result of one case; of a sampled one, the design to build at the median
-    inputs. `found` has every output, by link in the tree's order."""
+    inputs."""
+
+    found: dict[str, Any]  # every output, worked out again
 
     def __init__(self, result: xr.Dataset, study: Study | None = None) -> None:
         self.study = study = study or Study.of(result)
@@ -41,9 +43,17 @@ class OneCase:
             self.values[name] = value = float(self.data[name])
             if np.isnan(value):
                 raise InputError(f"{name} is missing in this case. Choose another with --at.")
+        self.gap, self.lead = float(self.data["gap"]), lead
+        self.has_design = not np.isnan(self.data["robust_cost" if lead else "gap"].item())
+
+
+class OneCase(StoredCase):
+    """Of a tree. Values by link are in the tree's order."""
+
+    def __init__(self, result: xr.Dataset, study: Study | None = None) -> None:
+        super().__init__(result, study)
         self.cases = Cases(self.network, self.values)
-        self.gap, self.has_design = float(self.data["gap"]), False
-        self.solution = self._stored(lead)
+        self.solution = self._stored(self.lead)
         self.found = self.results(self.solution)
 
     def _stored(self, lead: str) -> Solution:
@@ -57,7 +67,6 @@ class OneCase:
             share = np.nan_to_num(stored("second_length")) / self.length
             design = Designs(design.first, second.astype(np.int16), share)
         solution = self.cases.given(design, self.gap)
-        self.has_design = not np.isnan(self.data["robust_cost" if lead else "gap"].item())
         solution.served[...] = self.has_design
         return solution
 

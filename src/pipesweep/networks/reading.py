@@ -1,7 +1,8 @@
 """A table of links, read and checked."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -36,37 +37,43 @@ _TAKEN = {*OF_A_LINK, *COLUMNS}
 @dataclass(frozen=True)
 class LinkTable:
     links: Links
-    table: Table
+    table: Table | None  # an EPANET file has none
     columns: Mapping[str, Quantities]
 
     def require_filled(self, name: str, cure: str, spared: Any = False) -> None:
         """Refuse an empty cell, but in the links that `spared` marks."""
+        assert self.table
         is_empty = self.links.tree.in_rows(np.isnan(self.links.columns[name]) & ~np.array(spared))
         require_filled(self.table, self.columns[name].column, is_empty, cure)
 
 
-def read_links(source: Any, document: Mapping[str, Any]) -> LinkTable:
+@contextmanager
+def open_links(source: Any, document: Mapping[str, Any]) -> Iterator[Table]:
     """The study's `document` may pick rows, name columns, and give what the table does not."""
     picks = document.get("columns"), document.get("where")
     with open_table(source, "network", LINK_COLUMNS, _LARGEST_FILE, *picks) as table:
-        return _read_links(table, document)
+        check_link_count(table.source, len(table))
+        yield table
 
 
-def _read_links(table: Table, document: Mapping[str, Any]) -> LinkTable:
-    if len(table) > MOST_LINKS:
+def check_link_count(source: str, count: int) -> None:
+    if count > MOST_LINKS:
         raise InputError(
-            f"{table.source} has {len(table):,} links, and a network may have {MOST_LINKS:,}. "
+            f"{source} has {count:,} links, and a network may have {MOST_LINKS:,}. "
             "Join links that lie in a row with no demand between them."
         )
-    starts, ends = _nodes(table, "from"), _nodes(table, "to")
+
+
+def read_tree(table: Table, document: Mapping[str, Any]) -> LinkTable:
+    starts, ends = node_names(table, "from"), node_names(table, "to")
     with Problems() as problems:
         with problems.gathering():
-            _refuse_structures(table, ends)
-        typed = _read_numbers(table, document["inputs"])
+            refuse_structures(table, ends)
+        typed = read_numbers(table, document["inputs"])
         read = with_design_demands(table, typed, document["inputs"])
     starts, ends = _from_the_source(table, starts, ends, read, document.get("source"))
     tree = tree_of(starts, ends, table.source, table.row)
-    rows = {"name": _names(table, starts, ends), "from": starts, "to": ends}
+    rows = {"name": link_names(table, starts, ends), "from": starts, "to": ends}
     links = Links(tree, rows, {name: column.values[tree.order] for name, column in read.items()})
     found = LinkTable(links, table, typed | read)
     for name in read.keys() & {"elevation", "static_head", "x", "y"}:
@@ -82,13 +89,14 @@ def _read_links(table: Table, document: Mapping[str, Any]) -> LinkTable:
 
 def _earlier_results(table: Table) -> list[Column]:
     """The columns that we wrote, if this table has been sized before."""
-    stems = {c.title: split_title(c.title)[0].replace("given_", "") for c in table.columns}
+    titles = {c.title: split_title(c.title)[0].replace("given_", "") for c in table.columns}
+    stems = {title: stem.partition(" in ")[0] for title, stem in titles.items()}  # of a loading
     ours = {CARRIED, "flags", *BY_LINK} - COLUMNS.keys()
     is_sized = {CARRIED, "flags"} <= set(stems.values())
     return [column for column in table.columns if is_sized and stems[column.title] in ours]
 
 
-def _nodes(table: Table, name: str) -> list[str]:
+def node_names(table: Table, name: str) -> list[str]:
     if (column := table.find(name)) is None:
         raise InputError(
             f"{table.source} has no column {name!r}. Each row is a link, with the names of its "
@@ -103,14 +111,15 @@ def _nodes(table: Table, name: str) -> list[str]:
     return labels
 
 
-def _refuse_structures(table: Table, ends: list[str]) -> None:
+def refuse_structures(table: Table, ends: list[str], known: Collection[str] = ()) -> None:
+    """The nodes in `known` are sources or valves already."""
     for column in (column for column in table.columns if column.name == "node_type"):
         for row, label in enumerate(column.labels()):
-            if _STRUCTURE.search(label):
+            if _STRUCTURE.search(label) and ends[row] not in known:
                 raise InputError(
-                    f"{table.where(column, row)}: {ends[row]!r} is a {label!r}, and a network has "
-                    "no tanks, valves or pumps but at its source. Size what lies beyond it as a "
-                    "network of its own. If water only leaves there, "
+                    f"{table.where(column, row)}: {ends[row]!r} is a {label!r}, which its name "
+                    "alone does not describe. Give a valve_setting (0 for a break-pressure tank), "
+                    "or size an EPANET file with its tanks and pumps. If water only leaves there, "
                     + table.to_paste(IGNORE, column)
                 )
 
@@ -164,7 +173,7 @@ def _check_far_levels(
         )
 
 
-def _names(table: Table, starts: list[str], ends: list[str]) -> list[str]:
+def link_names(table: Table, starts: list[str], ends: list[str]) -> list[str]:
     column = table.find(*NAME_COLUMNS)
     given = column.labels() if column else [""] * len(table)
     names = [name or f"{a}-{b}" for name, a, b in zip(given, starts, ends, strict=True)]
@@ -178,22 +187,26 @@ def _names(table: Table, starts: list[str], ends: list[str]) -> list[str]:
     return names
 
 
-def _read_numbers(table: Table, shared: Collection[str]) -> dict[str, Quantities]:
+def read_numbers(
+    table: Table, shared: Collection[str], more: Collection[str] = (), has_demands: bool = False
+) -> dict[str, Quantities]:
+    """`more` are columns that a tree does not take. With `has_demands` it need give none."""
+    taken = {*_TAKEN, *more}
     table.use(*(ours := _earlier_results(table)))
     for column in table.columns:
         is_input = column.name == "fluid" or table.vocabulary.variables.get(column.name or "")
-        if is_input and column.name not in _TAKEN and column not in ours:
+        if is_input and column.name not in taken and column not in ours:
             cure = REFUSED.get(str(column.name), "Give one value for the whole network.")
             raise InputError(table.not_taken(column, f"a link takes no {column.name}. {cure}"))
-    columns = read_inputs(table, _TAKEN, signed=True)
-    for name in columns.keys() - _TAKEN:  # by the unit of a cell
+    columns = read_inputs(table, taken, signed=True)
+    for name in columns.keys() - taken:  # by the unit of a cell
         raise InputError(
             f"{table.where(columns[name].column)}: a link takes no {name}. {REFUSED[name]}"
         )
     if {"elevation", "static_head"} <= columns.keys():
         raise InputError(f"{table.source} has both elevation and static_head. Keep one of them.")
     for missing, title in (
-        (not columns.keys() & {"demand", "flow", "people"}, "demand [L/s]"),
+        (not (has_demands or columns.keys() & {"demand", "flow", "people"}), "demand [L/s]"),
         ("length" not in columns and "length" not in shared, "length [m]"),
         ("x" in columns and "y" not in columns, "y"),
         ("y" in columns and "x" not in columns, "x"),

@@ -89,8 +89,9 @@ def summary_of(result: Mapping[Any, Any]) -> dict[str, Any]:
     """The ranges and the counts of flags in a result or a block, as JSON data."""
     status = np.asarray(result["status"])
     counts = count_warnings({"status": status})
-    if "infeasible_count" in result:
+    if "robust_cost" in result:
         counts["unreliable"] = counts.pop("infeasible", 0)
+    if "infeasible_count" in result:
         counts["infeasible"] = int(np.nansum(result["infeasible_count"]))
     counts["unproved"] = int(np.count_nonzero(np.asarray(result["gap"]) > 0))
     totals = ("robust_cost", *OF_THE_WHOLE, *OF_THE_LIFE)

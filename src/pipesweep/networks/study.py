@@ -1,13 +1,14 @@
 """Read the study of a network, from a file's keys or from those of a Python call."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from ..common.errors import InputError, choose, choose_folded, unknown
 from ..inputs.checks import Value
-from ..inputs.doubts import recorded, warn
+from ..inputs.doubts import warn
 from ..inputs.routing import routed
 from ..inputs.variables import INPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, TASKS
@@ -16,14 +17,11 @@ from ..studies.cases import split_uncertain
 from ..studies.storage import read_storage
 from ..studies.study import Study, read_study
 from ..tables.input_columns import one_currency
-from .designs import MAX_STATES
 from .network import NO_PUMP, Network, without_ratings
-from .reading import LinkTable, read_links
+from .reading import LinkTable
 from .variables import (
-    NETWORK_OUTPUTS,
     OF_A_LINK,
     OF_DEMANDS,
-    OF_THE_LIFE,
     OF_THE_PUMP,
     OWN_DEFAULTS,
     PUMP,
@@ -36,25 +34,26 @@ _FAR_FROM_ZERO = 30.0  # metres
 _NO_SURGE = "a network's ratings are held against the pressure at standstill, without surge"
 
 
-def load_network(
+def load_network(*arguments: Any) -> tuple[Study, LinkTable]:
+    return import_module("..loops.study", __package__).load_network(*arguments)
+
+
+def study_of_network(
+    network: Network,
+    given: Given,
     document: Mapping[str, Any],
-    source: Any,
     doubts: Sequence[str],
-    max_states: int = MAX_STATES,
-    crossing: bool = True,
-) -> tuple[Study, LinkTable]:
-    """The study that these keys make of the table of links at `source`."""
-    _check_settings(document)
-    with recorded() as more:
-        read = read_links(source, document)
-        network, given = _pose(read, document, max_states)
+    crossing: bool,
+    offered: Sequence[str],
+) -> Study:
+    """`offered` are the outputs that it may keep."""
     study = read_study(
         network,
         given,
         document["sampling"],
         crossing=crossing,
-        doubts=[*doubts, *more],
-        outputs=_outputs(network, document.get("outputs"), bool(split_uncertain(given)[1])),
+        doubts=doubts,
+        outputs=_outputs(offered, document.get("outputs"), bool(split_uncertain(given)[1])),
         storage=read_storage(document),
     )
     columns = network.links.columns
@@ -66,17 +65,15 @@ def load_network(
             )
     ends = study.samples.ends if study.uncertain else {}
     _check_values(network, {**study.cases.broadcastable(), **ends})
-    return study, read
+    return study
 
 
-def _outputs(network: Network, asked: Any, is_sampled: bool) -> tuple[str, ...]:
+def _outputs(offered: Sequence[str], asked: Any, is_sampled: bool) -> tuple[str, ...]:
     """Those to keep. The design and its standing are always among them."""
     if is_sampled:
         if asked is not None:
             raise InputError("A sampled network always stores the same results. Leave out outputs.")
         return "total_cost", "head", "status"
-    offered = [name for name in NETWORK_OUTPUTS if network.split or name not in SPLIT_OUTPUTS]
-    offered = [name for name in offered if name not in OF_THE_LIFE or name in network.life_outputs]
     if asked is None:
         return tuple(offered)
     if not isinstance(asked, str | list | tuple):
@@ -96,7 +93,7 @@ def _check_values(network: Network, values: Mapping[str, Value]) -> None:
     network.new_pipes.check_has_minimum(values)
 
 
-def _check_settings(document: Mapping[str, Any]) -> None:
+def check_settings(document: Mapping[str, Any]) -> None:
     """Refuse the keys and inputs of a study that a network cannot take."""
     model = choose_folded("model", document.get("model", DEFAULT_MODEL), MODELS)
     if model != DEFAULT_MODEL:
@@ -124,15 +121,18 @@ def _check_settings(document: Mapping[str, Any]) -> None:
             raise InputError(f"A network takes no input {name}. {REFUSED[name]}")
 
 
-def _pose(read: LinkTable, document: Mapping[str, Any], max_states: int) -> tuple[Network, Given]:
-    """The network, and those of the shared inputs that hold numbers to convert."""
+def pose_network(
+    read: LinkTable, document: Mapping[str, Any], make: Callable[..., Network]
+) -> tuple[Network, Given]:
+    """The network that `make` gives for its links, shared names and settings; and those of the
+    shared inputs that hold numbers to convert."""
     stated = {name: value for name, value in document["inputs"].items() if value is not None}
     stated = routed(with_fittings({n: x for n, x in stated.items() if n not in OF_DEMANDS}))
     inputs = dict(stated)
     catalogue, split = document["catalogue"], bool(document.get("split"))
     _check_pump(inputs)
     own = {name: inputs.pop(name) for name in OWN_DEFAULTS if name in inputs}
-    listed = {"flow", *read.columns.keys() & set(OF_A_LINK)} - OWN_DEFAULTS.keys()
+    listed = {"flow", *read.links.columns.keys() & set(OF_A_LINK)} - OWN_DEFAULTS.keys()
     stand_ins = dict.fromkeys(listed - inputs.keys(), 0.0)
     stand_ins |= {} if "efficiency" in inputs else NO_PUMP
     for name in inputs.keys() - {*INPUTS, "fluid"}:
@@ -153,7 +153,7 @@ def _pose(read: LinkTable, document: Mapping[str, Any], max_states: int) -> tupl
             given[name] = given.pop(name)
     one_currency(given, read.columns, catalogue)
     settings = problem.settings | {"catalogue": catalogue}
-    network = Network(read.links, given.keys(), settings, split, max_states)
+    network = make(read.links, given.keys(), settings)
     if split and (limits := [n for n in network.given if "pressure_drop" in INPUTS[n].shows]):
         raise InputError(
             f"split cannot hold a link of two sizes to {min(limits)}. Limit the gradient, with "
@@ -194,7 +194,12 @@ def _doubts(network: Network) -> list[str]:
                 f"{nearest:,.0f} m or more from every elevation. Give source_head."
             )
     old = network.old_pipes
-    if old and "roughness" in network.new_pipes.listed and "roughness" not in old.given:
+    if (
+        old
+        and not network.is_of_a_file
+        and "roughness" in network.new_pipes.listed
+        and "roughness" not in old.given
+    ):
         found.append(
             "The catalogue's roughness is that of new pipes, so existing ones count as commercial "
             "steel. Give their roughness, in the study or in a column."

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from ..inputs.variables import INPUTS
 from ..tables.input_columns import input_vocabulary
-from ..tables.titles import spellings
-from .variables import COLUMNS
+from ..tables.titles import Vocabulary, spellings
+from .variables import COLUMNS, NODE_LIMITS
 
 _LEVELS = (
     "level, ground level, ground elevation, node elevation, node level, natural ground level, "
@@ -40,6 +41,9 @@ _SYNONYMS = spellings({
     "min required pressure, "
     "residual pressure, residual head, min residual pressure, min residual head, pmin, "
     "service pressure, min service pressure, mindestdruck, presion minima, pression minimale",
+    "max_pressure_head": "max head allowed, max node pressure head, pmax",
+    "source_head": "water level, reservoir level, reservoir head, source level, total head",
+    "valve_setting": "prv setting, setting, outlet pressure, outlet pressure head",
     "existing_diameter": "existing bore, existing inner diameter",
     "x": "easting",
     "y": "northing",
@@ -51,3 +55,17 @@ _GUESSES = spellings({
 
 _OF_LINES = input_vocabulary({**dict.fromkeys(("from", "to", "node_type")), **COLUMNS}, _SYNONYMS)
 LINK_COLUMNS = replace(_OF_LINES, guesses={**_OF_LINES.guesses, **_GUESSES})
+
+_OF_NODES = {name: INPUTS[name] for name in (*NODE_LIMITS, "source_head")} | {
+    name: COLUMNS[name] for name in ("elevation", "demand", "valve_setting", "x", "y")
+}
+_NODE_SYNONYMS = spellings({
+    "node": "id, name, node id, node name, junction, junction id, label",
+    "max_pressure_head": "max pressure, max head",
+})  # fmt: skip
+NODE_COLUMNS = Vocabulary(
+    {"node": None, **_OF_NODES},
+    {**_SYNONYMS, **_NODE_SYNONYMS},
+    _GUESSES,
+    {name: kin for name, kin in _OF_LINES.kin.items() if name in NODE_LIMITS},
+)

@@ -22,8 +22,12 @@ COLUMNS = by_name(
     *(INPUTS[name] for name in ("people", "use_per_head")),
     Variable("peak_factor", "1", "peak flow over mean flow", high=100, above_low=True),
     _like("existing_diameter", "diameter", "bore of a pipe that is there already"),
+    _like("valve_setting", "max_head_loss", "pressure head that a valve holds", above_low=False),
     *(Variable(name, "m", "position on the map", ("m", "ft"), low=-1e30) for name in "xy"),
 )
+NODE_LIMITS = ("min_pressure_head", "min_node_pressure", "max_pressure_head", "max_node_pressure")
+# With any of these even a tree is solved as a looped network is.
+OF_LOOPS = (*NODE_LIMITS[2:], "margin", "node_demand_factor")
 OF_DEMANDS = ("use_per_head", "peak_factor")  # columns, for which the study may give one value
 _TAKEN = inputs_that(Is.SHARED | Is.OF_A_LINK | Is.NETWORK_OWN)
 OF_A_LINK, SCALING = inputs_that(Is.OF_A_LINK), inputs_that(Is.SCALING)

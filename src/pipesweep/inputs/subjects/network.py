@@ -1,4 +1,6 @@
-"""What only a branched network takes."""
+"""What only a network takes."""
+
+from math import inf
 
 from ..variable import Is, Subject, gauge, head, ratio
 
@@ -24,6 +26,29 @@ NETWORK = Subject(
         "factor on every demand and flow",
         high=1e3,
         short="demand factor",
+        default=1.0,
+    ),
+    head(
+        "max_pressure_head",
+        "highest pressure head allowed at a node",
+        default=inf,
+        traits=Is.OF_A_LINK,
+        family="highest node pressure",
+    ),
+    gauge(
+        "max_node_pressure",
+        "highest gauge pressure allowed at a node",
+        default=inf,
+        traits=Is.OF_A_LINK,
+        as_head="max_pressure_head",
+        family="highest node pressure",
+    ),
+    head("margin", "head to spare within each limit on a node's pressure", low=0.0, default=0.0),
+    ratio(
+        "node_demand_factor",
+        "factor on a node's demand, sampled for each node apart",
+        high=1e3,
+        short="node demand factor",
         default=1.0,
     ),
     traits=Is.NETWORK_OWN,

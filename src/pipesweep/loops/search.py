@@ -1,0 +1,195 @@
+"""The search for a design: many short restarts, then longer walks from the best of them.
+
+The work is cut into searches that depend on the seed and the budget alone, so any number of
+workers finds the same design.
+"""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..common.progress import progress_of
+from .case import ROUNDING, Breaches, Case, Verdict
+from .exact import exact_design
+from .walker import Found, Model, Walker
+
+_USUAL_EFFORT = 5e9  # of the default budget, in the unit of `Model.effort`
+_MOST_A_PIPE, _FEWEST = 30_000, 3000  # trials of the default budget
+_SETTLINGS, _OWN_ERROR = 6, 2e-5
+T = dict(R=32, first=0.35, steps=1000, hot=0.05, cold=0.01, hot2=0.06, noise=0.5, rounds=(8, 8, 4))  # noqa: C408
+
+
+@dataclass
+class Steering:
+    """How a call wants its search run. Within a sweep each case has one core, and is silent."""
+
+    workers: int = 1
+    progress: bool = False
+    is_interrupted: bool = False
+
+
+_STEERING: ContextVar[Steering | None] = ContextVar("steering", default=None)
+
+
+@contextlib.contextmanager
+def steered(workers: int, progress: bool) -> Iterator[Steering]:
+    """Searches in this thread use these, and end with their best design on Ctrl-C."""
+    token = _STEERING.set(steering := Steering(workers, progress))
+    try:
+        yield steering
+    finally:
+        _STEERING.reset(token)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    design: np.ndarray | None = None
+    verdict: Verdict | None = None  # EPANET's, and it holds
+    is_proved: bool = False
+    restarts: list[float] = field(default_factory=list)  # their costs, if they held
+
+
+def default_trials(model: Model) -> int:
+    """A few seconds' work, unless the network is very small or very large."""
+    trials = np.clip(_USUAL_EFFORT / model.effort, _FEWEST, _MOST_A_PIPE * model.task.free.size)
+    return int(float(f"{trials:.2g}"))
+
+
+class _Search:
+    def __init__(self, model: Model, trials: int, seed: int) -> None:
+        self.model, self.trials, self.seed = model, trials, seed
+        self.stop, self.steering = np.zeros(1, bool), _STEERING.get()
+        # A restart needs its steps, and a walk some trials for each pipe.
+        first, pipes = trials * T["first"], model.task.free.size
+        self.restarts = int(
+            np.clip(first // 5000, 2, T["R"] * max(trials / default_trials(model), 1))
+        )
+        self.rounds = T["rounds"] if trials > 20 * pipes else ()
+        self.share = int((first if self.rounds else trials) / self.restarts)
+
+    def _walker(self, *place: int) -> tuple[Walker, np.random.Generator]:
+        random = np.random.default_rng([self.seed, *place])
+        return Walker(self.model, int(random.integers(2**63)), self.stop), random
+
+    def _restart(self, k: int) -> Found:
+        walker, random = self._walker(0, k)
+        is_wide = k % 4 == 3
+        start = (
+            self.model.case.widest
+            if is_wide
+            else self.model.tree_design(random, T["noise"] * (k > 0))
+        )
+        walker.take(start)
+        steps = min(self.share // 4, T["steps"])
+        walker.bargain(steps)
+        if not self.rounds:
+            return walker.anneal(self.share - 3 * steps, 1e-3, 1e-4)
+        return walker.anneal(self.share - 3 * steps, T["hot"] * (1, 4)[is_wide], T["cold"])
+
+    def _walk(self, stage: int, k: int, start: Found) -> Found:
+        walker, _ = self._walker(stage + 1, k)
+        walker.take(start.design)
+        share = self.trials * (1 - T["first"]) / len(self.rounds) / self.rounds[stage]
+        return walker.anneal(int(share), T["hot2"] * (1, 2)[k % 2], T["cold"])
+
+    def _all(self, jobs: list[Callable[[], Found]], advance: Callable[[Any], None]) -> list[Found]:
+        """After Ctrl-C those that have begun end at once, with the best that they have."""
+
+        def run(job: Callable[[], Found]) -> Found | None:
+            return None if self.stop[0] else job()
+
+        with ThreadPoolExecutor(self.steering.workers if self.steering else 1) as pool:
+            futures = []
+            try:
+                futures += (pool.submit(run, job) for job in jobs)
+                for future in futures:
+                    while not wait([future], 0.2).done:  # Windows cannot interrupt an endless wait
+                        pass
+                    advance(future.result())
+            except BaseException as error:
+                self.stop[0] = True
+                if not (self.steering and isinstance(error, KeyboardInterrupt)):
+                    raise
+                self.steering.is_interrupted = True
+        return [found for future in futures if (found := future.result())]
+
+    def run(self) -> tuple[list[Found], list[Found]]:
+        """All that was found, from the best; and what the restarts found."""
+        shown = bool(self.steering and self.steering.progress)
+        with progress_of(self.restarts + sum(self.rounds), shown, "run") as advance:
+            jobs = [partial(self._restart, k) for k in range(self.restarts)]
+            pool = restarts = self._all(jobs, advance)
+            for stage, count in enumerate(self.rounds):
+                if self.stop[0]:
+                    break
+                best = _distinct(pool)[: max(count >> stage, 1)]
+                jobs = [
+                    partial(self._walk, stage, k, best[k * len(best) // count])
+                    for k in range(count)
+                ]
+                pool = [*pool, *self._all(jobs, advance)]
+        return _distinct(pool), restarts
+
+    def settle(self, found: Found) -> Outcome:
+        """EPANET's heads differ from ours by a hair, and by more at a file's own accuracy. Where
+        that breaks a limit, tighten the limit and walk on a little."""
+        case = tight = self.model.case
+        for _ in range(_SETTLINGS):
+            if outcome := checked(case, found.design):
+                return outcome
+            for verdict in filter(None, (case.verdict(found.design, own) for own in (False, True))):
+                steps = (np.where(x > ROUNDING, 2 * x + _OWN_ERROR, 0.0) for x in verdict.breaches)
+                tight = tight.tightened(Breaches(*steps))
+            walker = Walker(self.model.of(tight), self.seed % 2**63)
+            walker.take(found.design)
+            found = walker.anneal(max(self.share // 4, 200), T["cold"], T["cold"] / 10)
+            if found.breach:
+                break
+        return Outcome()
+
+
+def _distinct(pool: list[Found]) -> list[Found]:
+    by_design = {found.design.tobytes(): found for found in reversed(pool)}
+    return sorted(by_design.values(), key=lambda found: found.rank)
+
+
+def checked(case: Case, design: np.ndarray) -> Outcome | None:
+    """If it holds in EPANET, both at a fine accuracy and at the file's own."""
+    fine, own = case.verdict(design), case.verdict(design, as_the_file_asks=True)
+    return Outcome(design, fine) if fine and own and fine.holds and own.holds else None
+
+
+def best_design(model: Model, share: float = 1.0) -> Outcome:
+    """`share` is the part of the case's budget to spend."""
+    case = model.case
+    if not case.widest.any():
+        return replace(checked(case, case.widest) or Outcome(), is_proved=True)
+    if (design := exact_design(model)) is not None and (outcome := checked(case, design)):
+        return replace(outcome, is_proved=True)
+    trials = math.ceil(share * (case.brief.trials or default_trials(model)))
+    search = _Search(model, trials, case.brief.seed)
+    pool, restarts = search.run()
+    outcomes = [checked(case, case.widest)]
+    for found in (found for found in pool[:4] if not found.breach):
+        outcomes.append(search.settle(found))
+        if outcomes[-1].design is found.design:
+            break
+    held = [each for each in outcomes if each and each.verdict]
+    best = min(held, key=lambda each: case.cost(each.design, each.verdict), default=Outcome())
+    return replace(best, restarts=[math.inf if found.breach else found.cost for found in restarts])
+
+
+def warm_up(model: Model) -> None:
+    """Compile or load the kernels."""
+    if model.task.free.size:
+        walker = Walker(model, 0, stop=np.ones(1, bool))
+        walker.take(model.case.widest)
+        walker.bargain(1)
+        walker.anneal(1, 1.0, 1.0)
