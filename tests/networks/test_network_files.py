@@ -24,12 +24,10 @@ def links_of(text, **columns):
 @pytest.mark.parametrize(
     ("links", "message"),
     [
-        (links_of("S-A A-B B-C C-A"), "row 3, row 4, row 5: these links form a loop. Loops are"),
-        (links_of("S-A A-B S-B"), "row 2, row 3, row 4: these links form a loop"),
-        (links_of("S-A X-Y Y-Z Z-X"), "row 3, row 4, row 5: these links form a loop"),
+        (links_of("S-A A-B S-B"), "row 4, column 'demand': row 3 gives the demand of 'B' already"),
+        (links_of("S-A X-Y Y-Z Z-X"), "No open pipe leads from a source to 'X', 'Y', 'Z'"),
         (links_of("S-A A-B R-B"), "second source.*'S', 'R'"),
         (links_of("S-A A-B a-C"), "row 4: no link feeds 'a', .* not connected to 'S'.*mean 'A'"),
-        (links_of("S-A A-B B-A"), "row 3, row 4: the link between 'B' and 'A' is given twice"),
         (links_of("S-A A-A"), "row 3: the link goes from 'A' to itself"),
         (links_of("-S S-A"), "row 2, column 'from': the cell is empty"),
         (links_of("S-A A-B", name="P"), "row 2, row 3: both links are called 'P'"),

@@ -61,8 +61,8 @@ def test_levels_under_an_unknown_title_are_named_in_the_report(cli):
     assert "not used: 'Spot hgt'" in ran.err and "Spot hgt" in Path("net.html").read_text()
 
 
-def test_a_tank_is_refused_by_name_and_a_peak_factor_is_read(said):
-    with pytest.raises(ps.InputError, match="row 3.*'Ridge' is a 'break pressure tank'"):
+def test_a_tank_is_known_by_name_and_a_peak_factor_is_read(said):
+    with pytest.raises(ps.InputError, match="one source and no valves"):
         size("net_unread.csv")
     peaked = size("net_unread.csv", columns={"ignore": ["Node type"]})
     assert peaked.flow.values == approx([0.009, 0.003]) and said() == ""

@@ -1,9 +1,9 @@
 """Which inputs a network takes and where, and the columns and outputs that only it has."""
 
 from ..inputs.subjects.energy import RUNNING
-from ..inputs.subjects.growth import ONE_FLOW
 from ..inputs.variables import INPUTS, OUTPUTS, VARIABLES, Is, Variable, by_name, inputs_that
 from ..models import DEFAULT_MODEL, MODELS
+from ..models.own_tables import TABLES
 
 LINK_AXIS = "link"
 CARRIED = "carried"  # the title of the output `flow` in a file, where `flow` would be an input
@@ -35,7 +35,9 @@ PUMP = RUNNING
 OF_THE_PUMP = tuple(name for name in inputs_that(Is.DRIVE) if name in _TAKEN)
 OWN_DEFAULTS = {name: INPUTS[name].default or 0.0 for name in inputs_that(Is.NETWORK_OWN)}
 # An input of one line is refused until its declaration says how a network takes it.
-REFUSED = {"duty": ONE_FLOW} | {
+REFUSED = {name: table.network_cure for name, table in TABLES.items()}
+REFUSED["class_by_reach"] = "Each link has a class of its own already. Leave it out."
+REFUSED |= {
     name: variable.network_cure or "Leave it out, or size the lines one by one."
     for name, variable in INPUTS.items()
     if name not in (*_TAKEN, *OF_DEMANDS)

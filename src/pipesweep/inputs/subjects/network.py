@@ -8,7 +8,7 @@ NETWORK = Subject(
     head("source_head", "level of the water at the source", default=0.0),
     head(
         "min_pressure_head",
-        "lowest pressure head allowed at a node",
+        "lowest pressure head allowed",
         default=0.0,
         traits=Is.OF_A_LINK,
         family="node pressure",
