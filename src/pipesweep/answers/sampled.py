@@ -146,6 +146,8 @@ def sampled_warnings(result: Result) -> list[str]:
     flags, points = _counts(data["flag_count"], "flag")
     is_checked = "warning" in data.dims
     checked, checked_points = _counts(data["warning_count"], "warning") if is_checked else ({}, 0)
+    if "further_warning" in data.dims:
+        checked |= _counts(data["further_warning_count"], "further_warning")[0]
     noun = "samples in hindsight" if "robust_diameter" in data else "samples"
     checked_noun = "samples" if subset == samples else "samples checked"
     if checked and "robust_diameter" in data:

@@ -37,6 +37,8 @@ from .tally import (
 
 # The other flags tell how a pipe was chosen, and the verdict tells that.
 PIPE_WARNINGS = ("laminar", "transitional", "outside_friction_range", *CAUTIONS)
+# A store resumes only if its arrays keep their shapes, so later warnings have an axis of their own.
+FIRST_WARNINGS = PIPE_WARNINGS.index("z_drifts") + 1
 _scratch = Scratch()
 
 

@@ -15,6 +15,7 @@ from .experiment import Experiment
 from .futures import hindsight_outputs
 from .information import information
 from .pipe_to_buy import (
+    FIRST_WARNINGS,
     PIPE_WARNINGS,
     best_size,
     chosen_pipe,
@@ -136,6 +137,8 @@ class Reduction:
             results["warning_count"] = self._warning_count()
         infeasible = sums["flags"][:, COUNTED_FLAGS.index("infeasible")]
         counts = {"infeasible_count": infeasible, "flag_count": sums["flags"], "status": status}
+        warned = np.split(results["warning_count"], [FIRST_WARNINGS], axis=1)
+        counts["warning_count"], counts["further_warning_count"] = map(np.copy, warned)
         return results | counts
 
     def _indices(self, sums: np.ndarray) -> dict[str, np.ndarray]:

@@ -26,7 +26,7 @@ from ..studies.study import Study
 from .bore_to_buy import CANDIDATE_RATIOS
 from .experiment import Experiment
 from .information import information_fields, slice_edges
-from .pipe_to_buy import PIPE_WARNINGS
+from .pipe_to_buy import FIRST_WARNINGS, PIPE_WARNINGS
 from .points import CASES_AT_ONCE, Points, joined
 from .reduction import COUNTED_FLAGS, Reduction, sums_dtype
 from .slices import slice_count
@@ -113,6 +113,9 @@ def _result_fields(experiment: Experiment) -> dict[str, Field]:
         "warning_count": field_of(
             "decision samples that raised each warning", "1", "warning", exact=True
         ),
+        "further_warning_count": field_of(
+            "decision samples that raised each further warning", "1", "further_warning", exact=True
+        ),
         "status": Field((), OUTPUTS["status"].attrs),
     }
 
@@ -142,7 +145,8 @@ def _own_axes(experiment: Experiment, fields: dict[str, Field]) -> Axes:
         "slice": slices,
         "slice_edge": slices + 1,
         "flag": labels(*COUNTED_FLAGS),
-        "warning": labels(*PIPE_WARNINGS),
+        "warning": labels(*PIPE_WARNINGS[:FIRST_WARNINGS]),
+        "further_warning": labels(*PIPE_WARNINGS[FIRST_WARNINGS:]),
         "candidate": CANDIDATE_RATIOS.size,
         SIZE_AXIS: Coordinate(np.arange(experiment.sizes), attrs_of(SIZE_AXIS, experiment.problem)),
         SAMPLE_AXIS: sampling.samples,
