@@ -135,10 +135,7 @@ def test_one_alternative_reports_as_it_would_alone(kind, tmp_path):
 
 
 def test_alternatives_run_on_a_cluster(tmp_path):
-    distributed = pytest.importorskip("distributed")
     rows = pd.DataFrame({"energy_price": [0.1, 0.2, 0.3], "friction": ["", "churchill", ""]})
     study = {"inputs": LINE | {"flow": FLOWS}, "alternatives": MATERIALS, "scenarios": rows}
-    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.Client(processes=False, n_workers=1, **where) as client:
-        there = ps.run(study, tmp_path / "there.zarr", scheduler=client)
+    there = ps.run(study, tmp_path / "there.zarr", scheduler="local", workers=1)
     xr.testing.assert_identical(there, ps.run(study, tmp_path / "here.zarr"))

@@ -190,7 +190,8 @@ def _many_cases(data: xr.Dataset, axis: str) -> Answer:
     first = order[0]
     if not wins[first]:
         return Answer(f"No {axis} is feasible")
-    where = f"all {cases:,}" if wins[first] == cases else f"{wins[first]:,} of {cases:,}"
+    every = "both" if cases == 2 else f"all {cases:,}"
+    where = every if wins[first] == cases else f"{wins[first]:,} of {cases:,}"
     lines = []
     if not np.isnan(low[first]):
         extent = " to ".join(dict.fromkeys([share(low[first]), share(high[first])]))

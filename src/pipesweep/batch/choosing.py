@@ -39,6 +39,6 @@ def load_job(source: StudySource) -> Job:
         document = read_document(source)
     if document.get("network") is None:
         return job_for(study_of_document(document, doubts))
-    from ..networks.study import load_network
+    from ..loops.study import load_network
 
     return job_for(read_named(document, lambda own: load_network(own, own["network"], doubts)[0]))

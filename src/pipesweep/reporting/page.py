@@ -94,6 +94,9 @@ def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
         own = overall.warnings + [f"In the case shown in full: {_uncapitalised(x)}" for x in own]
     if "network" in study and (links := data.sizes[LINK_AXIS]) > MOST_LINKS:
         study["network"] = f"{links:,} links, which the result's attributes list"
+    for own_study in (study, *study.get("variants", {}).values()):
+        for key in ("file", "nodes"):  # a whole EPANET file, which the result's attributes keep
+            own_study.get("loops", {}).pop(key, None)
     return {
         "overall": overall,
         "case": case,
