@@ -1,5 +1,8 @@
 """Charts of results with alternatives and scenarios, against a call for each entry."""
 
+import base64
+import re
+
 import numpy as np
 import pytest
 
@@ -116,3 +119,10 @@ def test_a_networks_charts_take_one_scenario(store):
 def test_a_nomograph_refuses_alternatives():
     with pytest.raises(ps.InputError, match="one pipe in one scenario"):
         ps.nomograph(EXAMPLES / "materials.toml")
+
+
+def test_the_report_shows_where_each_wins(result, tmp_path):
+    page = ps.report(result.isel(energy_price=1), tmp_path / "a.html").read_text("utf-8")
+    pictures = [base64.b64decode(x).decode() for x in re.findall(r"base64,([^\"]+)", page)]
+    assert any("Iron is cheapest" in picture for picture in pictures)
+    assert "A chart is left out" not in page

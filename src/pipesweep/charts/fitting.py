@@ -195,7 +195,7 @@ def _shrink_into(axes: Axes, slot: Bbox) -> bool:
     moves = np.array([np.maximum(over[0], 0), np.minimum(over[1], 0)])
     now = axes.get_position(original=True).transformed(figure.transSubfigure)
     inner = Bbox(now.get_points() + moves)
-    if np.abs(moves).max() < 0.5 or (inner.size < 0.3 * now.size).any():
+    if np.abs(moves).max() < 0.5 or np.divide(inner.size, now.size).min() < 0.3:
         return False
     axes.set_position(inner.transformed(figure.transSubfigure.inverted()))
     axes.set_in_layout(True)  # a later tight_layout still places it

@@ -156,9 +156,10 @@ def _read_size(figsize: Any) -> tuple[float, float | None]:
     if figsize is None:
         return _WIDTH, None
     try:
-        width, height = figsize if np.size(figsize) > 1 else (*np.ravel(figsize), None)
+        inches: Any = figsize if np.size(figsize) > 1 else (*np.ravel(figsize), None)
+        width, height = inches
         size = float(width), None if height is None else float(height)
-        if all(inches is None or _LEAST <= inches <= _MOST for inches in size):
+        if all(side is None or _LEAST <= side <= _MOST for side in size):
             return size
     except (TypeError, ValueError):
         pass

@@ -138,7 +138,12 @@ def name_nodes(
     if unnamed:
         note = f"No room for {unnamed:,} of the {len(names):,} names"
         corners = itertools.product((1, 0), (0, 1))
-        look = {"xycoords": "axes fraction", "color": GREY, "style": "italic", "bbox": BACKING}
+        look: dict[str, Any] = {
+            "xycoords": "axes fraction",
+            "color": GREY,
+            "style": "italic",
+            "bbox": BACKING,
+        }
         any(label_near(axes, note, (x, y), [(1 - 2 * x, 1 - 2 * y)], **look) for x, y in corners)
 
 

@@ -120,7 +120,7 @@ def _name_ranges(axes: Axes, drawn: pd.DataFrame, low: float) -> None:
         width, height = in_points(axes, np.ptp(corners, axis=0))
         middle = scale.inverted().transform([scale.transform([start, end]).mean()])[0]
         if start > low:
-            look = {"size": text_size(7.5), "color": GREY, "gap": 1.5}
+            look: dict[str, Any] = {"size": text_size(7.5), "color": GREY, "gap": 1.5}
             place = start, bar + _THICK / 2
             unnamed += not label_near(
                 axes, figure(start), place, [(0, -1), (1, -1), (-1, -1)], **look
@@ -129,7 +129,7 @@ def _name_ranges(axes: Axes, drawn: pd.DataFrame, low: float) -> None:
         for text, angle in itertools.product((name, name.replace(" ", "\n", 1)), (0, 90)):
             needed = text_width(text, size) + 3, 1.15 * size * (1 + text.count("\n"))
             if np.less_equal(needed[:: -1 if angle else 1], (width, height)).all():
-                style = {"ha": "center", "va": "center", "size": size, "color": INK}
+                style: dict[str, Any] = {"ha": "center", "va": "center", "size": size, "color": INK}
                 axes.text(middle, bar, text, rotation=angle, **style)
                 break
         else:

@@ -153,7 +153,12 @@ def mark_stretches(axes: Axes, lines: list, stretches: list[Stretch]) -> list[An
     """A band of the winner's colour behind the curve. Returns the legend's entries."""
     for curve, points, rival, colour, _ in stretches:
         x, y = lines[curve].get_xydata()[points].T
-        style = {"lw": 7, "solid_capstyle": "butt", "zorder": 1.9, "gid": f"wins-{rival}"}
+        style: dict[str, Any] = {
+            "lw": 7,
+            "solid_capstyle": "butt",
+            "zorder": 1.9,
+            "gid": f"wins-{rival}",
+        }
         style |= {"marker": "s" if x.size == 1 else "", "transform": lines[curve].get_transform()}
         axes.plot(x, y, color=tints(colour, 1)[0], **style)
     return winners_key({x.colour: f"{x.rival} is cheapest" for x in stretches})
