@@ -131,5 +131,3 @@ class Grid:
             self.solve_block(region, {name: cut(out[name], region) for name in owned})
 
         run_on_threads(task, range(plan.count), workers)
-
-    _fill = fill
