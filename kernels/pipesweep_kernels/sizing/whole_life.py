@@ -13,7 +13,7 @@ declare_rows(replacements=0.0, carbon_rate=0.0)
 
 # A pump that falls due in the last hours of the life is not bought. So rounding adds none, and the
 # cost has a slope where the life is a multiple of the pump's.
-_NEARLY_ALL = 1 - 3e-5
+_NEARLY_ALL = 1 - 1.2e-5
 
 
 @step
