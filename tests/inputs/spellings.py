@@ -275,6 +275,7 @@ UNITS = {
         LENGTH
     ),
     "static_head max_head delivery_head max_head_loss source_head min_pressure_head": HEAD,
+    "max_pressure_head margin": HEAD,
     "flow": FLOW,
     "use_per_head": DEMAND,
     "mass_flow": MASS_FLOW,
@@ -289,7 +290,7 @@ UNITS = {
         (FT**2, "ft2/s|sq ft/s|sqft/s"),
     ],
     "pressure inlet_pressure outlet_pressure suction_pressure": [*PRESSURE, *ABSOLUTE],
-    "delivery_pressure min_node_pressure": [*PRESSURE, *GAUGE],
+    "delivery_pressure min_node_pressure max_node_pressure": [*PRESSURE, *GAUGE],
     "pressure_rating": [*PRESSURE, *GAUGE, (1e5, "PN")],
     "max_pressure_drop": [*PRESSURE, (1e5, "bard|bar(diff)"), (PSI, "psid")],
     "max_pressure_gradient": [
@@ -352,6 +353,7 @@ UNITS = {
     "pump_charge flow_growth": YEARLY,
     "efficiency fittings_k minor_loss_fraction billing_factor price_exponent small_price_exponent "
     "price_factor installation_factor cost_tolerance wall_ratio tax_rate hazen_williams_c "
-    "heat_capacity_ratio compressibility_factor max_mach demand_factor": FRACTION,
+    "heat_capacity_ratio compressibility_factor max_mach demand_factor "
+    "node_demand_factor": FRACTION,
 }
 COUNT = [(1, "|no|nos|off|ea|each|pc|pcs")]

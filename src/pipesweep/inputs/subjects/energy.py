@@ -4,6 +4,19 @@ from ..variable import Is, Subject, Usual, Variable, fraction, rate, ratio, requ
 
 RUNNING = ("efficiency", "hours", "energy_price")  # with these a line has one
 
+HOURS = Variable(
+    "hours",
+    "h",
+    "running time a year",
+    high=8784,
+    also=(("h/year", 1.0),),
+    usual=Usual(24.5, 8784, "h/day"),
+    traits=Is.TIME_FACTOR,
+    titles="hours per year, hours a year, operating hours, running hours, run hours, "
+    "annual hours, operating hours per year, annual operating hours, hours per day [h/day], "
+    "hours a day [h/day]",
+)
+
 ENERGY = Subject(
     fraction(
         "efficiency",
@@ -14,18 +27,7 @@ ENERGY = Subject(
         titles="pump efficiency, overall efficiency, wire to water efficiency, "
         "compressor efficiency",
     ),
-    Variable(
-        "hours",
-        "h",
-        "running time a year",
-        high=8784,
-        also=(("h/year", 1.0),),
-        usual=Usual(24.5, 8784, "h/day"),
-        traits=Is.TIME_FACTOR,
-        titles="hours per year, hours a year, operating hours, running hours, run hours, "
-        "annual hours, operating hours per year, annual operating hours, hours per day [h/day], "
-        "hours a day [h/day]",
-    ),
+    HOURS,
     Variable(
         "energy_price",
         "1/kWh",

@@ -1,6 +1,7 @@
 """Heat that a line loses or gains, and a heat load in place of its flow."""
 
 from ..variable import Is, Subject, Usual, Variable, cost, distance, positive, power, quantity
+from .energy import HOURS
 from .flow import BY_LINK, FLOW
 
 _AMBIENT = "ambient_temperature"
@@ -84,15 +85,8 @@ HEAT = Subject(
         default=0.0,
         shows=("heat_cost",),
     ),
-    Variable(
-        "heat_hours",
-        "h",
-        "time a year for which heat is lost",
-        high=8784,
-        also=(("h/year", 1.0),),
-        usual=Usual(24.5, 8784, "h/day"),
-        short="heat hours",
-        needs="heat_price",
+    HOURS.like(
+        "heat_hours", "time a year for which heat is lost", short="heat hours", needs="heat_price"
     ),
     traits=Is.SHARED,
     outputs=(
