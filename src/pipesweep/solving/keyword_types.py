@@ -103,6 +103,10 @@ class Inputs(TypedDict, total=False):
     min_pressure_head: Any
     min_node_pressure: Any
     demand_factor: Any
+    max_pressure_head: Any
+    max_node_pressure: Any
+    margin: Any
+    node_demand_factor: Any
     elbow_90: Any
     elbow_90_threaded: Any
     elbow_90_long_radius: Any
