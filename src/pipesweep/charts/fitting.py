@@ -191,6 +191,7 @@ def _shrink_into(axes: Axes, slot: Bbox) -> bool:
             artist for artist in axes.get_default_bbox_extra_artists() if artist is not legend
         ]
         used.intervalx = (axes.get_tightbbox(bbox_extra_artists=others) or used).intervalx
+    used.x0 -= 0.1 * (axes.bbox.x0 - used.x0)  # hinted text is wider at some resolutions
     over = allowed.get_points() - used.get_points()
     moves = np.array([np.maximum(over[0], 0), np.minimum(over[1], 0)])
     now = axes.get_position(original=True).transformed(figure.transSubfigure)
