@@ -83,7 +83,7 @@ def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
         held = {
             axis: data[axis].item() for axis in every.study.named_axes if axis in everything.dims
         }
-        held.pop(axis_of_choice(everything), None)
+        held.pop(axis_of_choice(everything) or "", None)
         winners, at = winner_pictures(everything, rest | held, units), rest
     whole, point = kind(data, None, units), kind(data, at, units)
     overall, case = answers_of(whole, point)

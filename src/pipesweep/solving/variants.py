@@ -14,7 +14,8 @@ from ..common.errors import InputError, choose
 from ..models.problem import SIZE_AXIS
 from .datasets import STUDY_ATTRIBUTE, SUMMARY_ATTRIBUTE, names_in, study_attrs
 
-ALTERNATIVE_AXIS, SCENARIO_AXIS = "alternative", "scenario"
+ALTERNATIVE_AXIS = "alternative"
+SCENARIO_AXIS = "scenario"
 KIND = "scenario_kind"  # a coordinate: rows of one kind differ only in numbers
 At = Mapping[str, str | int]
 Description = dict[str, Any]
@@ -29,7 +30,7 @@ def description_of(result: xr.Dataset) -> Description:
     return json.loads(result.attrs.get(STUDY_ATTRIBUTE, "{}"))
 
 
-def described_variants(description: Description) -> list[tuple[At, Description]]:
+def described_variants(description: Mapping[str, Any]) -> list[tuple[At, Description]]:
     """Each variant's place and its whole description. Only what differs is stored for each."""
     shared = {key: x for key, x in description.items() if key not in ("named_axes", "variants")}
     return [

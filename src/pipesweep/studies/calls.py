@@ -87,8 +87,9 @@ def _solve(task: str, keywords: Mapping[str, Any], workers: Any) -> xr.Dataset:
     """Read, convert, check, solve, label."""
     if workers is not None:
         workers = whole_number("workers", workers)
+    large: list[str] = []
     if has_named_axes(keywords):
-        study, large = read_named_keywords(keywords, lambda own: _read(task, own, False)[0]), []
+        study = read_named_keywords(keywords, lambda own: _read(task, own, False)[0])
         if study.variants:
             return _labelled(study, solve_variants(study, workers))
     else:

@@ -165,7 +165,7 @@ class Job:
             for name, field in self.fields.items()
             if (not combining if field.by_range else finishing) and owns(region, self._along(field))
         ]
-        pieces, notes = [], {}
+        pieces, notes = [], dict[str, Any]()
         for k in self.groups[group]:
             if not (found := self.variants[k].within(region)):
                 continue
@@ -235,7 +235,7 @@ class Job:
             values = np.broadcast_to(values, (*kept, *own))
         values = _padded(values.reshape((*lead, *own)), (*lead, *whole), fill)
         for axis, dim in enumerate(field.dims, len(lead)):
-            mine, every = solver.axes.get(dim, 0), self.axes.get(dim)
+            mine, every = solver.axes.get(dim, 0), self.axes.get(dim, 0)
             if _is_text(mine) and mine is not every:  # the padding goes where its labels lack
                 names = mine.values.tolist()  # type: ignore[union-attr]
                 order = [names.index(x) if x in names else -1 for x in every.values]

@@ -97,7 +97,7 @@ def read_named_keywords(keywords: Mapping[str, Any], read: Callable[[Keywords], 
             "Give the scenarios as a table, which may have a million rows."
         )
     _refuse_overlap(axes)
-    combinations, merged, used = list(itertools.product(*axes)), [], set()
+    combinations, merged, used = list(itertools.product(*axes)), [], set[str]()
     for entries in combinations:
         own = {name: x for entry in entries for name, x in entry.keywords.items()}
         with _naming(_source(entries)):
@@ -195,7 +195,7 @@ def _check_single(name: str, value: Any) -> None:
             _check_single("fittings_k", count)
     if name not in (*INPUTS, *LISTED_KEYS) or is_uncertain(value):
         return
-    if isinstance(value, Mapping | range | list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, Mapping | range | list | tuple) or getattr(value, "ndim", None):
         raise InputError(
             f"{name} has several values, and an entry takes one. Sweep it among the study's own "
             "inputs, or make an entry for each value."

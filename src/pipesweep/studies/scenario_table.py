@@ -135,7 +135,10 @@ def _check_empty_cells(
             is_optional = variable.is_limit or variable.kind == "count"
             of_a_fluid = names_fluids and variable.traits & (Is.STATE | Is.PROPERTY)
             if gaps.any() and shared.keys() & {name, *rivals}:
-                cells, first = count_of(int(gaps.sum()), "empty cell"), table.row(gaps.argmax())
+                cells, first = (
+                    count_of(int(gaps.sum()), "empty cell"),
+                    table.row(int(gaps.argmax())),
+                )
                 say(f"{table.where(column)}: the study's value fills {cells}, from {first}.")
             elif not (is_optional or of_a_fluid or Is.SPARSE in variable.traits):
                 with problems.gathering():
