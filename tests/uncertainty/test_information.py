@@ -5,8 +5,10 @@ import pytest
 import xarray as xr
 
 import pipesweep as ps
+from pipesweep.answers.information import wrong_parts
+from pipesweep.answers.result import Result
 from pipesweep.inputs.variables import FLAGS
-from sampled_cases import LOGNORMAL_MAIN, SIGMAS, SIZES, UNSURE_MAIN, drawn
+from sampled_cases import LOGNORMAL_MAIN, SIGMAS, SIZES, UNSURE_MAIN, drawn, uniform
 
 BETA = 1.3 / (1.3 + 4.84)
 # The sd of the logarithm of the ratio of pumping's cost to the pipe's, from each input.
@@ -83,3 +85,13 @@ def test_a_point_with_no_pipe_has_no_value_and_spoils_no_other():
     assert both.information_value[0].isnull().all()
     np.testing.assert_array_equal(both.information_value[1], alone.information_value[0])
     assert "at 1 of 2 grid points" in "".join(ps.describe_decision(both))
+
+
+def test_noise_is_not_told_as_a_part_in_which_the_pipe_is_wrong():
+    inputs = UNSURE_MAIN | {"roughness": uniform(4e-5, 4.1e-5), "sampler": "random"}
+    bore = float(ps.simulate(**inputs).robust_diameter)
+    twins = ps.Catalogue(["under", "over"], [bore * 0.9, bore * 1.12])
+    result = ps.simulate(**inputs, catalogue=twins, samples=2048, sensitivity=True)
+    assert (result.slice_size.sel(input="roughness") != result.robust_size).any()
+    parts = {name: wrong_parts(Result(result), k) for k, name in enumerate(result["input"].values)}
+    assert parts["flow"] and not parts["roughness"]

@@ -10,6 +10,7 @@ from .wording import plain
 _WRONG = 0.01  # of the expected cost. Where any bore is on sale, some other is always a hair better
 _LEAST_VALUE = 1e-9  # of it; less is rounding
 _MOST_PARTS = 3
+_ERRORS_APART = 3.5  # among so many slices, some come out smaller by chance
 _BRIDGED = 0.05  # of the futures: a narrower gap between two like parts is the samples' noise
 
 
@@ -56,6 +57,18 @@ def _better(result: Result, k: int, slices: np.ndarray, shares: np.ndarray) -> s
     return f"{pipes} would save {result.voice.amount('total_cost', saving, 3)}"
 
 
+def _is_shown(result: Result, k: int, slices: np.ndarray, shares: np.ndarray) -> bool:
+    """Whether, in these slices together, the saving or the risk stands out of the noise."""
+    saving, error, breach = (
+        _of_input(result, f"slice_{name}", k)[slices] * shares[slices]
+        for name in ("saving", "saving_stderr", "breach_probability")
+    )
+    part, allowed = shares[slices].sum(), 1 - result.sampling.reliability
+    scatter = np.sqrt(part * allowed * (1 - allowed) / result.sampling.decision_samples)
+    is_risky = breach.sum() > part * allowed + _ERRORS_APART * scatter
+    return is_risky or saving.sum() > _ERRORS_APART * np.linalg.norm(error)
+
+
 def wrong_parts(result: Result, k: int) -> list[str]:
     """At one point, each part of an input's range in which another pipe should be bought."""
     shares, savings = (_of_input(result, f"slice_{n}", k) for n in ("probability", "saving"))
@@ -73,12 +86,13 @@ def wrong_parts(result: Result, k: int) -> list[str]:
         if last is None or sides[last] != sides[j] or shares[last + 1 : j].sum() > _BRIDGED:
             runs.append([])
         runs[-1].append(j)
-    largest = sorted(map(np.array, runs), key=lambda slices: -shares[slices].sum())[:_MOST_PARTS]
+    shown = [run for run in map(np.array, runs) if _is_shown(result, k, run, shares)]
+    largest = sorted(shown, key=lambda slices: -shares[slices].sum())[:_MOST_PARTS]
     told = [
         f"{_where(result, k, slices, shares)}, where {_better(result, k, slices, shares)}"
         for slices in sorted(largest, key=min)
     ]
-    return told + ["in other, smaller parts"] * (len(runs) > _MOST_PARTS)
+    return told + ["in other, smaller parts"] * (len(shown) > _MOST_PARTS)
 
 
 def worth_knowing(result: Result) -> list[str]:
@@ -114,7 +128,7 @@ def information_table(result: Result) -> Answer:
         return Answer()
     names, savings, parts = [], [], []
     for k in np.argsort(-values, stable=True):
-        told = wrong_parts(result, k) or ["nowhere"]
+        told = wrong_parts(result, k) or ["nowhere that the samples show"]
         is_nought = values[k] < _LEAST_VALUE * result.value("robust_cost")
         names += [factor_label(result, str(result.row("input")[k])), *[""] * len(told[1:])]
         savings += [

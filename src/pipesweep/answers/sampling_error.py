@@ -10,7 +10,7 @@ from .result import Result
 
 FEW_BREACHES = 10
 _CONFIDENCE = 0.95
-_ROUGH = 0.01  # of the bore
+_ROUGH = 0.01  # of a bore or a cost
 _ERRORS_APART = 2.0  # two costs that are nearer than this may lie either way round
 
 
@@ -56,15 +56,13 @@ def deciding_count(result: Result) -> int:
 
 
 def to_its_error(result: Result, name: str, kind: str) -> str:
-    """A result of one point, with no digits beyond the first that its standard error moves."""
-    value, digits = result.value(name), 4
-    if f"{name}_stderr" in result.data and (error := result.value(f"{name}_stderr")) > 0 < value:
-        sizes = (math.floor(math.log10(result.voice.shown(kind, x))) for x in (value, error))
-        digits = min(max(next(sizes) - next(sizes) + 1, 2), digits)
-    if digits < 4:  # whole numbers are written in full
-        shown = result.voice.shown(kind, value)
-        value *= float(f"{shown:.{digits}g}") / shown
-    return result.voice.amount(kind, value, digits)
+    """A result of one point. A rough one ends at the first digit that its standard error moves."""
+    value, error = result.value(name), result.data.get(f"{name}_stderr")
+    if error is None or not error.item() > _ROUGH * value > 0:
+        return result.voice.amount(kind, value)
+    shown, unsure = (result.voice.shown(kind, x) for x in (value, error.item()))
+    digits = max(math.floor(math.log10(shown)) - math.floor(math.log10(unsure)) + 1, 2)
+    return result.voice.amount(kind, value * float(f"{shown:.{digits}g}") / shown, digits)
 
 
 def sampling_error(result: Result) -> list[str]:

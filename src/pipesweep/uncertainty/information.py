@@ -6,7 +6,7 @@ value of partial perfect information. As for perfect information, the futures in
 buy breaks a limit are left out of a saving, since no price is put on a breach.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..models.problem import SIZE_AXIS
 from ..solving.datasets import attrs_of
 from ..studies.solver import Field, field_of
 from .experiment import Experiment
-from .futures import Run, hindsight_outputs
+from .futures import Run, Samples, hindsight_outputs
 from .points import Points
 from .slices import cut
 from .tally import LEAF, rank_of
@@ -39,6 +39,9 @@ def information_fields(experiment: Experiment) -> Iterator[tuple[str, Field]]:
     exact = bool(experiment.sizes)  # then a bore names a size
     yield "slice_diameter", field_of("best diameter in the slice", "m", *by_slice, exact=exact)
     yield "slice_saving", field_of("its saving a year over the pipe to buy", _MONEY, *by_slice)
+    yield "slice_saving_stderr", field_of("standard error of that saving", _MONEY, *by_slice)
+    meaning = "probability that the pipe to buy breaks a limit in the slice"
+    yield "slice_breach_probability", field_of(meaning, "1", *by_slice)
     if experiment.sizes:
         attrs = attrs_of(SIZE_AXIS, experiment.problem) | {"long_name": "best size in the slice"}
         yield "slice_size", Field(by_slice, attrs)
@@ -57,23 +60,25 @@ def information(
 ) -> dict[str, np.ndarray]:
     """The results at each point; NaN where there is no pipe to buy."""
     shape = points.count, len(experiment.factors), experiment.slices.count
-    shares, best, savings = np.full((3, *shape), np.nan)
-    values = np.full(shape[:2], np.nan)
+    names = ("probability", "diameter", "saving", "saving_stderr", "breach_probability")
+    results = {f"slice_{name}": np.full(shape, np.nan) for name in names}
+    results["information_value"] = np.full(shape[:2], np.nan)
     bought = decision["robust_size" if experiment.sizes else "robust_diameter"]
     for k in np.flatnonzero(~np.isnan(bought)):
         sliced = _SlicedPoint(experiment, points.take(slice(k, k + 1)))
         with np.errstate(divide="ignore", invalid="ignore"):
             found = sliced.sizes(int(bought[k])) if experiment.sizes else sliced.bores(bought[k])
-        (pipes, saved, met), is_filled = found, sliced.counts > 0
-        shares[k], best[k] = (
-            sliced.counts / experiment.slices.size,
-            np.where(is_filled, pipes, np.nan),
-        )
-        savings[k] = np.where(is_filled, saved / np.maximum(met, 1), np.nan)
-        values[k] = saved.sum(axis=1) / np.maximum(met.sum(axis=1), 1)
-    results = {"information_value": values, "slice_probability": shares, "slice_saving": savings}
+        (pipes, (met, saved, squares)), counts = found, sliced.counts
+        some, saved_if_any = np.maximum(met, 1), np.fmax(saved, 0.0)
+        error = np.sqrt(np.fmax(squares - saved**2 / some, 0.0) / np.maximum(met - 1, 1) / some)
+        figures = pipes, saved_if_any / some, error, 1 - met / np.maximum(counts, 1)
+        for name, values in zip(names[1:], figures, strict=True):
+            results[f"slice_{name}"][k] = np.where(counts > 0, values, np.nan)
+        results["slice_probability"][k] = counts / experiment.slices.size
+        results["information_value"][k] = saved_if_any.sum(axis=1) / np.maximum(met.sum(axis=1), 1)
     if not experiment.sizes:
-        return results | {"slice_diameter": best}
+        return results
+    best = results["slice_diameter"]  # as yet positions in the catalogue
     listed = np.append(experiment.problem.at_diameters().by_size["diameter"], np.nan)
     bores = listed[np.nan_to_num(best, nan=-1).astype(np.intp)]
     return results | {"slice_size": best, "slice_diameter": bores}
@@ -112,25 +117,45 @@ class _SlicedPoint:
     def _add(self, values: np.ndarray, run: slice, sums: np.ndarray) -> None:
         add_by_slice(values, np.ascontiguousarray(self.labels[:, run]), sums)
 
-    def sizes(self, bought: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The best size's position, and the sum and the count of its savings."""
-        rows = cost_rows(self.experiment.sizes)
-        problem = self.experiment.problem.with_outputs(*rows)
-        costs, breaches, left_out = np.zeros((3, *self.counts.shape, len(rows)))
+    def _savings(self, compare: Callable[[slice, Samples], tuple]) -> np.ndarray:
+        """The count, sum and sum of squares of the savings where the pipe to buy meets the limits.
+
+        `compare` gives those samples of a run, and each (input, sample)'s saving.
+        """
+        sums = np.zeros((3, *self.counts.shape))
         for run, samples in self.slices.runs(LEAF):
+            meets, savings = compare(run, samples)
+            for k, own in enumerate(np.where(meets, savings, 0.0)):
+                labels = self.labels[k, run].astype(np.intp)
+                sums[:, k] += [
+                    np.bincount(labels, x, self.slices.count) for x in (meets, own, own * own)
+                ]
+        return sums
+
+    def sizes(self, bought: int) -> tuple[np.ndarray, np.ndarray]:
+        """The best size's position, and its `_savings`."""
+        problem = self.experiment.problem.with_outputs(*cost_rows(self.experiment.sizes))
+
+        def costs_and_breaches(samples: Samples) -> tuple[np.ndarray, np.ndarray]:
             signed = np.concatenate([x[0] for x in self.point.solve(problem, samples).values()])
-            self._add(np.abs(signed), run, costs)
-            if (broken := np.signbit(signed) | np.isnan(signed)).any():
+            return np.abs(signed), np.signbit(signed) | np.isnan(signed)
+
+        totals, breaches = np.zeros((2, *self.counts.shape, self.experiment.sizes))
+        for run, samples in self.slices.runs(LEAF):
+            costs, broken = costs_and_breaches(samples)
+            self._add(costs, run, totals)
+            if broken.any():
                 self._add(broken.astype(np.float64), run, breaches)
-            if broken[bought].any():
-                self._add(np.abs(signed) * broken[bought], run, left_out)
-        allowed = (breaches <= (self.counts - self.needed)[..., None]) & np.isfinite(costs)
-        best, is_any = np.where(allowed, costs, np.inf).argmin(axis=-1), allowed.any(axis=-1)
-        costs -= left_out
-        saved = costs[..., bought] - np.take_along_axis(costs, best[..., None], -1)[..., 0]
-        met = self.counts - breaches[..., bought]
-        saved = np.where(is_any & (met > 0), np.fmax(saved, 0.0), 0.0)
-        return np.where(is_any, best, np.nan), saved, met
+        allowed = (breaches <= (self.counts - self.needed)[..., None]) & np.isfinite(totals)
+        is_any = allowed.any(axis=-1)
+        best = np.where(is_any, np.where(allowed, totals, np.inf).argmin(axis=-1), bought)
+
+        def compare(run: slice, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+            costs, broken = costs_and_breaches(samples)
+            own = np.take_along_axis(best, self.labels[:, run], axis=1)
+            return ~broken[bought], costs[bought] - np.take_along_axis(costs, own, axis=0)
+
+        return np.where(is_any, best, np.nan), self._savings(compare)
 
     def _has_kinks(self) -> bool:
         """At a price break, or where a line that falls needs no more head."""
@@ -155,23 +180,21 @@ class _SlicedPoint:
         costing = self.experiment.problem.at_diameters("bore_cost")
         return self.point.solve(costing, {**samples, "diameter": bores[None]})["bore_cost"][0]
 
-    def bores(self, bought: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The best bore, and the sum and the count of its savings, which are costed anew."""
+    def bores(self, bought: float) -> tuple[np.ndarray, np.ndarray]:
+        """The best bore, and its `_savings`, for which it is costed anew."""
         narrowest, widest = self._limits()
-        best = self._from_ladder(bought, narrowest, widest)
+        best, one = self._from_ladder(bought, narrowest, widest), np.array([[bought]])
         meets = ~np.isnan(self.hindsight.least_cost[0])
         if self.hindsight.limits:
-            meets = self.hindsight.allows(np.array([[bought]]), np.array([0]))[0, 0]
-        saved, met = np.zeros((2, *best.shape))
-        for run, samples in self.slices.runs(LEAF):
-            labels = self.labels[:, run]
-            bores = np.take_along_axis(np.nan_to_num(best, nan=bought), labels, axis=1)
-            savings = self._costs(samples, np.array([[bought]])) - self._costs(samples, bores)
-            for k, own in enumerate(labels):
-                saved[k] += np.bincount(own, savings[k] * meets[run], self.slices.count)
-                met[k] += np.bincount(own, meets[run], self.slices.count)
-        is_still_best = ~(saved > 0) & (narrowest <= bought) & (bought <= widest)
-        return np.where(is_still_best, bought, best), np.fmax(saved, 0.0), met
+            meets = self.hindsight.allows(one, np.array([0]))[0, 0]
+
+        def compare(run: slice, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
+            own = np.take_along_axis(np.nan_to_num(best, nan=bought), self.labels[:, run], axis=1)
+            return meets[run], self._costs(samples, one) - self._costs(samples, own)
+
+        sums = self._savings(compare)
+        is_still_best = ~(sums[1] > 0) & (narrowest <= bought) & (bought <= widest)
+        return np.where(is_still_best, bought, best), sums
 
     def _limits(self) -> tuple[np.ndarray, np.ndarray]:
         """The narrowest and the widest bore that enough of each slice's samples allow."""

@@ -50,13 +50,13 @@ def sum_sizes(
     Return their moments, and the sums BEST, MET and REGRET, each by (point, size).
     """
     sizes, points, count = costs.shape
-    rows, least = costs.reshape(-1, count), best["best_cost"][:, 0]
+    rows, least = costs.reshape(-1, count), np.ascontiguousarray(best["best_cost"][:, 0])
     moments, sums = np.empty((len(rows), *MOMENTS)), np.empty((len(rows), 3))
     waiting, wins = np.ones(len(rows), bool), np.zeros((sizes, points), np.int64)
     state = (rows, np.zeros(len(rows)), moments, sketches.counts, sketches.ends, waiting)
     # The regret of a size that meets the limits in every sample needs no pass of its own.
     tally(*state, True)
-    count_wins(best["size"][:, 0], wins)
+    count_wins(np.ascontiguousarray(best["size"][:, 0]), wins)
     with np.errstate(invalid="ignore"):
         excess = moments[:, SUM].sum(axis=1).reshape(sizes, points) - least.sum(axis=1)
     sums[:, BEST], sums[:, MET] = wins.ravel(), count

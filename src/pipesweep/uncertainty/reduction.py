@@ -1,7 +1,7 @@
 """Draw, solve and reduce samples for a few grid points, and turn the totals into results."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -23,11 +23,12 @@ from .pipe_to_buy import (
     count_true,
     sum_sizes,
 )
-from .points import Points
+from .points import CASES_AT_ONCE, Points
 from .sensitivity import indices, sliced_indices, sum_effects, sums_shape
 from .swings import swings_at
 from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr
 
+_CELLS_AT_ONCE = 5 * 2**20
 COUNTED_FLAGS = tuple(name for name in FLAGS if name != "not_computed")
 _MASKS = np.array([FLAGS[name].mask for name in COUNTED_FLAGS], dtype=np.uint8)
 
@@ -46,6 +47,11 @@ def sums_dtype(experiment: Experiment) -> np.dtype:
         ),
     }
     return np.dtype([(name, "f8", shape) for name, shape in shapes.items() if math.prod(shape)])
+
+
+def leaves_at_once(experiment: Experiment, points: int) -> int:
+    """As many as leave the outputs and the cost of every size within the last cache."""
+    return min(CASES_AT_ONCE, _CELLS_AT_ONCE // experiment.sketches_per_point) // (points * LEAF)
 
 
 class Reduction:
@@ -70,29 +76,50 @@ class Reduction:
 
     def add(self, start: int, stop: int) -> np.ndarray:
         """Take in the samples of a range that starts at a whole leaf, and return their sums."""
-        return add_in_pairs(self._leaf(k, min(LEAF, stop - k)) for k in range(start, stop, LEAF))
+        return add_in_pairs(self._leaves(start, stop))
 
-    def _leaf(self, start: int, count: int) -> np.ndarray:
-        experiment, points = self.experiment, self.points
-        samples = experiment.sampler.draw(start, count)
-        values = self._scratch.empty("outputs", (self._rows, count), np.float64)
-        out = dict(zip(experiment.outputs, values.reshape(-1, points.count, 1, count), strict=True))
-        problem, watching = self._problem, min(self._to_watch - start, count)
+    def _leaves(self, start: int, stop: int) -> Iterator[np.ndarray]:
+        """The sums of each leaf. Several are drawn and solved at once, which spares Python."""
+        most = leaves_at_once(self.experiment, self.points.count)
+        while start < stop:
+            # The first leaf has more outputs, and the decision draws it again.
+            leaves = max(min((stop - start) // LEAF, most if start else 1), 1)
+            count = min(LEAF, stop - start)
+            for leaf in self._solved(start, leaves, count):
+                yield self._sums(start, *leaf)
+                start += count
+
+    def _solved(self, start: int, leaves: int, count: int) -> Iterator[tuple]:
+        """Each leaf's samples, its outputs by name, and as rows its outputs and then its costs."""
+        experiment, problem, points = self.experiment, self._problem, self.points
+        drawn = experiment.sampler.draw(start, leaves * count)
+        samples = {name: values.reshape(1, leaves, count) for name, values in drawn.items()}
+        names = (*experiment.outputs, *cost_rows(experiment.sizes))
+        rows = self._scratch.empty("outputs", (leaves, len(names), points.count, count), np.float64)
         subset = experiment.bore_samples[0]
         deciding = experiment.chooses_bore and not start and subset <= count
-        also = hindsight_outputs(problem) if deciding else experiment.watched * (watching > 0)
+        also = (
+            hindsight_outputs(problem)
+            if deciding
+            else experiment.watched * (self._to_watch > start)
+        )
         if experiment.sizes:
-            costs = self._scratch.empty(
-                "costs", (experiment.sizes, points.count, count), np.float64
-            )
-            out |= dict(zip(cost_rows(experiment.sizes), costs[:, :, None], strict=True))
-            also = ("best_cost", *out)
+            also = ("best_cost", *names)
         if also:
             problem = problem.with_outputs(*dict.fromkeys([*problem.outputs, *also]))
-        solved = points.solve(problem, samples, out)
+        solved = points.solve(
+            problem, samples, dict(zip(names, rows.transpose(1, 2, 0, 3), strict=True))
+        )
         if deciding:
             self._hindsight = {name: solved[name][..., :subset].copy() for name in also}
-        if watching > 0:
+        for k in range(leaves):
+            own = {name: values[0, k] for name, values in samples.items()}
+            yield own, {name: values[:, k : k + 1] for name, values in solved.items()}, rows[k]
+
+    def _sums(self, start: int, samples: Mapping, solved: Mapping, table: np.ndarray) -> np.ndarray:
+        experiment, points, count = self.experiment, self.points, table.shape[-1]
+        values, costs = table.reshape(-1, count)[: self._rows], table[len(experiment.outputs) :]
+        if (watching := min(self._to_watch - start, count)) > 0:
             self._warned += count_by_point(solved, watching)
             self._watched += watching
         if experiment.sampling.keep_samples:

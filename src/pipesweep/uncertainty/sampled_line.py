@@ -28,7 +28,7 @@ from .experiment import Experiment
 from .information import information_fields, slice_edges
 from .pipe_to_buy import FIRST_WARNINGS, PIPE_WARNINGS
 from .points import CASES_AT_ONCE, Points, joined
-from .reduction import COUNTED_FLAGS, Reduction, sums_dtype
+from .reduction import COUNTED_FLAGS, Reduction, leaves_at_once, sums_dtype
 from .slices import slice_count
 from .swings import swing_axes, swing_fields
 from .tally import LEAF, Sketches, add_in_pairs
@@ -213,7 +213,8 @@ class SampledLine(Solver):
         subset = min(experiment.bore_samples[1], CASES_AT_ONCE) * experiment.chooses_bore
         subset += experiment.sliced_samples * experiment.sampling.sensitivity
         sketches = 3 * BINS * self._at_once * experiment.sketches_per_point
-        costs = experiment.sizes * self._at_once * min(self.span, LEAF)
+        at_once = max(self._at_once, leaves_at_once(experiment, 1))
+        costs = experiment.sizes * at_once * min(self.span, LEAF)
         drawn = (len(experiment.inputs) + 16) * subset
         return 8 * (rows * CASES_AT_ONCE + drawn + sketches + costs) + 3 * results
 
