@@ -5,7 +5,7 @@
 `rising` holds the first part. For a liquid the burden is the head that is pumped.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Flag, auto
 
@@ -76,6 +76,8 @@ class Line:
     traits: Trait = Trait.NONE
     steady_start: Start = rough_root
     rising: Rising = field(default_factory=Rising)
+    # For a limit that is no mere least bore: the step that then moves `diameter` to where it holds.
+    amend: "Callable[[Line], Step] | None" = None
 
     def trial_cost(self) -> Step:
         return sequence(self.saving, self.rising.at_trial(), _trial_cost)

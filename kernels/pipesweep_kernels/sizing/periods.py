@@ -68,21 +68,32 @@ def load_period(p: Lane) -> None:
 
 
 @inline
+def wall_of(p: Lane, period: Lane) -> float:
+    """The wall's loss in the case `p`, over the period's flow squared."""
+    return pick(p.unit_wall == 0.0, 0.0, p.unit_wall * period.law_friction)
+
+
+@inline
+def weight_of(p: Lane, period: Lane) -> float:
+    own = period.period_own_weight * p.peak_efficiency
+    share = fma(period.period_weight, p.input_efficiency_ratio, own)
+    return share * p.year_weight * period.period_ratio
+
+
+@inline
 def head_of(p: Lane, period: Lane) -> tuple[float, float]:
-    """The head of the case `p` in a period, and its wall's loss over its flow squared.
+    """The head of the case `p` in a period, and its `wall_of`.
 
     The period and its friction may lie in another lane.
     """
-    ratio = period.period_ratio
-    wall = pick(p.unit_wall == 0.0, 0.0, p.unit_wall * period.law_friction)
+    ratio, wall = period.period_ratio, wall_of(p, period)
     return fma(fma(wall + p.unit_minor, ratio, p.unit_laminar), ratio, p.static_head), wall
 
 
 @inline
 def add_head(p: Lane, period: Lane) -> tuple[float, float]:
     """Return the period's weight if it is pumped, and the second result of `head_of`."""
-    ratio, own = period.period_ratio, period.period_own_weight * p.peak_efficiency
-    weight = fma(period.period_weight, p.input_efficiency_ratio, own) * p.year_weight * ratio
+    ratio, weight = period.period_ratio, weight_of(p, period)
     head, wall = head_of(p, period)
     p.head_sum = fma(weight, at_least(head, 0.0), p.head_sum)
     return pick(head > 0.0, weight * ratio, 0.0), wall
@@ -91,6 +102,11 @@ def add_head(p: Lane, period: Lane) -> tuple[float, float]:
 @inline
 def add_slopes(p: Lane, period: Lane) -> None:
     weight, wall = add_head(p, period)
+    add_saving(p, period, weight, wall)
+
+
+@inline
+def add_saving(p: Lane, period: Lane, weight: float, wall: float) -> None:
     ratio, exponent = period.period_ratio, wall_exponent(period)
     saving = fma(fma(wall, exponent, p.unit_saving), ratio, 3.0 * p.unit_laminar)
     fall = fma(wall, fma(exponent, exponent, -period.bend), p.unit_fall)

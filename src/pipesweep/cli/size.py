@@ -11,9 +11,10 @@ from ..common.errors import InputError
 from ..inputs.fittings import FITTINGS
 from ..inputs.variables import INPUTS, Variable, flag_names
 from ..models import DEFAULT_MODEL, MODELS
+from ..models.own_tables import AMONG_INPUTS, TABLES
 from .options import add_columns, add_units, column_names, picks
 
-_SETTINGS = ("model", "friction", "catalogue", "preset", "spacing_rule", "fluid", "duty")
+_SETTINGS = ("model", "friction", "catalogue", "preset", "spacing_rule", *AMONG_INPUTS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,18 +28,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--catalogue", metavar="LIST", help='a price list, or a series such as "schedule 40"'
     )
-    add_columns(parser, "price list (or else the duty)")
+    add_columns(parser, "price list (or else the one other table)")
     parser.add_argument(
         "--fluid", metavar="NAME", help='such as water, "30 %% ethylene glycol", air or steam'
     )
     parser.add_argument("--fittings", metavar="COUNTS", help='such as "elbow_90=6, gate_valve=2"')
-    parser.add_argument("--duty", metavar="FILE", help="periods or a series of flow and tariff")
+    for name, table in TABLES.items():
+        parser.add_argument(_flag(name), metavar="FILE", help=table.meaning)
+        parser.add_argument(
+            _flag(f"{name}_column"),
+            action="append",
+            metavar="NAME=TITLE",
+            help=f"say what a column of the {name.replace('_', ' ')} is, as '{table.column}' does",
+        )
     parser.add_argument(
-        "--duty-column",
-        action="append",
-        metavar="NAME=TITLE",
-        help="say what a column of the duty is, as 'flow [L/s]=FT-101' does",
+        "--class-by-reach", action="store_true", help="give each reach of the profile its own class"
     )
+    parser.add_argument(
+        "--speed-drive",
+        action="store_true",
+        help="slow the pump of the curve to give just the flow",
+    )
+    parser.add_argument("--drive", metavar="KIND", help="pump (the default) or turbine")
     parser.add_argument(
         "--direct", action="store_true", help="solve every period of a duty, with none condensed"
     )
@@ -54,10 +65,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             if name not in listed:
                 listed.add(name)
                 meaning = _meaning(INPUTS[name], model.defaults.get(name))
-                group.add_argument("--" + name.replace("_", "-"), metavar="VALUE", help=meaning)
+                group.add_argument(_flag(name), metavar="VALUE", help=meaning)
     group = parser.add_argument_group("fittings, one by one")
     for name, fitting in FITTINGS.items():
-        group.add_argument("--" + name.replace("_", "-"), metavar="N", help=fitting.meaning)
+        group.add_argument(_flag(name), metavar="N", help=fitting.meaning)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _by_model(trait: str) -> str:
@@ -74,19 +89,24 @@ def _meaning(variable: Variable, default: float | None) -> str:
 
 
 def _describe_tables(options: argparse.Namespace) -> None:
-    """--column and --where describe the price list, or else the duty."""
-    picked, own = picks(options), column_names("--duty-column", options.duty_column)
-    if own and options.duty is None:
-        raise InputError("--duty-column describes a duty. Give it as --duty.")
+    """--column and --where describe the price list, or else the one other table."""
+    picked = picks(options)
     if options.catalogue is not None and any(picked.values()):
         options.catalogue, picked = {"file": options.catalogue, **picked}, {}
-    if options.duty is not None:
-        columns = (picked.get("columns") or {}) | own
-        options.duty = {"file": options.duty, **picked, "columns": columns}
-    elif any(picked.values()):
-        raise InputError(
-            "--column and --where describe a price list or a duty. Give --catalogue or --duty."
-        )
+    given = [name for name in TABLES if getattr(options, name) is not None]
+    if any(picked.values()) and len(given) != 1:
+        own = " or ".join(_flag(f"{name}_column") for name in given)
+        cure = f"Use {own}" if given else f"Give --catalogue or {' or '.join(map(_flag, TABLES))}"
+        raise InputError(f"--column and --where describe a price list or one other table. {cure}.")
+    for name in TABLES:
+        flag = _flag(f"{name}_column")
+        own_columns = column_names(flag, getattr(options, f"{name}_column"))
+        if name in given:
+            columns = (picked.get("columns") or {}) | own_columns
+            setattr(options, name, {"file": getattr(options, name), **picked, "columns": columns})
+        elif own_columns:
+            what = name.replace("_", " ")
+            raise InputError(f"{flag} describes a {what}. Give it as {_flag(name)}.")
 
 
 def execute(options: argparse.Namespace) -> None:

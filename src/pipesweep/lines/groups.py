@@ -15,6 +15,7 @@ from ..inputs.variable import Choice, names_in, one_of
 from ..inputs.variables import FLOWS, INPUTS, OUTPUTS, Is, inputs_that
 from ..models.base import HAZEN_WILLIAMS, Model
 from ..models.consistency import check_known
+from ..models.own_tables import AMONG_INPUTS, TABLES
 from ..models.posing import with_fittings
 from ..studies.document import read_study_problem
 from ..studies.overriding import not_replaced
@@ -53,7 +54,8 @@ class SharedInputs:
         model, inputs = kind.model, dict(self.inputs)
         own = self.gas if model.phase == "gas" else {}
         settings = self.settings | {"model": model.name, "fluid": kind.fluid}
-        shared_fluid, settings["duty"] = inputs.pop("fluid", None), inputs.pop("duty", None)
+        shared_fluid = inputs.pop("fluid", None)
+        settings |= {name: inputs.pop(name, None) for name in AMONG_INPUTS if name != "fluid"}
         if model is not self.model:
             for name in list(inputs):
                 check_known(self.model, name)
@@ -61,8 +63,9 @@ class SharedInputs:
                     del inputs[name]
                     if name not in (*PROPERTIES, *STATE, *own):
                         self._left[name] = None
-            if settings["duty"] is not None and not model.takes_duty:
-                settings["duty"] = self._left["duty"] = None
+            for name in TABLES:
+                if settings[name] is not None and name not in model.tables:
+                    settings[name] = self._left[name] = None
             if (
                 str(settings.get("friction")).lower().startswith("hazen")
                 and HAZEN_WILLIAMS not in model.frictions

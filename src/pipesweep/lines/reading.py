@@ -12,6 +12,7 @@ from ..common.errors import InputError, choose_folded
 from ..inputs.units import in_file_units
 from ..inputs.variables import FLOWS, INPUTS, OUTPUTS, Is, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, Model
+from ..models.own_tables import AMONG_INPUTS
 from ..models.posing import SETTINGS
 from ..studies.document import Document, StudySource, read_document
 from ..studies.scenario_table import alike
@@ -30,7 +31,7 @@ from .rules import RULES
 from .schedules import catalogues_by_line
 
 _LARGEST_FILE = 50_000_000
-_SET_FOR_ALL = tuple(name for name in SETTINGS if name not in ("fluid", "duty"))
+_SET_FOR_ALL = tuple(name for name in SETTINGS if name not in AMONG_INPUTS)
 _IDLE_AT_ZERO = inputs_that(Is.FLOW_FACTOR | Is.TIME_FACTOR)
 _SYNONYMS = spellings({
     "schedule": "sch, sched, pipe schedule, schedule no, sch no",

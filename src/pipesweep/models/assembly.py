@@ -92,7 +92,8 @@ def assemble(recipe: Recipe, posed: Definition, line: Line) -> Recipe:
     if posed.task == "evaluate":
         recipe.add(*at_bore, line.check)
     elif catalogue is None:
-        recipe.add(optimum.optimum(line, limited=limited), optimum.rating_decided)
+        best = optimum.optimum(line, limited=limited)
+        recipe.add(sequence(best, line.amend(line)) if line.amend else best, optimum.rating_decided)
         recipe.add(optimum.band(line), *at_bore)
     else:
         sizes = Sizes(line, posed.size_columns, _at_edge(catalogue), [*at_bore, line.check])

@@ -4,11 +4,12 @@ import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
 from ..inputs.variable import Choice, Subject, Variable, names_in
 from ..inputs.variables import ATMOSPHERE, INPUTS, LIMITS, OUTPUTS, Is, inputs_that
+from .own_tables import TABLES
 from .recipe import Recipe
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from ..catalogue.sizes import Catalogue
     from ..inputs.fluids import Fluid
     from .duty_table import Duty
+    from .profile import Profile
 
 TASKS = ("optimize", "evaluate")
 FRICTION_LAWS = ("colebrook", "swamee_jain", "brkic_praks", "power_law", "churchill")
@@ -48,7 +50,7 @@ class Model:
     phase: Literal["liquid", "gas"] = "liquid"  # of what it carries
     fluid_properties: tuple[str, ...] = ("density", "viscosity")  # what a named fluid gives
     check: "Callable[[Definition], None] | None" = None  # refusals of its own
-    takes_duty: bool = False
+    tables: tuple[str, ...] = ()  # those of `own_tables` that it takes
     presets: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     spacing_rules: tuple[str, ...] = ()  # the first is the default
     own_friction: bool = False  # its equation has friction built in, so no law's curve fits it
@@ -116,6 +118,15 @@ class Definition:
     fluid: "Fluid | None" = None
     duty: "Duty | None" = None
     direct: bool = False  # solve each case and period itself: none interpolated or condensed
+    profile: "Profile | None" = None
+    class_by_reach: bool = False
+    speed_drive: bool = False
+    drive: str | None = None  # "turbine", if it is no pump
+
+    @property
+    def tables(self) -> dict[str, Any]:
+        """Those of `own_tables` that were given."""
+        return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
 
     @property
     def preset_values(self) -> dict[str, float]:
@@ -124,6 +135,9 @@ class Definition:
             values.pop("hours", None)
         if self.fluid and self.model.phase == "liquid" and "pressure" not in self.given:
             values["pressure"] = ATMOSPHERE
+        if self.profile:
+            values |= {"length": self.profile.length}
+            values |= {"source_head": float(self.profile.elevation[0])}
         return values
 
     @property
@@ -160,6 +174,7 @@ class Definition:
     def shown(self) -> list[str]:
         """The outputs that its inputs switch on."""
         asked = {output for name in (*self.given, *self.listed) for output in INPUTS[name].shows}
+        asked |= {"peak_pressure", "governing_chainage"} if self.profile else set()
         asked -= self.absent_outputs.keys()
         return [name for name in reversed(self.model.on_request) if name in asked]
 
@@ -200,6 +215,7 @@ class Definition:
                 "ambient_temperature, and heat_capacity or a named fluid",
             ),
             "condensate": (self.loses_heat and self.is_steam, "ambient_temperature, and steam"),
+            "governing_chainage": (bool(self.profile), "a profile"),
             "load_flow": ("heat_load" in has, "heat_load"),
             "discharge_temperature": (self.is_driven, "efficiency, hours and energy_price"),
         }
@@ -221,7 +237,7 @@ class Definition:
         idle = {*self.idle_outputs, *self.model.uneven, *optional} - set(self.shown)
         if "suction_pressure" in self.given:
             idle.discard("discharge_temperature")
-        if self.given.union(self.listed).isdisjoint(inputs_that(Is.PEAK)):
+        if self.given.union(self.listed).isdisjoint(inputs_that(Is.PEAK)) and not self.profile:
             idle.add("peak_pressure")
         rows = sorted((x.row, name) for name, x in OUTPUTS.items() if x.row and name not in idle)
         return {name: self.model.row_titles.get(name, title) for (_, title), name in rows}
@@ -253,5 +269,9 @@ class Definition:
         columns = {"diameter": self.catalogue.diameters, "unit_price": self.catalogue.prices}
         columns |= {f"listed_{name}": self.catalogue.by_size[name] for name in self.listed}
         if self.is_lagged and (outer := self.catalogue.outer_diameters):
-            columns["outer_gap"] = tuple(np.nan_to_num(np.subtract(outer, columns["diameter"])))
+            columns["outer_gap"] = tuple(
+                np.nan_to_num(np.subtract(outer, self.catalogue.diameters))
+            )
+        if self.class_by_reach:
+            columns["listed_position"] = tuple(map(float, range(len(self.catalogue))))
         return {row: np.array(values) for row, values in columns.items() if values is not None}

@@ -29,6 +29,13 @@ def check_known(model: Model, name: str) -> None:
 def check_names(posed: Definition) -> None:
     """Refuse unknown, doubled, missing and idle inputs."""
     model, given = posed.model, posed.given
+    for name in posed.tables:
+        if name not in model.tables:
+            owner = next(other.name for other in MODELS.values() if name in other.tables)
+            cure = f'Leave it out, or for a liquid use model = "{owner}"'
+            raise InputError(f"The {model.name} model takes no {name}. {cure}.")
+    if posed.class_by_reach and "profile" not in model.tables:
+        raise InputError(f"The {model.name} model has no reaches. Leave class_by_reach out.")
     for name in sorted(given):
         check_known(model, name)
     if "pumping_hours" in given and (flows := given & {"flow", "mass_flow"}):
@@ -36,8 +43,6 @@ def check_names(posed: Definition) -> None:
             f"pumping_hours turns the use of people into a flow, and {min(flows)} is given. "
             "Give the running time as hours, such as '16 h/day'."
         )
-    if posed.duty and not model.takes_duty:
-        raise InputError(f"The {model.name} model takes no duty. Leave it out.")
     choices = _without_fluid(posed, model.choices)
     if posed.catalogue and posed.catalogue.prices:
         idle, reason = model.pricing + model.pricing_options, "the catalogue has prices"

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pipesweep_kernels.machine.formulas import copy, product, quotient, smallest, weighted_sum
 from pipesweep_kernels.sizing import duty as kernels
 from pipesweep_kernels.sizing.flow_panels import panels_of
+from pipesweep_kernels.sizing.ground import FlowsOverGround
 from pipesweep_kernels.sizing.line import Line
 from pipesweep_kernels.sizing.losses import Losses
 from pipesweep_kernels.sizing.periods import Periods
@@ -14,14 +15,14 @@ from .base import GROWTH, Definition
 from .duty_table import Duty
 from .recipe import Recipe
 
-_STEADY = Duty((1.0,), (1.0,), (1.0,), (None,))
+STEADY = Duty((1.0,), (1.0,), (1.0,), (None,))
 _USUAL_YEARS = 25
 _FEWEST_CONDENSED = 64  # flows; a case that a kink cuts takes about as many from the panels
 
 
 def add_hardest_period(recipe: Recipe, posed: Definition) -> None:
     """From `first_flow` to the `flow`, `peak_efficiency` and `ageing` of the hardest period."""
-    duty = posed.duty or _STEADY
+    duty = posed.duty or STEADY
     largest = max(duty.flow_factor)
     if posed.given & GROWTH:
         recipe.add(kernels.growth, kernels.discounting)
@@ -43,10 +44,10 @@ def add_hardest_period(recipe: Recipe, posed: Definition) -> None:
 def with_periods(recipe: Recipe, posed: Definition, line: Line, losses: Losses) -> Line:
     if "pump_price" in posed.known:
         recipe.add(kernels.pump_share)
-    duty, grows = posed.duty or _STEADY, bool(posed.given & GROWTH)
-    billed, drawn = _flows(duty, posed.direct), None
+    duty, grows = posed.duty or STEADY, bool(posed.given & GROWTH)
+    billed, drawn = _flows_of(posed, duty), None
     if "energy_carbon" in posed.given and (grows or set(duty.energy_price_factor) != {1.0}):
-        drawn = _flows(replace(duty, energy_price_factor=(1.0,) * len(duty)), posed.direct)
+        drawn = _flows_of(posed, replace(duty, energy_price_factor=(1.0,) * len(duty)))
     # That of the full sum, condensed or not: stores are cut into blocks by it, and must resume.
     recipe.effort = len(billed.periods["period_flow"]) * (_USUAL_YEARS if grows else 1)
     return kernels.with_duty(
@@ -55,15 +56,25 @@ def with_periods(recipe: Recipe, posed: Definition, line: Line, losses: Losses) 
         billed,
         drawn,
         grows=grows,
-        condense_years=grows and not posed.direct,
+        condense_years=grows and _is_condensed(posed),
         charges_carbon="carbon_price" in posed.given,
     )
+
+
+def _is_condensed(posed: Definition) -> bool:
+    return not (posed.direct or posed.profile)
+
+
+def _flows_of(posed: Definition, duty: Duty) -> kernels.Flows:
+    if posed.profile:
+        return FlowsOverGround(by_flow(duty), ground=posed.profile.ground)
+    return _flows(duty, posed.direct)
 
 
 def condensed_effort(posed: Definition, effort: int) -> int:
     """About how often friction is solved for one cost, where the full sum takes `effort`."""
     years = _USUAL_YEARS if posed.given & GROWTH else 1
-    return effort if posed.direct else min(effort, _FEWEST_CONDENSED * years)
+    return min(effort, _FEWEST_CONDENSED * years) if _is_condensed(posed) else effort
 
 
 def by_flow(duty: Duty) -> Periods:

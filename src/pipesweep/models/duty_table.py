@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
+from ..common.text import count_of
 from ..inputs.variable import HUGE, Usual
 from ..inputs.variables import INPUTS, Variable
+from .own_tables import Described
 
 MOST_PERIODS = 105_408  # a leap year in steps of five minutes
 _FACTOR = Usual(0, 20, "%")
@@ -35,10 +37,6 @@ CHOICES = ", ".join(COLUMNS)
 _MOST_EARNED = 1 / 3
 
 
-class _Described(dict[str, Any]):
-    json: str  # every result carries it, and a long duty takes longer to write than to solve
-
-
 @dataclass(frozen=True)
 class Duty:
     """Make one with `read_duty`. Shares sum to 1; an efficiency of None is the input's."""
@@ -53,6 +51,10 @@ class Duty:
 
     def __len__(self) -> int:
         return len(self.share)
+
+    @property
+    def in_words(self) -> str:
+        return f"duty of {count_of(len(self), 'period')}"
 
     def __hash__(self) -> int:
         return self._hash
@@ -94,7 +96,7 @@ class Duty:
 
     def describe(self) -> dict[str, list[Any]]:
         """The table as JSON data, from which `read_duty` makes it again."""
-        described = _Described({name: list(getattr(self, name)) for name in self._filled})
+        described = Described({name: list(getattr(self, name)) for name in self._filled})
         described.json = self._json
         return described
 

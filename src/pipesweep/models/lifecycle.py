@@ -10,6 +10,7 @@ capital recovery factor. docs/methods.md adds the optional terms; docs/validatio
 
 from ..inputs import subjects
 from .base import COSTS, EXTRAS, FRICTION_LAWS, GROWTH, HAZEN_WILLIAMS, Definition, Model
+from .ground import check_ground, with_schedule
 from .recipe import Recipe
 from .refusals import check_whole_life
 
@@ -24,20 +25,27 @@ def _recipe(posed: Definition) -> Recipe:
         duty.add_hardest_period(recipe, posed)
     losses = add_losses(recipe, posed)
     liquids.add_hydraulics(recipe, posed, "peak_efficiency" if varies else "efficiency")
-    liquids.add_pressures(recipe, posed.known)
+    liquids.add_pressures(recipe, posed)
     add_rates(recipe, posed, level=bool(posed.given & GROWTH))
     line = liquids.finish_liquid(recipe, posed, losses)
-    return assemble(
-        recipe, posed, duty.with_periods(recipe, posed, line, losses) if varies else line
-    )
+    if varies:
+        line = duty.with_periods(recipe, posed, line, losses)
+    if posed.class_by_reach:
+        line = with_schedule(recipe, line)
+    return assemble(recipe, posed, line)
+
+
+def _check(posed: Definition) -> None:
+    check_whole_life(posed)
+    check_ground(posed)
 
 
 LIFECYCLE = Model(
     name="lifecycle",
     recipe=_recipe,
-    check=check_whole_life,
+    check=_check,
     rivals_rules=True,
-    takes_duty=True,
+    tables=("duty", "profile"),
     frictions=(*FRICTION_LAWS, HAZEN_WILLIAMS),
     subjects=(
         subjects.PIPE,
@@ -45,6 +53,7 @@ LIFECYCLE = Model(
         subjects.LIQUID,
         subjects.FRICTION,
         subjects.ROUTE,
+        subjects.GROUND,
         subjects.COUNTS,
         subjects.ENERGY,
         subjects.PRICES,

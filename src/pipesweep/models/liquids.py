@@ -1,7 +1,7 @@
 """The parts of a recipe that all liquid lines share."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from typing import Any
 
 from pipesweep_kernels.machine.formulas import copy, plus_product, product, quotient, smallest
@@ -15,6 +15,7 @@ from ..inputs.subjects.liquid import VOLUMES
 from ..inputs.variables import HOURS_A_YEAR
 from .assembly import add_capital_charge
 from .base import Definition
+from .ground import add_levels, line_over_ground
 from .heat import add_heat_load, heat_lookup
 from .recipe import Lookup, Recipe
 
@@ -66,13 +67,16 @@ def add_hydraulics(recipe: Recipe, posed: Definition, efficiency: str = "efficie
     recipe.add(co.line_constants, co.losses, co.unit_loss, product("weight", "density", "gravity"))
 
 
-def add_pressures(recipe: Recipe, given: Set[str]) -> None:
+def add_pressures(recipe: Recipe, posed: Definition) -> None:
     """Each pressure may be given as a head, and the kernels take one of the two."""
+    given = posed.known
     if "delivery_pressure" in given:
         recipe.add(quotient("delivery_head", "delivery_pressure", "weight"))
     elif "delivery_head" not in given:
         recipe.add(delivery_head=0.0)
-    if given & {"delivery_pressure", "delivery_head"}:
+    if posed.profile:
+        add_levels(recipe, posed.profile)
+    elif given & {"delivery_pressure", "delivery_head"}:
         recipe.rows["static_head"] = "rise"
         recipe.add(plus_product("static_head", "rise", "delivery_head", "one"))
     else:
@@ -104,4 +108,6 @@ def finish_liquid(
         recipe.add(copy("narrowest", "min_diameter"), copy("widest", "max_diameter"))
     if "max_head" not in posed.model.inputs:
         recipe.add(max_head=math.inf)
+    if posed.profile:
+        return line_over_ground(recipe, posed, losses)
     return liquid_line(losses, posed.known.union(posed.listed), optimizing=posed.task == "optimize")

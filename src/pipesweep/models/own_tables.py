@@ -17,6 +17,10 @@ class OwnTable(NamedTuple):
     network_cure: str
 
 
+class Described(dict[str, Any]):
+    json: str  # every result carries it, and a long table takes longer to write than to solve
+
+
 TABLES = {
     "duty": OwnTable(
         "duty_reading", "periods or a series of flow and tariff", "flow [L/s]=FT-101", ONE_FLOW
@@ -28,8 +32,9 @@ TABLES = {
         "Give each link its length and elevation in the table.",
     ),
 }
-# Settings that may also stand among the inputs.
-AMONG_INPUTS = ("fluid", *TABLES, "class_by_reach")
+# Settings that are off unless they are given, and that a study records only then.
+OPTIONS = ("class_by_reach", "speed_drive", "drive")
+AMONG_INPUTS = ("fluid", *TABLES, *OPTIONS)  # settings that may also stand among the inputs
 
 
 def read_table(name: str, source: Any) -> Any:

@@ -19,19 +19,21 @@ from ..inputs.variables import FLOWS, INPUTS, OUTPUTS
 from . import DEFAULT_MODEL, MODELS, TASKS
 from .base import BAND, HAZEN_WILLIAMS, Definition
 from .consistency import check_names
-from .duty_reading import read_duty
 from .duty_table import Duty
+from .ground import without_length
+from .own_tables import AMONG_INPUTS, TABLES, read_table
 from .problem import Problem, problem_of
 
 SETTINGS = (
     *("model", "friction", "catalogue", "outputs", "preset", "spacing_rule"),
-    *("fluid", "duty", "direct"),
+    *AMONG_INPUTS,
+    "direct",
 )
-_AMONG_INPUTS = ("fluid", "duty")  # settings that may also stand among the inputs
+_SWITCHES = ("direct", "class_by_reach", "speed_drive")
 # What reads each setting that is more than a name. Its result must be hashable.
 _READERS: dict[str, Callable[[Any], Any]] = {
     "fluid": named_fluid,
-    "duty": read_duty,
+    **{name: functools.partial(read_table, name) for name in TABLES},
     "catalogue": as_catalogue,
 }
 
@@ -45,19 +47,22 @@ class Given(dict[str, Any]):
 def read_problem(task: str, inputs: Mapping[str, Any], **settings: Any) -> tuple[Problem, Given]:
     """The problem that a user's inputs pose, and those of them that hold numbers to convert."""
     given = with_fittings(inputs)
-    for name in given.keys() & _AMONG_INPUTS:
+    for name in given.keys() & AMONG_INPUTS:
         if settings.get(name) is not None:
             raise InputError(f"{name} is given twice. Give it once.")
         settings[name] = given.pop(name)
     model = MODELS[choose_folded("model", settings.get("model", DEFAULT_MODEL), MODELS)]
     given = routed(given, model.inputs)
-    doubted, duty = doubts(given), None
+    has_length = {"length": INPUTS["length"].default} if settings.get("profile") is not None else {}
+    doubted = doubts(has_length | given)
     with recorded() as of_tables:
-        if settings.get("duty") is not None:
-            duty = settings["duty"] = read_duty(settings["duty"])
-            given |= _from_series(duty, given)
-        problem = pose(task, given, **settings)
-    currencies = {"the catalogue": problem.catalogue, "the duty": duty}
+        tables = {n: read_table(n, settings[n]) for n in TABLES if settings.get(n) is not None}
+        if "duty" in tables:
+            given |= _from_series(tables["duty"], given)
+        if "profile" in tables:
+            given = without_length(tables["profile"], given)
+        problem = pose(task, given, **settings | tables)
+    currencies = {"the catalogue": problem.catalogue, **{f"the {n}": x for n, x in tables.items()}}
     currency = study_currency(given, {n: x.currency for n, x in currencies.items() if x})
     doubted = [*doubted, *problem.unused]
     warn(doubted)
@@ -107,14 +112,17 @@ def settings_of(study: Mapping[str, Any]) -> dict[str, Any]:
 def pose(task: str, given: Iterable[str], *, outputs: Any = None, **settings: Any) -> Problem:
     """The problem for these names of inputs, and any of the `SETTINGS`."""
     chosen = {name: value for name, value in settings.items() if value is not None}
-    if not isinstance(direct := chosen.pop("direct", False), bool | np.bool_):
-        raise InputError(f"direct must be true or false, not {direct!r}.")
-    if direct:
-        chosen["direct"] = True
+    for name in _SWITCHES:
+        if not isinstance(is_on := chosen.pop(name, False), bool | np.bool_):
+            raise InputError(f"{name} must be true or false, not {is_on!r}.")
+        if is_on:
+            chosen[name] = True
+    if choose_folded("drive", chosen.pop("drive", "pump"), ("pump", "turbine")) == "turbine":
+        chosen["drive"] = "turbine"
     for name in chosen.keys() & _READERS:
         chosen[name] = _READERS[name](chosen[name])
     given = frozenset(given)
-    if "ambient_temperature" in given and "catalogue" in chosen:
+    if ("ambient_temperature" in given or "class_by_reach" in chosen) and "catalogue" in chosen:
         chosen["catalogue"] = chosen["catalogue"].with_outside()
     try:
         wanted = (
@@ -167,6 +175,8 @@ def _outputs(posed: Definition, asked: tuple[str, ...] | None) -> tuple[str, ...
     if posed.task == "evaluate":
         offered = [name for name in offered if name not in BAND]
     for name in asked or ():
+        if name == "reach_size" and posed.class_by_reach:  # a result always has it
+            continue
         if not (name == "size" and posed.catalogue):  # in evaluate, size is the axis
             choose(f"output of {posed.task} with this model", name, offered)
         if needed := posed.absent_outputs.get(name):

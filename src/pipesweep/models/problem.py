@@ -22,6 +22,7 @@ from . import MODELS
 from .base import GROWTH, Definition
 from .consistency import unused
 from .duty import condensed_effort
+from .own_tables import OPTIONS
 from .slices import in_slices
 
 SIZE_AXIS = "size"
@@ -224,7 +225,8 @@ class Problem(Definition):
             "outputs": list(self.outputs),
             "inputs": dict(inputs),
             "defaults": self._defaults_in_use,
-            **({"duty": self.duty.describe()} if self.duty else {}),
+            **{name: table.describe() for name, table in self.tables.items()},
+            **{name: x for name in OPTIONS if (x := getattr(self, name))},
             **({"direct": True} if self.direct else {}),
             **self._describe_fluid(inputs),
         }
@@ -263,6 +265,10 @@ def _has_zero(value: Value | None) -> bool:
 
 @functools.lru_cache(maxsize=256)
 def problem_of(posed: Definition) -> Problem:
+    if posed.class_by_reach:
+        from .reaches import ByReach
+
+        return ByReach(posed)
     return Problem(posed)
 
 

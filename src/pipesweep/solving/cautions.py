@@ -39,8 +39,8 @@ def watched(problem: Problem, values: Mapping[str, Any] | None = None) -> tuple[
 
     `head` is dear, so it is left out if no case within the range of `values` can need it.
     """
-    is_due = values is None or "head" in problem.outputs or head_can_warn(values)
-    needs_head = is_due and "head" in problem.model.outputs
+    is_due = values is None or "head" in problem.outputs or problem.profile or head_can_warn(values)
+    needs_head = bool(is_due) and "head" in problem.model.outputs
     return ("status", "cautions", *["head"] * needs_head)
 
 

@@ -7,6 +7,7 @@ from .flow import FLOW
 from .friction import FRICTION
 from .gas import GAS_FLOW
 from .genereaux import GENEREAUX_TERMS
+from .ground import GROUND
 from .growth import AGEING
 from .heat import CAPACITY, FLOW_OR_LOAD, HEAT
 from .liquid import LIQUID
@@ -40,6 +41,7 @@ SUBJECTS = (
     STATIONS,
     GENEREAUX_TERMS,
     NETWORK,
+    GROUND,
     COUNTS,
 )
 WHOLE_LIFE = (PRICE_PARTS, RENEWAL, CARBON, HEAT, CAPACITY)
