@@ -23,7 +23,7 @@ def names_a_material(text: str, variable: Variable) -> bool:
 
 def to_si(value: Any, variable: Variable) -> Value:
     """A float, or a float64 array, in the variable's unit. The range is not checked."""
-    if isinstance(value, float):
+    if isinstance(value, float) or (type(value) is int and abs(value) < 2**63):
         return float(value)
     if isinstance(value, str):
         if names_a_material(value, variable):

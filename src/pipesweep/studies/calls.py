@@ -137,7 +137,7 @@ def _solve_now(
     for name, array in cases.solve(workers).items():
         axes = cases.output_axes[name]
         data = array.reshape([cases.shape[axis] for axis in axes])
-        outputs[name] = xr.Variable([dims[axis] for axis in axes], data)
+        outputs[name] = xr.Variable(tuple(dims[axis] for axis in axes), data, fastpath=True)
     return outputs
 
 
