@@ -16,7 +16,9 @@ with tempfile.TemporaryDirectory() as scratch:
     result = ps.run(EXAMPLES / "design_chart.toml", out=Path(scratch) / "design.zarr")
     gas = ps.run(EXAMPLES / "gas_sweep.toml", out=Path(scratch) / "gas.zarr")
     materials = ps.run(EXAMPLES / "materials.toml", out=Path(scratch) / "materials.zarr")
+    futures = ps.run(EXAMPLES / "futures.toml", out=Path(scratch) / "futures.zarr")
     figures = {
+        "futures.png": ps.charts.information(futures, footer=False),
         "winners.png": ps.charts.map(materials, footer=False),
         "winners_design.png": ps.charts.design(materials, footer=False),
         "standard.png": ps.charts.ranges(materials, best=True),

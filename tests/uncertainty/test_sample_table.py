@@ -148,12 +148,43 @@ def test_a_bad_row_of_a_dataframe_is_named():
         ({"sample_table": futures(20).assign(fluid="water")}, "use scenarios"),
         ({"sample_table": pd.DataFrame({"x": [1.0]})}, "no column named after an input"),
         ({"sample_table": "missing.csv"}, "Cannot read the sample table"),
+        ({"sample_table": pd.DataFrame({FLOW: [5, 0], PRICE: 0.1})}, "future 2 of 2: flow is 0"),
         ({"sample_table": 5}, "must be the path"),
     ],
 )
 def test_what_a_table_cannot_do_is_refused(more, message):
     with pytest.raises(ps.InputError, match=message):
         ps.simulate(**LINE | {"sample_table": futures(20)} | more)
+
+
+def test_a_scenario_may_replace_a_column():
+    table, scenarios = futures(100), {"as listed": {"hours": 6000}, "small": {"flow": 0.01}}
+    both = ps.simulate(**LINE, sample_table=table, scenarios=scenarios)
+    listed = ps.simulate(**LINE, sample_table=table)
+    small = ps.simulate(**LINE, sample_table=table.drop(columns=FLOW), flow=0.01)
+    np.testing.assert_allclose(both.robust_cost, [listed.robust_cost, small.robust_cost], 1e-12)
+
+
+@pytest.mark.parametrize("catalogue", [None, SIZES], ids=["any bore", "sizes"])
+def test_the_decision_counts_the_trench_carbon_and_heat(catalogue):
+    more = {"linear_price": 250, "fixed_price": 60, "pipe_carbon": 1500, "energy_carbon": 0.4}
+    more |= {
+        "carbon_price": 200,
+        "temperature": 363,
+        "ambient_temperature": 283,
+        "heat_price": 0.05,
+    }
+    more |= {
+        "insulation_conductivity": 0.035,
+        "insulation_thickness": 0.05,
+        "insulation_price": 900,
+    }
+    table = futures(200)
+    result = ps.simulate(**LINE, **more, catalogue=catalogue, sample_table=table)
+    pipes = {"catalogue": catalogue} if catalogue else {"diameter": result.candidate_diameter}
+    costs = ps.evaluate(**as_inputs(table), **more, **pipes).total_cost.mean("row")
+    np.testing.assert_allclose(result.expected_cost, costs, rtol=1e-9)
+    assert result.robust_cost == pytest.approx(float(costs.min()), rel=1e-9)
 
 
 def test_what_is_not_used_is_said():

@@ -64,7 +64,8 @@ def unit_loss(p: Lane) -> None:
 def _recovery(interest_rate: float, lifetime: float) -> float:
     """i / (1 - (1 + i)^-n), in a form that stays exact as i goes to 0."""
     growth = log1p(interest_rate)
-    return exprel(growth) / (lifetime * exprel(-lifetime * growth))
+    ratio = pick(abs(interest_rate) < 1e-150, 1.0, interest_rate / growth)
+    return ratio / (lifetime * exprel(-lifetime * growth))
 
 
 @step

@@ -39,6 +39,7 @@ class Experiment:
         self.sampler = Sampler(_in_one_phase(grid, study.distributions), self.sampling)
         self.medians = self.sampler.medians
         self.swing_values = np.array([*self.sampler.quantiles(*SWING_LEVELS).values()])
+        _check_rows(grid, study.distributions)
         self.problem.check_has_minimum({**grid.values, **self.sampler.quantiles(NEGLIGIBLE)})
 
         optimizing = self.problem.task == "optimize"
@@ -96,6 +97,17 @@ class Experiment:
     @functools.cached_property
     def slices(self) -> Slices:
         return Slices(self.sampler.typical(self.sliced_samples))
+
+
+def _check_rows(grid: Grid, distributions: Mapping[str, Distribution]) -> None:
+    """Name the future of a sample table that has no optimum."""
+    for name, column in distributions.items():
+        if table := getattr(column, "table", None):
+            try:
+                grid.problem.check_has_minimum({name: column.quantiles(0.0)})
+            except InputError as error:
+                place = f"future {table.lowest[name] + 1:,} of {table.rows:,}"
+                raise InputError(f"The sample table, {place}: {error}") from None
 
 
 def _check_whole_years(grid: Grid, distributions: Mapping[str, Distribution]) -> None:

@@ -140,7 +140,11 @@ class Sampler:
         count = min(most, self.sampling.samples)
         if self.table is None:
             return self.draw(0, count)
-        return self._values(self._units(0, count)) | self.table.spread(count)
+        return self._values(self._units(0, count)) | self._in_use(self.table.spread(count))
+
+    def _in_use(self, rows: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """An alternative or a scenario may put its own value in a column's place."""
+        return {name: rows[name] for name in self.distributions if name not in self._drawn}
 
     def weighted(self, start: int, count: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
         """Importance sampling: draws that reach far into each tail, and weights of mean 1."""
@@ -149,7 +153,7 @@ class Sampler:
         return self._values(units), weights
 
     def _draw(self, start: int, count: int, second: bool) -> dict[str, np.ndarray]:
-        rows = self.table.read(start, count) if self.table else {}
+        rows = self._in_use(self.table.read(start, count)) if self.table else {}
         return self._values(self._units(start, count, second)) | rows
 
     def _units(self, start: int, count: int, second: bool = False) -> dict[str, np.ndarray]:

@@ -33,11 +33,14 @@ class _Column:
         weakref.finalize(self, self._file.close)
         self._lock, self._hash = threading.Lock(), xxhash.xxh3_64()
         self.count, self.low, self.high, self.is_whole = 0, np.inf, -np.inf, True
+        self.lowest = 0  # the position of the least
 
     def extend(self, values: np.ndarray) -> None:
         content = np.ascontiguousarray(values, "<f8").data
         self._file.write(content)
         self._hash.update(content)
+        if values.min() < self.low:
+            self.lowest = self.count + int(values.argmin())
         self.count += values.size
         self.low, self.high = min(self.low, values.min()), max(self.high, values.max())
         self.is_whole = self.is_whole and bool((np.rint(values) == values).all())
@@ -87,6 +90,7 @@ class SampleTable:
         self.rows = next(iter(self._columns.values())).count
         self.checksums = {name: column.checksum for name, column in self._columns.items()}
         self.whole = {name for name, column in self._columns.items() if column.is_whole}
+        self.lowest = {name: column.lowest for name, column in self._columns.items()}
         # Rising, and with the extremes of all the rows.
         self.ordered = {name: np.sort(x) for name, x in self.spread(_MOST_HELD).items()}
         for name, column in self._columns.items():
