@@ -141,6 +141,8 @@ def tornado(result: Source, *, output: str | None = None, **shared: Unpack[Share
     view = one_point(result, "tornado", **shared)
     names = outputs_with(view, "_swing", output, "Use a result as it was returned.")
     lead = "Each input moves alone, with the others at their medians."
+    if view.sampling.correlations or view.sampling.sample_table:
+        lead += " That ignores the correlations."
     axis = "uncertain_input" if view.sampling.groups else "input"
     if len(names) > 1 and not np.ptp(bores := view.read("diameter_swing", axis, "bound")):
         lead += f" None moves the diameter from {view.amount('diameter', bores[0, 0])}."
