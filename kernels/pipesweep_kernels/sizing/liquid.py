@@ -91,7 +91,7 @@ def _check_pressures(p: Lane) -> None:
 
 
 @step
-def _aim_rating(p: Lane) -> None:
+def aim_rating(p: Lane) -> None:
     """`rated_bore` is where the surge on the standing pressure alone reaches the rating."""
     rated = p.wall_rating / p.weight
     p.rated_loss = rated - p.static_head
@@ -118,7 +118,7 @@ def _bounds(losses: Losses, given: Set[str]) -> list[Step]:
         surge = {"surge_term": "surge_loss"} if "wave_speed" in given else {}
         running = losses.bore_for("running_bore", "rated_loss", **surge)
         steps.append(
-            sequence(_aim_rating, running, largest("rated_bore", "rated_bore", "running_bore"))
+            sequence(aim_rating, running, largest("rated_bore", "rated_bore", "running_bore"))
         )
         bores.append("rated_bore")
     if bores:

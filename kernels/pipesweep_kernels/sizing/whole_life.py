@@ -9,6 +9,7 @@ from ..machine.steps import step
 declare_rows("pump_life salvage_fraction own_lifetime own_charge own_salvage")
 declare_rows("own_pipe_rate extra_pipe_rate price_at_no_bore price_a_bore")
 declare_rows("pipe_carbon carbon_exponent log_carbon_bore embodied_rate")
+declare_rows("price_of_pumps pump_set_rate")
 declare_rows(replacements=0.0, carbon_rate=0.0)
 
 # A pump that falls due in the last hours of the life is not bought. So rounding adds none, and the
@@ -22,6 +23,17 @@ def replacements(p: Lane) -> None:
     later = np.ceil(_NEARLY_ALL * p.lifetime / p.pump_life) - 1.0
     discount = -p.pump_life * log1p(p.interest_rate)
     p.replacements = exp(discount) * later * exprel(later * discount) / exprel(discount)
+
+
+@step
+def pump_set_rate(p: Lane) -> None:
+    p.pump_set_rate = p.capital_charge * (1.0 + p.replacements) + p.maintenance_rate
+
+
+@step
+def pump_sets(p: Lane) -> None:
+    """Pumps that are priced as a sum cost the same at every bore."""
+    p.term_cost, p.term_slope, p.term_bend = p.price_of_pumps, 0.0, 0.0
 
 
 @step

@@ -50,7 +50,7 @@ def _first_lines(lines: LineList, solved: Solved, voice: Voice) -> Answer:
             phases[group.rows] = group.problem.model.phase
         columns.append(Column("Phase", phases[top].tolist()))
     loss = "pressure_drop" if "pressure_drop" in losses else "head"
-    told = ("size", "diameter", "velocity", loss, "total_cost")
+    told = ("size", "diameter", "velocity", loss, "npsh_available", "total_cost")
     columns += [voice.column(name, solved[name][top]) for name in told if name in solved]
     return Answer(tables=[Table.of(first_of(len(lines), voice.most_rows, "line"), *columns)])
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from pipesweep_kernels.sizing import cautions as bits
+from pipesweep_kernels.sizing.pump_line import LEAST_GOOD, MOST_GOOD
 
 from ..common.text import share
 from ..inputs.flags import FLAGS
@@ -61,6 +62,11 @@ _MEANINGS = {name: flag.meaning for name, flag in FLAGS.items()} | {
     "condenses": (
         "steam condenses on the way, and this model carries it all as dry vapour. Drain the line "
         "with traps, and add the condensate to the flow"
+    ),
+    "far_from_best": (
+        f"the pump runs far from its best efficiency: outside {share(LEAST_GOOD)} to "
+        f"{share(MOST_GOOD)} of the flow at that point, expect vibration and early wear. Try "
+        "another pump, or another number of pumps"
     ),
 }
 _THRESHOLDS = {

@@ -44,6 +44,7 @@ class Is(Flag):
     TIME_FACTOR = auto()  # at 0 the line never runs
     ENERGY_FACTOR = auto()  # at 0 energy is free
     DRIVE = auto()  # it means nothing without a pump or a compressor
+    SUCTION = auto()  # of liquid lines, only a suction line takes it
     # In a line list:
     PROPERTY = auto()  # of the fluid, whose name replaces it
     STATE = auto()  # lists tell it of every line, so it is read only where a line needs it
@@ -108,7 +109,8 @@ class Variable:
 
     @property
     def is_money(self) -> bool:
-        return self.unit.startswith("1/") and ("price" in self.name or "cost" in self.name)
+        is_rate = self.unit.startswith("1/") and ("price" in self.name or "cost" in self.name)
+        return is_rate or self.name.startswith("price_per_")
 
     @property
     def has_currency(self) -> bool:

@@ -18,6 +18,7 @@ from ..inputs.variable import fraction
 from ..inputs.variables import ATMOSPHERE, INPUTS, Is, by_name, inputs_that
 from ..models import DEFAULT_MODEL, MODELS, Model
 from ..models.consistency import HEAT_INPUTS
+from ..models.drives import not_of_this_line
 from ..tables.numerals import is_blank, is_numeral, own_unit
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, read_quantities
@@ -28,6 +29,7 @@ SHARES = by_name(
     *(fraction(f"{part}_fraction", f"share of {part}", high=1) for part in ("vapour", "liquid"))
 )
 PROPERTIES, STATE = inputs_that(Is.PROPERTY), inputs_that(Is.STATE)
+_NPSH, _OF_SUCTION = "npsh_required", inputs_that(Is.SUCTION)
 _PRESSURES = ("pressure", *ENDS)
 _PHASES = {
     "liquid": re.compile(r"l|liq\w*\.?"),
@@ -59,11 +61,20 @@ class Kind:
     model: Model
     fluid: Fluid | None
     carries_heat: bool = False
+    is_suction: bool = False
+
+    @property
+    def of_other_lines(self) -> tuple[str, ...]:
+        """The inputs of discharge lines if these are suction lines, and the reverse."""
+        return not_of_this_line(self.is_suction) if _NPSH in self.model.inputs else ()
 
     def takes(self, name: str) -> bool:
         if self.fluid and name in PROPERTIES:
             return False
+        if name in self.of_other_lines:
+            return False
         is_moot = name in STATE and not self.fluid and self.model.phase == "liquid"
+        is_moot &= name not in _OF_SUCTION
         is_moot &= not (self.carries_heat and name == "temperature")
         return name in self.model.inputs and not is_moot
 
@@ -96,6 +107,7 @@ class Phases:
         """The kinds, and for each line the position of its own."""
         services = self._services()
         carries_heat = self._filled(*HEAT_INPUTS) | bool(self.inputs.keys() & HEAT_INPUTS)
+        is_suction = self._filled(_NPSH) | (self.inputs.get(_NPSH) is not None)
         with Problems() as problems:
             phases = self._phases(problems)
             fluids, codes = self._fluids(phases, problems)
@@ -103,7 +115,7 @@ class Phases:
             may_be_gas = np.array([(x and x.usual_phase(1e3, 1e5)) == "gas" for x in fluids])
             is_due = (is_named & (~self.has_own | may_be_gas[codes])) | (phases == "gas")
             is_due |= self.gas_by_default & (phases == "")
-            self._read_state(is_due, carries_heat, problems)
+            self._read_state(is_due, carries_heat, is_suction, problems)
         gases = self._carry_gas(phases, fluids, codes)
         for column in services:
             if (rows := np.flatnonzero(self._pass_for_liquid(column) & ~gases)).size:
@@ -115,10 +127,10 @@ class Phases:
         self._move_pressures(gases)
         needs_gas = self._needs_gas(fluids, codes, gases & is_named)
         is_named &= needs_gas | self._needs_liquid(fluids, codes, ~gases)
-        codes = 4 * np.where(is_named, codes, 0) + 2 * gases + carries_heat
+        codes = 8 * np.where(is_named, codes, 0) + 4 * gases + 2 * carries_heat + is_suction
         models = (self.liquid_model, self.gas_model)
-        kinds = itertools.product(fluids, models, (False, True))
-        return [Kind(model, fluid, is_warm) for fluid, model, is_warm in kinds], codes
+        kinds = itertools.product(fluids, models, (False, True), (False, True))
+        return [Kind(model, fluid, *traits) for fluid, model, *traits in kinds], codes
 
     def _services(self) -> list[Column]:
         """Columns that may name the fluids. One does, if nothing else says what flows."""
@@ -246,9 +258,13 @@ class Phases:
                 f"there. If that is right, {self.table.to_paste(IGNORE, column)}"
             )
 
-    def _read_state(self, due: np.ndarray, carries_heat: np.ndarray, problems: Problems) -> None:
+    def _read_state(
+        self, due: np.ndarray, carries_heat: np.ndarray, is_suction: np.ndarray, problems: Problems
+    ) -> None:
         for column in self.table.columns:
             rows = due | (carries_heat & (column.name == "temperature"))
+            if column.name in _OF_SUCTION:
+                rows = is_suction | (due & (column.name in self.gas_model.inputs))
             if column.name in STATE and rows.any():
                 # A line that is idle, or has its own properties, can do without a cell such as AMB
                 is_number = np.array([is_numeral(cell) for cell in column.cells])

@@ -137,14 +137,16 @@ def _wall_steps(recipe: Recipe, posed: Definition, law: Law) -> list[Step]:
 
 def _choose_size(sizes: Sizes, posed: Definition, *, limited: bool) -> list[Step]:
     """Each size is costed, unless a shortcut serves and the table of friction is not reused."""
-    friction, cheapest = sizes.tabulate("friction_factor"), sizes.cheapest()
+    # The row that takes the most work, and that no price changes.
+    solved = "pump_flow" if posed.pump_curve and not posed.speed_drive else "friction_factor"
+    friction, cheapest = sizes.tabulate(solved), sizes.cheapest()
     if every_size.cost_rows(1)[0] in posed.outputs:
         cheapest = every_size.cheapest_size(sizes, friction)
     elif neighbours.serves(sizes):
         cheapest = replace(cheapest, merger=(friction, neighbours.cheapest_size(sizes, limited)))
     elif pruning.serves(sizes):
         cheapest = replace(cheapest, merger=(friction, pruning.cheapest_size(sizes)))
-    burdens = sizes.tabulate("burden", "breach", given=["friction_factor"])
+    burdens = sizes.tabulate("burden", "breach", given=[solved])
     chosen = sizes.look_up("size", frozenset(sizes.columns))
     return [*sizes.tabulate_rising(), friction, burdens, cheapest, sizes.band(), *chosen]
 

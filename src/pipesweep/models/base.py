@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
 from ..inputs.variable import Choice, Subject, Variable, names_in
 from ..inputs.variables import ATMOSPHERE, INPUTS, LIMITS, OUTPUTS, Is, inputs_that
+from . import drives
 from .own_tables import TABLES
 from .recipe import Recipe
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from ..inputs.fluids import Fluid
     from .duty_table import Duty
     from .profile import Profile
+    from .pump_curve import PumpCurve
 
 TASKS = ("optimize", "evaluate")
 FRICTION_LAWS = ("colebrook", "swamee_jain", "brkic_praks", "power_law", "churchill")
@@ -120,6 +122,7 @@ class Definition:
     direct: bool = False  # solve each case and period itself: none interpolated or condensed
     profile: "Profile | None" = None
     class_by_reach: bool = False
+    pump_curve: "PumpCurve | None" = None
     speed_drive: bool = False
     drive: str | None = None  # "turbine", if it is no pump
 
@@ -157,8 +160,19 @@ class Definition:
         return "energy_price" in self.given or not is_optional
 
     @property
+    def is_suction(self) -> bool:
+        return "npsh_required" in self.given
+
+    @property
+    def pays_for_losses(self) -> bool:
+        """Whether only its losses cost, and all of them: a suction line or a penstock."""
+        return self.is_suction or self.drive is not None
+
+    @property
     def is_bounded(self) -> bool:
         """Whether some bores may be infeasible."""
+        if self.pump_curve or self.drive:
+            return True
         return self.model.can_choke or not self.given.isdisjoint((*LIMITS, "burial_depth"))
 
     @property
@@ -175,6 +189,7 @@ class Definition:
         """The outputs that its inputs switch on."""
         asked = {output for name in (*self.given, *self.listed) for output in INPUTS[name].shows}
         asked |= {"peak_pressure", "governing_chainage"} if self.profile else set()
+        asked.update(drives.shown_outputs(self))
         asked -= self.absent_outputs.keys()
         return [name for name in reversed(self.model.on_request) if name in asked]
 
@@ -216,6 +231,7 @@ class Definition:
             ),
             "condensate": (self.loses_heat and self.is_steam, "ambient_temperature, and steam"),
             "governing_chainage": (bool(self.profile), "a profile"),
+            **drives.output_needs(self),
             "load_flow": ("heat_load" in has, "heat_load"),
             "discharge_temperature": (self.is_driven, "efficiency, hours and energy_price"),
         }
@@ -235,7 +251,8 @@ class Definition:
         """The outputs worth a row in the table of one case, in order, with their titles."""
         optional = (x.name for subject in self.model.subjects for x in subject.outputs)
         idle = {*self.idle_outputs, *self.model.uneven, *optional} - set(self.shown)
-        if "suction_pressure" in self.given:
+        idle.update(self.absent_outputs.keys() & {"motor_power"})
+        if "suction_pressure" in self.given and not self.is_suction:
             idle.discard("discharge_temperature")
         if self.given.union(self.listed).isdisjoint(inputs_that(Is.PEAK)) and not self.profile:
             idle.add("peak_pressure")

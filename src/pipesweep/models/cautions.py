@@ -10,6 +10,7 @@ import numpy as np
 from pipesweep_kernels.machine.formulas import plus_product, product, weighted_sum
 from pipesweep_kernels.machine.steps import sequence
 from pipesweep_kernels.sizing import cautions
+from pipesweep_kernels.sizing.pump_line import add_far_from_best
 
 from ..inputs.variables import ATMOSPHERE, Is, inputs_that
 from .base import Definition
@@ -50,6 +51,7 @@ def add_cautions(recipe: Recipe, posed: Definition) -> None:
         (cautions.add_rating, is_rated),
         (cautions.add_discharge, posed.model.phase == "gas" and posed.is_driven),
         (cautions.add_boiling, "cautions" in posed.outputs and _add_far_end(recipe, posed)),
+        (add_far_from_best, posed.pump_curve is not None),
         (cautions.add_cooling, posed.loses_heat),
         (cautions.add_condensate, posed.loses_heat and posed.is_steam),
     )
@@ -58,6 +60,8 @@ def add_cautions(recipe: Recipe, posed: Definition) -> None:
 
 def _add_far_end(recipe: Recipe, posed: Definition) -> bool:
     """Write a named liquid's `end_pressure` and `vapour_pressure`, if the first is known."""
+    if posed.pays_for_losses:
+        return False
     if not (posed.fluid and recipe.lookup and "delivery_pressure" in posed.model.inputs):
         return False
     if posed.given & {"delivery_pressure", "delivery_head"}:

@@ -8,6 +8,7 @@ from ..inputs.variable import Choice, names_in, required
 from ..inputs.variables import INPUTS, Is, inputs_that
 from . import MODELS, Model
 from .base import HAZEN_WILLIAMS, WALLS, Definition
+from .drives import check_drive
 
 HEAT_INPUTS = ("ambient_temperature", "heat_load")  # with these, any liquid has a temperature
 _LISTED_FOR = {"lifetime": "interest_rate", "heat_loss_coefficient": "ambient_temperature"}
@@ -43,6 +44,7 @@ def check_names(posed: Definition) -> None:
             f"pumping_hours turns the use of people into a flow, and {min(flows)} is given. "
             "Give the running time as hours, such as '16 h/day'."
         )
+    check_drive(posed)
     choices = _without_fluid(posed, model.choices)
     if posed.catalogue and posed.catalogue.prices:
         idle, reason = model.pricing + model.pricing_options, "the catalogue has prices"
@@ -67,7 +69,7 @@ def _without_fluid(posed: Definition, choices: tuple[Choice, ...]) -> tuple[Choi
     """The choices that a named fluid leaves open."""
     model, fluid = posed.model, posed.fluid
     if fluid is None:
-        state = posed.given & {*inputs_that(Is.STATE)}
+        state = posed.given & {*inputs_that(Is.STATE, but=Is.SUCTION)}
         if not posed.given.isdisjoint(HEAT_INPUTS):
             state -= {"temperature"}
         if model.phase == "liquid" and state:
@@ -108,7 +110,7 @@ def _check_complete(posed: Definition, choices: tuple[Choice, ...]) -> None:
     known = set(posed.known)
     if "pumping_hours" in known:
         known.add("hours")
-    if posed.duty and None not in posed.duty.efficiency:
+    if posed.pump_curve or (posed.duty and None not in posed.duty.efficiency):
         known.add("efficiency")
     begun = (each for each in posed.model.optional_choices if known.intersection(names_in(each)))
     if missing := [gap for choice in (*choices, *begun) if (gap := _missing(choice, known))]:
@@ -141,6 +143,8 @@ def overridden(posed: Definition) -> dict[str, str]:
             found[name] = ", because every size of the catalogue has its own"
     if posed.duty and None not in posed.duty.efficiency:
         found["efficiency"] = ", because every row of duty has its own"
+    if posed.pump_curve:
+        found["efficiency"] = ", because pump_curve has its own"
     return found
 
 

@@ -9,6 +9,7 @@ capital recovery factor. docs/methods.md adds the optional terms; docs/validatio
 """
 
 from ..inputs import subjects
+from ..inputs.variable import ATMOSPHERE
 from .base import COSTS, EXTRAS, FRICTION_LAWS, GROWTH, HAZEN_WILLIAMS, Definition, Model
 from .ground import check_ground, with_schedule
 from .recipe import Recipe
@@ -18,7 +19,13 @@ from .refusals import check_whole_life
 def _recipe(posed: Definition) -> Recipe:
     from . import duty, liquids
     from .assembly import add_losses, add_rates, assemble
+    from .loss_lines import loss_recipe
+    from .pump_recipe import pump_recipe
 
+    if posed.pump_curve:
+        return pump_recipe(posed)
+    if posed.pays_for_losses:
+        return loss_recipe(posed)
     varies = posed.has_periods
     recipe = liquids.start_liquid(posed, "first_flow" if varies else "flow")
     if varies:
@@ -45,7 +52,8 @@ LIFECYCLE = Model(
     recipe=_recipe,
     check=_check,
     rivals_rules=True,
-    tables=("duty", "profile"),
+    tables=("duty", "profile", "pump_curve"),
+    own_defaults={"suction_pressure": ATMOSPHERE},
     frictions=(*FRICTION_LAWS, HAZEN_WILLIAMS),
     subjects=(
         subjects.PIPE,
@@ -59,6 +67,9 @@ LIFECYCLE = Model(
         subjects.PRICES,
         subjects.FINANCE,
         subjects.PRESSURES,
+        subjects.PUMP_SETS,
+        subjects.SUCTION,
+        subjects.TURBINE,
         subjects.AGEING,
         *subjects.WHOLE_LIFE,
     ),

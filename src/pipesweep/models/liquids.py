@@ -1,7 +1,7 @@
 """The parts of a recipe that all liquid lines share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 from pipesweep_kernels.machine.formulas import copy, plus_product, product, quotient, smallest
@@ -81,12 +81,17 @@ def add_pressures(recipe: Recipe, posed: Definition) -> None:
         recipe.add(plus_product("static_head", "rise", "delivery_head", "one"))
     else:
         recipe.add(copy("rise", "static_head"))
+    add_loss_limits(recipe, given)
+
+
+def add_loss_limits(recipe: Recipe, given: Set[str], *others: str) -> None:
+    """`others` are further rows that the head loss may not exceed."""
     if "max_pressure_drop" in given:
+        recipe.add(quotient("head_of_drop", "max_pressure_drop", "weight"))
+        others += ("head_of_drop",)
+    if others:
         recipe.rows["max_head_loss"] = "given_head_loss"
-        recipe.add(
-            quotient("head_of_drop", "max_pressure_drop", "weight"),
-            smallest("max_head_loss", "given_head_loss", "head_of_drop"),
-        )
+        recipe.add(smallest("max_head_loss", "given_head_loss", *others))
     if "max_head_gradient" in given:
         recipe.add(
             product("pressure_of_gradient", "max_head_gradient", "weight"),

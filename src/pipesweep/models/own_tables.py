@@ -31,6 +31,12 @@ TABLES = {
         "elevation [m]=Z",
         "Give each link its length and elevation in the table.",
     ),
+    "pump_curve": OwnTable(
+        "pump_reading",
+        "flow, head and efficiency of one pump, in place of efficiency",
+        "head [ft]=TDH",
+        "Its pump gives the head that the design needs. Give efficiency.",
+    ),
 }
 # Settings that are off unless they are given, and that a study records only then.
 OPTIONS = ("class_by_reach", "speed_drive", "drive")

@@ -10,8 +10,11 @@ _OF_THE_LAYERS = frozenset(["insulation_thickness", "surface_coefficient", "buri
 
 def check_whole_life(posed: Definition) -> None:
     given = posed.given
-    if "pump_life" in given and "pump_price" not in given:
-        raise InputError("pump_life needs pump_price. Give that too, or leave pump_life out.")
+    if "pump_life" in given and given.isdisjoint(("pump_price", "price_per_pump")):
+        cure = "Give that too, or leave pump_life out."
+        if "price_per_pump" in posed.model.inputs:
+            cure = "Give that or price_per_pump, or leave pump_life out."
+        raise InputError(f"pump_life needs pump_price. {cure}")
     if "carbon_price" in given and "emissions" in posed.absent_outputs:
         raise InputError(
             "carbon_price has no emissions to price. Give pipe_carbon or energy_carbon, or leave "

@@ -1,5 +1,10 @@
 """The part of a recipe for the trench, salvage and carbon, and for each part of the cost."""
 
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
 from pipesweep_kernels.machine.formulas import copy, either, product, quotient, weighted_sum
 from pipesweep_kernels.machine.steps import Step, sequence
 from pipesweep_kernels.sizing import coefficients as co
@@ -7,6 +12,7 @@ from pipesweep_kernels.sizing import whole_life as kernels
 from pipesweep_kernels.sizing.line import Line
 from pipesweep_kernels.sizing.rising import Term, amount_at_bore
 
+from ..common.errors import InputError
 from .base import Definition
 from .heat import add_heat, insulation_prices
 from .recipe import Recipe
@@ -25,8 +31,21 @@ def add_whole_life(recipe: Recipe, posed: Definition) -> None:
         ]
         rate = "own_pipe_rate" if "lifetime" in posed.listed else "pipe_rate"
         recipe.terms.append(Term("laying_cost", kernels.laying, rate=rate))
+    if "price_per_pump" in posed.given:
+        _add_pump_sets(recipe)
     _add_carbon(recipe, posed)
     add_heat(recipe, posed)
+
+
+def _add_pump_sets(recipe: Recipe) -> None:
+    recipe.add(product("price_of_pumps", "pumps", "price_per_pump"), kernels.pump_set_rate)
+    recipe.terms.append(Term("pump_set_cost", kernels.pump_sets, rate="pump_set_rate"))
+    recipe.checks.append(check_whole_pumps)
+
+
+def check_whole_pumps(values: Mapping[str, Any]) -> None:
+    if np.any(np.mod(values.get("pumps", 1.0), 1) > 0):
+        raise InputError("pumps must be a whole number. Round it.")
 
 
 def _add_pipe_rate(recipe: Recipe, posed: Definition) -> None:
@@ -94,7 +113,8 @@ def add_cost_parts(recipe: Recipe, posed: Definition, line: Line) -> list[str]:
         _sum("price_of_a_metre", *prices),
         product("pipe_investment", "installed_length", "price_of_a_metre"),
         weighted_sum("price_a_watt", {"pump_price": 1e-3}),
-        product("pump_investment", "price_a_watt", "power"),
+        product("price_of_power", "price_a_watt", "power"),
+        _sum("pump_investment", "price_of_power", *["price_of_pumps"] * ("pump_set_cost" in terms)),
         product("pipe_capital_cost", "own_charge", "pipe_investment"),
         product("pump_capital_cost", "capital_charge", "pump_investment"),
         product("replacement_cost", "replacements", "pump_capital_cost"),

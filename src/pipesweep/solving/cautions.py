@@ -10,6 +10,7 @@ import numpy as np
 
 from pipesweep_kernels.machine.program import dtype_of
 from pipesweep_kernels.sizing import cautions as bits
+from pipesweep_kernels.sizing.pump_line import FAR_FROM_BEST
 
 from ..inputs.flags import FLAGS
 from ..models.cautions import head_can_warn
@@ -30,6 +31,7 @@ CAUTIONS = {
     "would_boil": bits.WOULD_BOIL,
     "cools": bits.COOLS,
     "condenses": bits.CONDENSES,
+    "far_from_best": FAR_FROM_BEST,
 }
 _BYTES = {"status": {name: flag.mask for name, flag in FLAGS.items()}, "cautions": CAUTIONS}
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from pipesweep_kernels.flags import INFEASIBLE
 
-from ..inputs.variables import INPUTS, LIMITS, Is, inputs_that
+from ..inputs.variables import HUGE, INPUTS, LIMITS, Is, inputs_that
 from ..models.problem import Problem
 
 CANNOT_CARRY = "flow"  # in place of a limit's name: the pipe is choked, or has no bore left
@@ -22,6 +22,8 @@ _SCAN = np.geomspace(1e-4, 1e2, 256)
 def loosened(values: Mapping[str, Any], limits: Iterable[str]) -> dict[str, Any]:
     """The values with these limits out of reach, and the sizes' own ratings with the rating."""
     loose = {n: INPUTS[n].low if n.startswith("min_") else INPUTS[n].high for n in limits}
+    if "npsh_required" in loose:
+        loose["npsh_required"] = -HUGE  # even a pump that needs none may not be fed
     if RATING in loose:
         loose[_LISTED_RATING] = loose[RATING]
     return {name: loose.get(name, value) for name, value in values.items()}

@@ -15,6 +15,7 @@ from .network import NETWORK
 from .pipe import PIPE
 from .pressures import PRESSURES
 from .prices import PRICES
+from .pumps import PUMP_SETS, SUCTION, TURBINE
 from .route import ROUTE
 from .stations import STATIONS
 from .whole_life import CARBON, PRICE_PARTS, RENEWAL
@@ -26,6 +27,7 @@ SUBJECTS = (
     FRICTION,
     ROUTE,
     ENERGY,
+    PUMP_SETS,
     PRICES,
     PRICE_PARTS,
     FINANCE,
@@ -36,6 +38,8 @@ SUBJECTS = (
     FLOW_OR_LOAD,
     PIPE,
     PRESSURES,
+    SUCTION,
+    TURBINE,
     AGEING,
     GAS_FLOW,
     STATIONS,

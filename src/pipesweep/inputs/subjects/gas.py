@@ -92,9 +92,9 @@ GAS_FLOW = Subject(
     ),
     absolute(
         "suction_pressure",
-        "absolute pressure at the compressor's suction",
+        "absolute pressure at the suction",
         short="suction pressure",
-        traits=Is.STATE | Is.DRIVE,
+        traits=Is.STATE | Is.DRIVE | Is.ONE_PHASE | Is.SUCTION,
     ),
     number(
         "compressor_stages",
