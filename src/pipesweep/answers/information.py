@@ -81,7 +81,7 @@ def wrong_parts(result: Result, k: int) -> list[str]:
         is_wrong = is_risky | (savings > _WRONG * result.value("robust_cost"))
     sides = np.where(is_wrong, np.nan_to_num(np.sign(best - bought), nan=2), 0)
     runs: list[list[int]] = []
-    for j in np.flatnonzero((shares > 0) & (sides != 0)):
+    for j in np.flatnonzero((shares > 0) & (sides != 0)).tolist():
         last = runs[-1][-1] if runs else None
         if last is None or sides[last] != sides[j] or shares[last + 1 : j].sum() > _BRIDGED:
             runs.append([])

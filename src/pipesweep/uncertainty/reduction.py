@@ -169,7 +169,8 @@ class Reduction:
         return results | counts
 
     def _indices(self, sums: np.ndarray) -> dict[str, np.ndarray]:
-        experiment, results = self.experiment, {}
+        experiment = self.experiment
+        results: dict[str, np.ndarray] = {}
         if not experiment.swaps:
             return sliced_indices(experiment, self.points)
         parts = [sums[name] for name in sums.dtype.names or () if name.endswith("effects")]

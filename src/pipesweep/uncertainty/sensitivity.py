@@ -108,7 +108,8 @@ def _jackknifed(
 
 def indices(experiment: Experiment, sums: np.ndarray, centres: np.ndarray) -> dict[str, np.ndarray]:
     """One output's indices from its `sum_effects`."""
-    inputs, found = len(experiment.factors), {}
+    inputs = len(experiment.factors)
+    found: dict[str, np.ndarray] = {}
     estimates = _jackknifed(experiment, lambda x: _estimate(x, inputs), sums, centres)
     for suffix, array in estimates.items():
         first, total, pairs = np.split(array, [inputs, 2 * inputs], axis=1)
