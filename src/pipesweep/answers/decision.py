@@ -99,9 +99,9 @@ def _at_one_point(result: Result) -> list[str]:
     lines = [
         f"Buy {pipe}. Its expected cost, {to_its_error(result, 'robust_cost', 'total_cost')}, is "
         f"the least of any {'size' if voice.sizes else 'bore'}{among * limited}.",
-        *sampling_error(result),
         *what_decided(result),
         *_cannot_carry(result),
+        *sampling_error(result),
         *(_how_sure_of_size if voice.sizes else _how_sure_of_bore)(result),
     ]
     if limited:
