@@ -55,7 +55,7 @@ def model_section(model):
         ("defaults", ", ".join(defaults)),
         ("from a named `fluid`", names(model.fluid_properties)),
         *(("optional", ways(choice)) for choice in model.optional_choices),
-        ("optional", names(optional) + ", `duty`" * model.takes_duty),
+        ("optional", names(optional) + "".join(f", `{name}`" for name in model.tables)),
         ("limits", names(name for name in model.inputs if INPUTS[name].is_limit)),
         ("friction laws, default first", names(model.frictions)),
         ("outputs", names([*model.outputs, "status"])),

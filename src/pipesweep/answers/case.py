@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from ..common.text import percent, share
 from ..inputs.variables import ATMOSPHERE, LIMITS, OUTPUTS
+from ..models.ground import nominal_sizes
 from ..models.problem import Problem
 from ..solving.cautions import raised
 from ..solving.limits import CANNOT_CARRY, RATING, limits_broken, loosened
@@ -18,10 +20,16 @@ from .warnings import meaning
 from .wording import capitalised
 
 _EITHER_SIDE = np.array([1 - 1e-5, 1 + 1e-5])
+BY_REACH = ", with weaker classes where they hold"
+_OF_THE_STRONGEST = "Velocity and friction are those of the strongest class."
+_AS_SCHEDULES = (
+    "Each row is the cheapest schedule of that class and the weaker ones of its size; or, if none "
+    "holds, that class throughout."
+)
 
 
 def case_answer(case: Case, voice: Voice) -> Answer:
-    return gather((_headline, _design_flow, _outputs, _sizes, _warnings), case, voice)
+    return gather((_headline, _design_flow, _ground, _outputs, _sizes, _warnings), case, voice)
 
 
 def _headline(case: Case, voice: Voice) -> Answer:
@@ -40,6 +48,7 @@ def _headline(case: Case, voice: Voice) -> Answer:
         near = close_sizes(case.problem, case.values, int(found["size"]))
         others = ", ".join(map(voice.size, near)) or "no other size"
         lead = f"Cheapest size: {voice.size(found['size'])}, bore {bore}"
+        lead += BY_REACH * case.problem.class_by_reach
         return Answer(lead, [f"{within}: {others}"])
     low, high = (voice.amount("diameter", found[f"diameter_{end}"]) for end in ("low", "high"))
     band = f"{low} to {high}" if low != high else f"only {low}"
@@ -83,12 +92,21 @@ def _design_flow(case: Case, voice: Voice) -> Answer:
     return Answer(lines=[said])
 
 
+def _ground(case: Case, voice: Voice) -> Answer:
+    if not case.problem.profile:
+        return Answer()
+    from .ground import ground_answer
+
+    return ground_answer(case.problem, case.values, case.pipe, voice)
+
+
 def _outputs(case: Case, voice: Voice) -> Answer:
     if math.isnan(case.answer["diameter"]):
         return Answer()
     caption = f"For {voice.stated('length', case.input('length'))} of line"
     values = {name: case.answer[name] for name in case.problem.told if name in case.answer}
-    return Answer(tables=[value_table(caption, values, voice, period_note(case.problem))])
+    notes = [period_note(case.problem), _OF_THE_STRONGEST * case.problem.class_by_reach]
+    return Answer(tables=[value_table(caption, values, voice, " ".join(filter(None, notes)))])
 
 
 def _sizes(case: Case, voice: Voice) -> Answer:
@@ -100,7 +118,8 @@ def _sizes(case: Case, voice: Voice) -> Answer:
 def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voice) -> Table:
     """The winner, its neighbours, its nearest allowed rivals and the cheapest; or all sizes."""
     usual = [loss] if (loss := problem.model.usual_loss) else COST_PARTS
-    names = ["diameter", "velocity", *(problem.shown or usual), "total_cost"]
+    shown = ["head" if name == "governing_chainage" else name for name in problem.shown]
+    names = ["diameter", "velocity", *dict.fromkeys(shown or usual), "total_cost"]
     solved, broken = solve_sizes(problem, values, names)
     costs = solved["total_cost"]
     is_shown = ~(np.abs(np.arange(costs.size) - winner) > NEIGHBOURS)
@@ -110,6 +129,8 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
         is_shown[close_sizes(problem, values, int(winner))] = True
         is_shown[_allowed_rivals(costs, broken, int(winner))] = True
         least = costs[int(winner)]
+    if problem.class_by_reach and not math.isnan(winner):
+        is_shown = _nominal_rivals(problem, int(winner))
 
     def remark(k: int) -> str:
         excess = str(excess_cell(costs[k] / least - 1)) if least else ""
@@ -117,7 +138,18 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
 
     sizes = np.flatnonzero(is_shown)
     figures = [voice.column(name, solved[name][sizes]) for name in names]
-    return size_table(sizes, figures, list(map(remark, sizes.tolist())), voice)
+    table = size_table(sizes, figures, list(map(remark, sizes.tolist())), voice)
+    return replace(table, note=_AS_SCHEDULES) if problem.class_by_reach else table
+
+
+def _nominal_rivals(problem: Problem, winner: int) -> np.ndarray:
+    """The winner, and the strongest class of the sizes around it, which stands for all theirs."""
+    assert problem.catalogue
+    groups = nominal_sizes(problem.catalogue)
+    ratings = np.nan_to_num(problem.catalogue.by_size["pressure_rating"], nan=math.inf)
+    own = next(k for k, group in enumerate(groups) if winner in group)
+    near = [group for k, group in enumerate(groups) if 0 < abs(k - own) <= NEIGHBOURS]
+    return np.isin(range(ratings.size), [winner, *(max(x, key=ratings.__getitem__) for x in near)])
 
 
 def _allowed_rivals(costs: np.ndarray, broken: Mapping[str, np.ndarray], winner: int) -> list[int]:

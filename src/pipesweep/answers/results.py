@@ -8,6 +8,7 @@ import xarray as xr
 from ..studies.study import Study
 from . import grid, network, sampled
 from .answer import Answer, gather
+from .ground_of_results import ground_of, ground_of_winner
 from .result import Result
 from .variants import merged_warnings, parts_of, variants_answer
 
@@ -15,9 +16,9 @@ from .variants import merged_warnings, parts_of, variants_answer
 def answer_of(result: Result) -> Answer:
     """All that a result says, but for the doubts about its inputs."""
     if result.study.variants:
-        return variants_answer(result, answer_of)
+        return variants_answer(result, answer_of) + ground_of_winner(result)
     kind = network if result.voice.of_network else sampled if result.is_sampled else grid
-    return gather(kind.SECTIONS, result)
+    return gather((*kind.SECTIONS, ground_of), result)
 
 
 def alerts(data: xr.Dataset, summary: Mapping[str, Any], study: Study | None = None) -> list[str]:

@@ -14,6 +14,7 @@ from ..models.problem import SIZE_AXIS
 from ..solving.variants import ALTERNATIVE_AXIS, KIND, At, each_variant, label_of, size_names
 from ..studies.best import allowed_cost, best, cost_name
 from .answer import Answer, Cell, Column, Table
+from .case import BY_REACH
 from .result import Result
 from .tables import first_of
 from .voice import Voice, count_column, excess_cell, share_cell
@@ -93,9 +94,10 @@ def winners(result: Result) -> Answer:
     data = result.data
     if SIZE_AXIS in data[cost_name(data)].dims:  # in an `evaluate`, each enters with its best size
         data = best(data.chunk() if data.nbytes > 8 * _POINTS_AT_ONCE else data, SIZE_AXIS)
+    by_reach = {x.at[axis] for x in result.study.variants if x.study.problem.class_by_reach}
     is_one_case = data[cost_name(data)].size == data.sizes[axis]
     return (
-        _one_case(data, axis, result.voice)
+        _one_case(data, axis, result.voice, by_reach)
         if is_one_case
         else _many_cases(data, axis) + _each_case(data, axis, result.voice)
     )
@@ -105,7 +107,7 @@ def _kept(data: xr.Dataset) -> xr.Dataset:
     return data[[n for n in (cost_name(data), "status", "infeasible_count") if n in data]]
 
 
-def _one_case(data: xr.Dataset, axis: str, voice: Voice) -> Answer:
+def _one_case(data: xr.Dataset, axis: str, voice: Voice, by_reach: set[str]) -> Answer:
     cost = str(cost_name(data))
     costs, names = allowed_cost(data).values.ravel(), [plain(x) for x in data[axis].values]
     order = np.argsort(costs, kind="stable")
@@ -124,6 +126,7 @@ def _one_case(data: xr.Dataset, axis: str, voice: Voice) -> Answer:
         bores = data[bore].values.ravel()
         columns.append(voice.column("diameter", bores[order]))
         pipe += f", bore {voice.amount('diameter', bores[first])}"
+    pipe += BY_REACH * (data[axis].values[first] in by_reach)
     above: list[Cell] = [
         "infeasible" if np.isnan(costs[k]) else excess_cell(excess[k]) for k in order
     ]

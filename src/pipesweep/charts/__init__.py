@@ -12,6 +12,7 @@ if TYPE_CHECKING:  # for editors, which do not run __getattr__
     from .choices import regret as regret
     from .cost_curve import cost as cost
     from .design_curves import design as design
+    from .long_section import section as section
     from .maps import map as map
     from .moody_diagram import moody as moody
     from .network import grade as grade
@@ -33,9 +34,11 @@ class Kind(NamedTuple):
     reported: Literal["case", "sweeps", "all", ""]
     statistic: str = ""  # of the samples, which the report needs in order to draw it
     of_network: bool = False
+    table: str = ""  # which the study must have, for the report to draw it
 
 
 KINDS = {  # in the order of the report
+    "section": Kind("long_section", "case", table="profile"),
     "cost": Kind("cost_curve", "case"),
     "distribution": Kind("spread", "case", "total_cost_histogram"),
     "sobol": Kind("sensitivity", "case", "total_cost_sobol_first"),

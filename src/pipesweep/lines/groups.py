@@ -10,15 +10,15 @@ from ..catalogue.sizes import Catalogue
 from ..common.errors import InputError
 from ..common.text import count_of
 from ..inputs.checks import Value, checked, is_uncertain
-from ..inputs.routing import HEADS, routed
-from ..inputs.variable import Choice, names_in, one_of
+from ..inputs.routing import routed
+from ..inputs.variable import Choice, names_in
 from ..inputs.variables import FLOWS, INPUTS, OUTPUTS, Is, inputs_that
 from ..models.base import HAZEN_WILLIAMS, Model
 from ..models.consistency import check_known
 from ..models.own_tables import AMONG_INPUTS, TABLES
 from ..models.posing import with_fittings
 from ..studies.document import read_study_problem
-from ..studies.overriding import not_replaced
+from ..studies.overriding import AS_HEADS, not_replaced
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, require_filled
 from ..tables.statements import IGNORE
@@ -26,7 +26,6 @@ from ..tables.table import Table
 from .line_list import Group
 from .phases import PROPERTIES, STATE, Kind, in_rows
 
-_AS_HEADS = tuple(one_of(*pair) for pair in HEADS.items())
 _OF_ONE_PHASE = inputs_that(Is.PROPERTY | Is.ONE_PHASE)
 _MAY_BE_EMPTY = inputs_that(Is.STATE | Is.SPARSE)
 _FLOW_CURES = {
@@ -120,7 +119,7 @@ class Joiner:
         cells = {name: x.values[rows] for name, x in self.read.items() if kind.takes(name)}
         own = {name: values for name, values in cells.items() if not np.isnan(values[0])}
         self._refuse_rivals(rows, own, model.choices + model.choices_if_priced)
-        choices = model.choices + model.choices_if_priced + _AS_HEADS
+        choices = model.choices + model.choices_if_priced + AS_HEADS
         self._note_idle(rows, kind, own)
         settings, inputs = self.study.of_kind(kind)
         stated = not_replaced(inputs, own, choices)

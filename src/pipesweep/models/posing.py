@@ -175,7 +175,7 @@ def _outputs(posed: Definition, asked: tuple[str, ...] | None) -> tuple[str, ...
     if posed.task == "evaluate":
         offered = [name for name in offered if name not in BAND]
     for name in asked or ():
-        if name == "reach_size" and posed.class_by_reach:  # a result always has it
+        if name == "reach_size" and posed.class_by_reach and sized:  # a result always has it
             continue
         if not (name == "size" and posed.catalogue):  # in evaluate, size is the axis
             choose(f"output of {posed.task} with this model", name, offered)

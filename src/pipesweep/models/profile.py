@@ -58,6 +58,12 @@ class Profile:
         levels, shares = self.elevation, (self.chainage - self.chainage[0]) / self.length
         return Ground(Hull.of(levels[1:-1], shares[1:-1]), Hull.of(-levels[::-1], -shares[::-1]))
 
+    @property
+    def corners(self) -> np.ndarray:
+        """The positions of those points, and of the ends."""
+        shares = np.concatenate([self.ground.summits.shares, -self.ground.dips.shares, [0, 1]])
+        return np.unique(np.searchsorted((self.chainage - self.chainage[0]) / self.length, shares))
+
     def describe(self) -> dict[str, Any]:
         """The table as JSON data, from which `read_profile` makes it again."""
         described = Described(self._columns())

@@ -97,6 +97,8 @@ def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
     for own_study in (study, *study.get("variants", {}).values()):
         for key in ("file", "nodes"):  # a whole EPANET file, which the result's attributes keep
             own_study.get("loops", {}).pop(key, None)
+        if (points := len((own_study.get("profile") or {}).get("chainage", ()))) > MOST_LINKS:
+            own_study["profile"] = f"{points:,} points, which the result's attributes list"
     return {
         "overall": overall,
         "case": case,

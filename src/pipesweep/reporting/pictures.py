@@ -64,6 +64,8 @@ def pictures_of(whole: View, point: View | None, at: At) -> list[Picture]:
 def _has_case_for(kind: charts.Kind, point: View) -> bool:
     if isinstance(point, NetworkView):
         return point.case().has_design
+    if kind.table:
+        return kind.table in point.study.problem.tables
     if not kind.statistic:
         return True
     is_stored = kind.statistic in point.data

@@ -26,6 +26,15 @@ class Case:
     cautions: float
     currency: str | None = None
 
+    @property
+    def pipe(self) -> float:
+        """Its position in the catalogue, or its bore if there is none."""
+        if not self.problem.catalogue or "size" in self.answer:
+            return self.answer.get("size", self.answer["diameter"])
+        columns = self.problem.by_size.items()
+        alike = [(x == self.values[name]) | np.isnan(x) for name, x in columns]
+        return float(np.all(alike, axis=0).argmax())
+
     def input(self, name: str) -> float:
         return self.values[name] if name in self.values else self.problem.defaults[name]
 
@@ -55,6 +64,8 @@ def close_sizes(problem: Problem, values: Mapping[str, Any], winner: int) -> np.
     costs, status = solved["total_cost"], solved["status"]
     tolerance = {**problem.defaults, **values}["cost_tolerance"]
     close = (costs <= (1 + tolerance) * costs[winner]) & (status & INFEASIBLE == 0)
+    if problem.class_by_reach:  # a stronger class that is not laid gives the same main
+        close &= costs != costs[winner]
     return np.setdiff1d(np.flatnonzero(close), winner)
 
 

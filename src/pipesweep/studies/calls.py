@@ -21,6 +21,7 @@ from ..solving.lazy import solve_lazily
 from ..solving.signatures import lists_inputs
 from .cases import materials_of, paired, read_input
 from .named_axes import has_named_axes, read_named_keywords
+from .reach_sizes import REACH_SIZE, count_reaches, reach_attrs, reach_variable
 from .stacking import solve_variants
 from .study import Study, pose_keywords, with_sizes
 
@@ -36,6 +37,7 @@ def optimize(*, workers: int | None = None, **keywords: Unpack[Keywords]) -> xr.
     NumPy, DataArrays broadcast by name, and dask-backed ones give a lazy result. `workers`
     defaults to the cores that the process may use. `fluid` names a liquid or gas, `fittings` takes
     counts by name, and `duty` rows of share, flow_factor and energy_price_factor.
+    `profile` is a table of chainage and elevation, which replaces length and static_head.
     `alternatives` and `scenarios` map names to inputs of their own, and become axes.
     docs/reference.md lists the outputs.
 
@@ -156,6 +158,9 @@ def _labelled(study: Study, outputs: dict[str, xr.Variable]) -> xr.Dataset:
                 f"An input has an axis named {name!r}, which is an output. Rename the axis."
             )
         variable.attrs = attrs_of(name, problem)
+    if any(count_reaches(each.problem) for each in study.each) and not cases.is_lazy:
+        outputs[REACH_SIZE] = reach_variable(study, outputs["size"])
+        outputs[REACH_SIZE].attrs = reach_attrs(problem)
     coords, attrs = input_coords(cases, study.varied, outputs), study_attrs(study.to_dict())
     if study.variants:
         coords |= {axis: (axis, np.array(x, object)) for axis, x in study.named_axes.items()}

@@ -8,26 +8,34 @@ from typing import Any
 from pipesweep_kernels.machine.program import dtype_of
 
 from ..common.scratch import Scratch
-from ..engine.blocks import Region
+from ..engine.blocks import Region, cut_all
+from ..models.profile import REACH_AXIS
 from ..solving.cautions import watched
 from ..solving.datasets import attrs_of
+from .reach_sizes import REACH_SIZE, count_reaches, reach_attrs, reach_sizes
 from .solver import Field, Results, Solver
 from .study import Study
 from .summary import note_block
 
 BLOCK_POINTS = 2**20
+_REACHES_A_BLOCK = 2**22
 
 
 class SweptLine(Solver):
     def __init__(self, study: Study, block_points: int = BLOCK_POINTS) -> None:
         super().__init__(study)
         problem, self.grid, self._scratch = study.problem, study.grid(), Scratch()
+        reaches = count_reaches(problem)
+        block_points = min(block_points, _REACHES_A_BLOCK // max(reaches, 1))
         self.plan = self.grid.plan(study.block_points or block_points)
         self.fields = {
             name: Field((), attrs_of(name, problem), axes)
             for name, axes in self.grid.output_axes.items()
             if name not in study.axes or name not in study.varied
         }
+        if reaches:
+            self.fields[REACH_SIZE] = Field((REACH_AXIS,), reach_attrs(problem))
+            self.axes[REACH_AXIS] = reaches
         watching = problem.with_outputs(*watched(problem, self.grid.values))
         self._watching = dataclasses.replace(self.grid, problem=watching)
 
@@ -48,7 +56,11 @@ class SweptLine(Solver):
             for name, grid in (grids | dict.fromkeys(stored, self.grid)).items()
         }
         self.grid.solve_block(tile, out)
-        return {name: out[name] for name in (*stored, "cautions")}
+        results = {name: out[name] for name in (*stored, "cautions")}
+        if REACH_SIZE in wanted and REACH_SIZE in self.fields:
+            values = cut_all(self.grid.values, tile)
+            results[REACH_SIZE] = reach_sizes(self.grid.problem, values, out.get("size"))
+        return results
 
     def note(self, results: Results) -> dict[str, Any]:
         outputs = (*self.grid.output_axes, "cautions")
