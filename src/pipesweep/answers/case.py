@@ -14,6 +14,7 @@ from ..solving.cautions import raised
 from ..solving.limits import CANNOT_CARRY, RATING, limits_broken, loosened
 from ..solving.one_case import Case, close_sizes, solve_sizes
 from .answer import Answer, Table, gather
+from .pumps import pump_faults, why_none_suits
 from .tables import COST_PARTS, NEIGHBOURS, size_table, value_table
 from .voice import Voice, excess_cell
 from .warnings import meaning
@@ -40,7 +41,8 @@ def _headline(case: Case, voice: Voice) -> Answer:
     bore = voice.amount("diameter", found["diameter"])
     if case.problem.task == "evaluate":
         if math.isnan(found["total_cost"]):
-            return Answer(f"A diameter of {bore} cannot carry the flow")
+            why = "does not suit the pump" if case.problem.pump_curve else "cannot carry the flow"
+            return Answer(f"A diameter of {bore} {why}")
         cost = voice.amount("total_cost", found["total_cost"])
         return Answer(f"Total cost: {cost} at a diameter of {bore}")
     within = f"Within {percent(case.input('cost_tolerance'))} of its cost"
@@ -57,6 +59,8 @@ def _headline(case: Case, voice: Voice) -> Answer:
 
 def _why_infeasible(case: Case, voice: Voice) -> str:
     problem = case.problem
+    if why := why_none_suits(problem, case.values, voice):
+        return f"Infeasible: {why}"
     limits = [f"{n} {voice.stated(n, case.values[n], 4)}" for n in LIMITS if n in case.values]
     if "pressure_rating" in problem.listed:
         limits.append("its own pressure rating")
@@ -81,6 +85,8 @@ def _design_flow(case: Case, voice: Voice) -> Answer:
     if not problem.has_periods or math.isnan(found["diameter"]):
         return Answer()
     flow = found["velocity"] * math.pi / 4 * found["diameter"] ** 2
+    if problem.pump_curve:
+        flow = float(problem.with_outputs("needed_flow").solve(case.values)["needed_flow"])
     said = f"Design flow: {voice.amount('flow', flow)}"
     growth = case.values.get("flow_growth", 0.0)
     if growth > 0:
@@ -118,8 +124,10 @@ def _sizes(case: Case, voice: Voice) -> Answer:
 def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voice) -> Table:
     """The winner, its neighbours, its nearest allowed rivals and the cheapest; or all sizes."""
     usual = [loss] if (loss := problem.model.usual_loss) else COST_PARTS
-    shown = ["head" if name == "governing_chainage" else name for name in problem.shown]
-    names = ["diameter", "velocity", *dict.fromkeys(shown or usual), "total_cost"]
+    own = [name for name in problem.shown if name not in ("best_flow_ratio", "governing_chainage")]
+    has_head = bool(problem.pump_curve or problem.profile)
+    names = ["diameter", "velocity", *(own or usual), *["head"] * has_head, "total_cost"]
+    faults = pump_faults(problem, values)
     solved, broken = solve_sizes(problem, values, names)
     costs = solved["total_cost"]
     is_shown = ~(np.abs(np.arange(costs.size) - winner) > NEIGHBOURS)
@@ -134,7 +142,7 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
 
     def remark(k: int) -> str:
         excess = str(excess_cell(costs[k] / least - 1)) if least else ""
-        return "cheapest" if k == winner else _breach(broken, k, voice) or excess
+        return "cheapest" if k == winner else faults[k] or _breach(broken, k, voice) or excess
 
     sizes = np.flatnonzero(is_shown)
     figures = [voice.column(name, solved[name][sizes]) for name in names]
@@ -203,6 +211,11 @@ def _bound_size(case: Case, voice: Voice) -> dict[str, str]:
         k, saving = rival(strong if strong.any() else cheaper)
         names = [name for name, where in broken.items() if where[k]]
         said["at_limit"] = f"{_subject(names, voice)} {saving}, but breaks {_them(names)}."
+    if not cheaper.any() and problem.pump_curve:
+        k = int(np.nanargmin(costs))
+        return {
+            "at_limit": f"{voice.size(k)} would cost less, but the pump gives too little in it."
+        }
     return said if cheaper.any() else {}
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # for editors, which do not run __getattr__
     from .network import head as head
     from .network import sweep as sweep
     from .network import tree as tree
+    from .pump_curves import pump as pump
     from .range_bars import ranges as ranges
     from .rule_bars import rules as rules
     from .sensitivity import information as information
@@ -40,6 +41,7 @@ class Kind(NamedTuple):
 KINDS = {  # in the order of the report
     "section": Kind("long_section", "case", table="profile"),
     "cost": Kind("cost_curve", "case"),
+    "pump": Kind("pump_curves", "case", table="pump_curve"),
     "distribution": Kind("spread", "case", "total_cost_histogram"),
     "sobol": Kind("sensitivity", "case", "total_cost_sobol_first"),
     "interactions": Kind("sensitivity", "case", "total_cost_sobol_second"),

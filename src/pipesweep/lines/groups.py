@@ -70,9 +70,13 @@ class SharedInputs:
                 and HAZEN_WILLIAMS not in model.frictions
             ):
                 settings["friction"] = None
+        if self.is_mixed and kind.is_suction:  # a curve is for the lines that pumps feed
+            settings |= {"pump_curve": None, "speed_drive": None}
+            inputs = {n: x for n, x in inputs.items() if n not in ("pumps", "price_per_pump")}
         if self.is_mixed or (kind.fluid is None) != (shared_fluid is None):
             # They are there for other lines, or the list replaces them.
             moot = [name for name in (*STATE, *PROPERTIES) if not kind.takes(name)]
+            moot += kind.of_other_lines
             inputs = {name: value for name, value in inputs.items() if name not in moot}
         inputs |= {n: x for n, x in own.items() if n not in PROPERTIES or kind.takes(n)}
         if self.is_mixed and settings.get("outputs") is not None:
@@ -154,13 +158,15 @@ class Joiner:
         group = Group(rows, problem, values)
         if kind.fluid:  # a refusal then names the line that boils or condenses
             end = next((name for name in values if name.endswith("let_pressure")), "pressure")
+            if problem.is_suction and "suction_pressure" in values and "pressure" not in values:
+                end = "suction_pressure"
             look_up = getattr(kind.fluid, model.phase)
             in_rows(self.table, rows, look_up, values.get("temperature"), group.input(end))
         return group
 
     def _note_idle(self, rows: np.ndarray, kind: Kind, own: Collection[str]) -> None:
         for name, read in self.read.items():
-            if kind.takes(name) or name in (*STATE, *PROPERTIES):
+            if kind.takes(name) or name in (*STATE, *PROPERTIES, "npsh_margin"):
                 continue
             given = rows[np.nan_to_num(read.values[rows]) != 0]
             if name not in FLOWS:
