@@ -146,8 +146,8 @@ def settings_of(study: "Study") -> str:
     ]
     if problem.fluid:
         parts.append(plain(problem.fluid.name, 60))
-    if problem.duty:
-        parts.append(f"duty of {count_of(len(problem.duty.describe()['share']), 'period')}")
+    parts += [table.in_words for table in problem.tables.values()]
+    parts += ["class by reach"] * problem.class_by_reach
     chosen = {"preset": problem.preset, "spacing rule": problem.spacing_rule}
     parts += [f"{key} {name.replace('_', ' ')}" for key, name in chosen.items() if name]
     if study.catalogue:

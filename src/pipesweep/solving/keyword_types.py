@@ -31,6 +31,8 @@ class Inputs(TypedDict, total=False):
     energy_escalation: Any
     billing_factor: Any
     pump_price: Any
+    pumps: Any
+    price_per_pump: Any
     pipe_price: Any
     price_exponent: Any
     reference_diameter: Any
@@ -76,6 +78,9 @@ class Inputs(TypedDict, total=False):
     max_head_gradient: Any
     pressure_rating: Any
     wave_speed: Any
+    npsh_required: Any
+    npsh_margin: Any
+    vapour_pressure: Any
     flow_growth: Any
     roughness_growth: Any
     standard_flow: Any
@@ -107,6 +112,7 @@ class Inputs(TypedDict, total=False):
     max_node_pressure: Any
     margin: Any
     node_demand_factor: Any
+    min_reach: Any
     elbow_90: Any
     elbow_90_threaded: Any
     elbow_90_long_radius: Any
@@ -154,6 +160,11 @@ class Keywords(Inputs, total=False):
     spacing_rule: Any
     fluid: Any
     duty: Any
+    profile: Any
+    pump_curve: Any
+    class_by_reach: Any
+    speed_drive: Any
+    drive: Any
     direct: Any
     fittings: Any
     alternatives: Any
