@@ -20,7 +20,7 @@ _MOST_COMPARISONS = 6
 
 
 def savings(parts: Iterable[tuple[At, Result]]) -> Answer:
-    """One comparison for each scenario. Swept inputs are held mid-sweep, uncertain ones at their median."""
+    """One for each scenario. Swept inputs are held mid-sweep, uncertain ones at their median."""
     groups: dict[tuple, dict[str, Result]] = {}
     for at, part in parts:
         if ALTERNATIVE_AXIS in at and not part.study.network:

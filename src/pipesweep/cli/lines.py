@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("lines", metavar="LINES.csv", help="a CSV or xlsx file; BOOK.xlsx#NAME picks a sheet")
     add("--study", metavar="STUDY.toml", required=True, help="the inputs that all lines share")
-    add_out_file(parser, "a .csv or .xlsx file for the sized lines")
+    add_out_file(parser, "a .csv or .xlsx file for the sized lines; a workbook is copied")
     add_file_units(parser)
     add_columns(parser, "line list")
     add(
@@ -27,11 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    from ..answers.handing_back import hand_back, with_doubts
     from ..answers.lines import TOLD, lines_answer, voice_of
     from ..answers.text import as_text
+    from ..inputs.doubts import recorded
     from ..lines.reading import load_lines
     from ..lines.sizing import joined, sized_table, solve_lines
-    from ..tables.writing import check_table_target, is_workbook, write_tables
+    from ..tables.writing import check_table_target, is_workbook
 
     if options.out is not None:
         check_table_target(options.out, options.overwrite, options.lines, options.study)
@@ -39,7 +41,8 @@ def execute(options: argparse.Namespace) -> None:
         raise InputError(
             "--file-units is for the file of --out. To print US units, use --units us."
         )
-    lines = load_lines(options.lines, options.study, **picks(options))
+    with recorded() as doubts:
+        lines = load_lines(options.lines, options.study, **picks(options))
     solved, system = solve_lines(lines, *TOLD), options.file_units
     voice = voice_of(lines, options.units)
     answer = lines_answer(lines, solved, voice)
@@ -55,6 +58,6 @@ def execute(options: argparse.Namespace) -> None:
             tables["Rules"] = rule_scores(comparison, system)
     text = as_text(answer)
     if options.out is not None:
-        write_tables(tables, options.out, options.overwrite)
+        hand_back(tables, with_doubts(answer, doubts), lines.table, options.out, options.overwrite)
         text += f"\n\nWrote {count_of(len(lines), 'line')} to {options.out}."
     print(text)

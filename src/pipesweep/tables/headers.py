@@ -19,7 +19,7 @@ _UNIT_WORDS = {"unit", "units", "uom", "per", "einheit"}
 
 
 def read_header(sheet: Sheet, vocabulary: Vocabulary) -> tuple[list[str], int]:
-    """The titles, and the position of the first row below them."""
+    """The titles, and the position of the first row below them. Sets `sheet.header_row`."""
     rows, first = sheet.rows, find_header(sheet.rows, vocabulary)[0]
     titles, end = _texts(rows[first]), first + 1
 
@@ -51,6 +51,7 @@ def read_header(sheet: Sheet, vocabulary: Vocabulary) -> tuple[list[str], int]:
             say if any(map(holds_a_number, rows[:first])) else logging.getLogger("pipesweep").info
         )
         tell(above)
+    sheet.header_row = sheet.numbers[first]
     return titles, end
 
 

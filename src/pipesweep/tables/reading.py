@@ -142,4 +142,6 @@ def _from_sheet(sheet: Sheet, vocabulary: Vocabulary) -> Table:
     for position, (title, *cells) in enumerate(by_column, 1):
         if title or cells.count("") < len(cells):
             columns.append(named_column(title or f"column {position}", cells, vocabulary))
-    return Table(sheet.source, vocabulary, columns, sheet.numbers[start:], sheet.delimiter)
+    table = Table(sheet.source, vocabulary, columns, sheet.numbers[start:], sheet.delimiter)
+    table.origin, table.header_row = sheet.origin, sheet.header_row
+    return table

@@ -6,11 +6,14 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
 from ..common.files import without_code_fence
 from .titles import Vocabulary
+
+if TYPE_CHECKING:
+    from .own_marks import Origin
 
 Row = Sequence[Any]
 
@@ -35,6 +38,8 @@ class Sheet:
     rows: list[Row]
     numbers: list[int]  # of the rows, as a spreadsheet shows them
     delimiter: str | None = None
+    origin: "Origin | None" = None  # of a workbook's
+    header_row: int = 0  # the number of its first, once it is found
 
 
 def too_large(source: str) -> InputError:

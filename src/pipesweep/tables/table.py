@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..common.errors import InputError
 from ..inputs.variables import Variable
@@ -14,6 +14,9 @@ from .numerals import decimal_marks, is_blank, is_numeral
 from .problems import Problems, say
 from .statements import BLANK, IGNORE, mapping
 from .titles import ASIDE, Vocabulary, split_title, words_of
+
+if TYPE_CHECKING:
+    from .own_marks import Origin
 
 _CONTROL = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b\x7f-\x9f]")  # would steer a terminal
 
@@ -83,6 +86,8 @@ class Table:
     frame: Any = None  # the DataFrame, if it was one, without the rows that are left out
     section: str = "columns"  # of a study file, where its columns are stated
     accounted: set[int] = field(default_factory=set)  # positions: used, or said not to be
+    origin: "Origin | None" = None  # if it is from a workbook
+    header_row: int = 0  # the number of its first
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -10,7 +10,7 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
@@ -21,10 +21,13 @@ from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.xml.constants import ARC_STYLE, SHEET_MAIN_NS
 
 from ..common.errors import InputError, choose, in_bytes
+from .own_marks import Origin, Span, checksum, read_marks
+from .problems import say
 from .sheets import (
     MOST_CELLS,
     MOST_COLUMNS,
     Percentage,
+    Row,
     Sheet,
     collect,
     find_header,
@@ -55,7 +58,14 @@ def read_workbook(
             warnings.simplefilter("ignore")  # about extensions, which we do not use
             book = _Book(source, content, limit)
         title = _pick(book, name, vocabulary)
-        return book.sheet(title, source if len(book.parts) == 1 else f"{source}, sheet {title!r}")
+        sheet = book.sheet(title, source if len(book.parts) == 1 else f"{source}, sheet {title!r}")
+        earlier = _earlier_results(sheet, title, book.marks.columns)
+        if earlier and title not in book.marks.sheets.values():
+            ours = ", ".join(map(repr, book.marks.sheets.values()))
+            say(f"{sheet.source}: the results of an earlier run are not read, here or in {ours}.")
+        sheet = _without(sheet, earlier, vocabulary)
+        sheet.origin = Origin(content, title, book.marks, earlier)
+        return sheet
     except InputError:
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl each raise their own
@@ -63,6 +73,33 @@ def read_workbook(
             f"{source} is not an xlsx workbook, or is damaged ({type(error).__name__}). "
             "Save it again as .xlsx or CSV."
         ) from None
+
+
+def _earlier_results(sheet: Sheet, title: str, marked: Mapping[str, Span]) -> dict[str, Span]:
+    """By title, the columns that we added and that still have theirs."""
+    found = {}
+    for name, span in marked.items():
+        if span.sheet == title and span.top in sheet.numbers:
+            for text in sheet.rows[sheet.numbers.index(span.top)][span.column - 1 : span.column]:
+                found |= {text: span} if name.endswith(checksum(text)) else {}
+    return found
+
+
+def _without(sheet: Sheet, earlier: Mapping[str, Span], vocabulary: Vocabulary) -> Sheet:
+    """Results are no inputs, but for the bores of a list of lines that is now to be costed."""
+    if not earlier:
+        return sheet
+    spans = dict(earlier)
+    if vocabulary.variables.get("diameter") and "from" not in vocabulary.variables:
+        header = sheet.rows[sheet.numbers.index(min(span.top for span in spans.values()))]
+        bores = [x for x in map(str, header) if vocabulary.recognise(x).name == "diameter"]
+        spans.pop(bores[0] if len(bores) == 1 else "", None)
+
+    def emptied(number: int, row: Row) -> tuple[int, list[Any]]:
+        ours = {span.column for span in spans.values() if number >= span.top}
+        return number, ["" if column in ours else cell for column, cell in enumerate(row, 1)]
+
+    return collect(sheet.source, map(emptied, sheet.numbers, sheet.rows))
 
 
 def _unfolds(source: str, beyond: str) -> InputError:
@@ -103,7 +140,9 @@ class _Book:
         reader.read_workbook()
         self.source, self._archive, self._epoch = source, reader.archive, reader.wb.epoch
         self._strings = [visible(text).strip() for text in reader.shared_strings]
-        self._kinds = _number_kinds(reader.archive)
+        has_styles = ARC_STYLE in reader.archive.namelist()
+        self._kinds = number_kinds(reader.archive.read(ARC_STYLE)) if has_styles else {}
+        self.marks = read_marks(reader.archive.read(reader.parser.workbook_part_name))
         self._limit, self._characters, self._cells = limit, 0, 0
         found = {r.target: s for s, r in reader.parser.find_sheets() if "chartsheet" not in r.Type}
         self.parts = {sheet.name: part for part, sheet in found.items()}
@@ -191,11 +230,9 @@ class _Book:
             sheet.rows[index] = (*row[: column - 1], value, *row[column:])
 
 
-def _number_kinds(archive: zipfile.ZipFile) -> dict[str, str]:
+def number_kinds(xml: str | bytes) -> dict[str, str]:
     """The styles that show a number as a "date" or a "%", by their index."""
-    if ARC_STYLE not in archive.namelist():
-        return {}
-    styles = fromstring(archive.read(ARC_STYLE))
+    styles = fromstring(xml)
     codes = {x.get("numFmtId"): x.get("formatCode") for x in styles.iterfind("{*}numFmts/*")}
     kinds = {}
     for index, style in enumerate(styles.iterfind("{*}cellXfs/*")):
@@ -212,6 +249,7 @@ def _pick(book: _Book, name: str | None, vocabulary: Vocabulary) -> str:
     if name is not None:
         return choose(f"sheet of {book.source}:", name, list(book.parts))
     titles = book.shown or list(book.parts)
+    titles = [title for title in titles if title not in book.marks.sheets.values()] or titles
     scores = dict.fromkeys(titles, 0.0)
     for title in titles if titles[1:] else ():
         rows = book.top(title).rows
