@@ -1,6 +1,7 @@
 from . import charts as charts
 from .answers.decision import describe_decision as describe_decision
 from .batch.exporting import export as export
+from .batch.lines import size_lines as size_lines
 from .batch.networks import size_network as size_network
 from .batch.running import run as run
 from .batch.simulating import simulate as simulate
@@ -11,7 +12,6 @@ from .common.errors import InputError as InputError
 from .common.errors import InputWarning as InputWarning
 from .lines.comparison import compare_rules as compare_rules
 from .lines.rules import rule_diameter as rule_diameter
-from .lines.sizing import size_lines as size_lines
 from .nomographs.sheet import nomograph as nomograph
 from .reporting.page import report as report
 from .solving.friction import friction_factor as friction_factor
