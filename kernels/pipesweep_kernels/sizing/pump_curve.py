@@ -15,6 +15,7 @@ from ..machine.lanes import Block, Lane, Parts, declare_rows, floats_at, lane
 from ..machine.loops import while_any
 from ..machine.simd_math import INF, NAN, at_least, at_most, fma, pick, rough_exp, rough_log
 from ..machine.steps import Step, sequence, step, with_number
+from .ground import Ground
 from .newton import law_is_smooth
 
 declare_rows("pumps system_wall system_minor system_laminar system_reynolds")
@@ -90,7 +91,7 @@ def _start(p: Lane) -> None:
 
 
 @step
-def _load_flow(p: Lane) -> None:
+def load_flow(p: Lane) -> None:
     p.trial_diameter, p.law_flow = p.diameter, p.pumps * p.point_flow
 
 
@@ -106,18 +107,32 @@ def _tangent_system(p: Lane, shift: float) -> None:
 
 
 @step
-def _move(p: Lane) -> None:
+def _loss_of_parabola(p: Lane) -> None:
+    flow = p.point_flow
+    p.line_loss = fma(fma(p.square_term, flow, p.linear_term), flow, p.level_term - p.static_head)
+
+
+@step
+def _up_to_summit(p: Lane) -> None:
+    """Only the share of the loss that lies before the governing point adds to the head."""
+    flow = p.point_flow
+    p.square_term, p.linear_term = p.line_share * p.square_term, p.line_share * p.linear_term
+    p.level_term = p.line_head - fma(p.square_term, flow, p.linear_term) * flow
+
+
+@step
+def _move(p: Lane, smooth_tolerance: float) -> None:
     """Go to the meeting, unless that leaves the bracket or closes it too slowly."""
     flow, met = p.point_flow, p.met_flow
     below, above = pick(met > flow, flow, p.below), pick(met < flow, flow, p.above)
-    move, tolerance = abs(met - flow), pick(law_is_smooth(p), _SMOOTH_TOLERANCE, _TOLERANCE)
-    goes_on = move > tolerance * flow
+    move, tolerance = abs(met - flow), pick(law_is_smooth(p), smooth_tolerance, _TOLERANCE)
+    goes_on = (move > tolerance * flow) & (met > 0.0)
     strays = (met <= below) | (met >= above) | (move > 0.5 * p.last_residual)
     met = pick(goes_on & strays & (above < INF), 0.5 * (below + above), met)
     is_open = p.pending != 0.0
     p.below, p.above, p.last_residual = below, above, move
     p.point_flow = pick(is_open, met, flow)
-    p.law_reynolds = pick(is_open, p.system_reynolds * met, p.law_reynolds)
+    p.law_reynolds = pick(is_open & (met > 0.0), p.system_reynolds * met, p.law_reynolds)
     p.pending = pick(goes_on & (above - below > 1e-14 * flow), p.pending, 0.0)
 
 
@@ -144,14 +159,17 @@ class Curve:
         read = step(_read_off, *self._segments(self.efficiencies))
         return sequence(read, copy(row, "point_value"))
 
-    def operating_point(self, law: Law) -> Step:
+    def operating_point(self, law: Law, ground: Ground | None) -> Step:
         """Write the `point_flow` at full speed, for the `system_` rows and `law_roughness`.
 
         It is 0 if the pump cannot lift the liquid, and may lie beyond an end of the curve.
         """
         meet, shift = self.meet(), _HAZEN_WILLIAMS_SHIFT * (law is HAZEN_WILLIAMS)
         first = fill("point_flow", float(self.flows[self.efficiencies.argmax()]))
-        load = [_load_flow] if law.with_slopes.reads & _load_flow.writes else []
-        round_ = (*load, law.with_slopes, with_number(_tangent_system, shift), meet, _move)
+        load = [load_flow] if law.with_slopes.reads & load_flow.writes else []
+        if ground:  # another point may take over within the last move
+            meet = sequence(_loss_of_parabola, ground.lift, _up_to_summit, meet)
+        move = with_number(_move, _TOLERANCE if ground else _SMOOTH_TOLERANCE)
+        round_ = (*load, law.with_slopes, with_number(_tangent_system, shift), meet, move)
         rounds = while_any("pending", *round_, most=_MOST_ROUNDS)
         return sequence(first, _rough_system, meet, _start, rounds)

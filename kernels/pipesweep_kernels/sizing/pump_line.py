@@ -6,8 +6,8 @@ s² H(flow / s) = head. The cost has corners and gaps along the bore, so the lin
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,15 +18,17 @@ from ..machine.loops import for_each
 from ..machine.simd_math import NAN, at_least, at_most, fma, pick
 from ..machine.steps import Step, sequence, step
 from .coefficients import VELOCITY_HEAD
+from .ground import Ground
 from .known_bore import exceeds, set_breach
 from .line import OVER_LIMIT, OVER_RATING, Line, Trait
 from .loss_equation import taper
 from .losses import Losses
 from .newton import make_trial
 from .periods import head_of, load_period, over_years
-from .pump_curve import Curve
+from .pump_curve import Curve, load_flow
 
-declare_rows("needed_flow pump_flow pump_fault reynolds_a_flow least_good_flow most_good_flow")
+declare_rows("needed_flow pump_flow pump_head pump_fault")
+declare_rows("reynolds_a_flow least_good_flow most_good_flow")
 declare_rows("point_head point_efficiency point_power point_fault point_speed sought_flow")
 declare_rows("period_share year_billed year_drawn escalation mean_power drawn_power charged_power")
 declare_rows(years_fault=0.0, far_surplus=0.0, top_flow=0.0, top_pressure=0.0)
@@ -34,6 +36,7 @@ declare_rows(years_fault=0.0, far_surplus=0.0, top_flow=0.0, top_pressure=0.0)
 TOO_WEAK, OFF_CURVE = 1.0, 2.0  # the values of `pump_fault`
 FAR_FROM_BEST = 8192  # the bit of `cautions`
 LEAST_GOOD, MOST_GOOD = 0.7, 1.2  # of the flow of best efficiency: the usual preferred region
+_OF_THE_HARDEST = {"power": "power", "operating_efficiency": "efficiency", "peak_fault": "fault"}
 _HAIR = 1e-10  # a flow that is met to the search's accuracy is met
 
 
@@ -62,6 +65,11 @@ def _named_system(p: Lane) -> None:
 
 
 @inline
+def _speed_at(p: Lane, flow: float) -> float:
+    return (4 / math.pi) * flow / (p.diameter * p.diameter)
+
+
+@inline
 def _is_far(p: Lane, flow: float) -> bool:
     return (flow < p.least_good_flow) | (flow > p.most_good_flow)
 
@@ -76,7 +84,7 @@ def _at_full_speed(p: Lane) -> None:
 
 @step
 def _operating_flow(p: Lane) -> None:
-    p.flow = pick(p.pump_flow > 0.0, fma(0.0, p.head, p.pumps * p.pump_flow), NAN)
+    p.flow = pick(p.pump_flow > 0.0, fma(0.0, p.pump_head, p.pumps * p.pump_flow), NAN)
 
 
 @step
@@ -156,13 +164,34 @@ def _no_tops(p: Lane) -> None:
 
 
 @step
+def _loss_at_point(p: Lane) -> None:
+    flow, square = p.point_flow, fma(p.system_wall, p.law_friction, p.system_minor)
+    p.line_loss = fma(square, flow, p.system_laminar) * flow
+    p.line_speed = _speed_at(p, p.pumps * flow)
+
+
+@step
+def _peak_at_point(p: Lane) -> None:
+    surge = p.density * p.wall_wave_speed * _speed_at(p, p.pumps * p.point_flow)
+    p.line_peak = fma(p.weight, at_least(at_least(p.point_head, p.delivery_head), -p.rise), surge)
+
+
+@step
 def _keep_tops(p: Lane) -> None:
     """A new pipe passes more than an old one, so its velocity and its surge are higher."""
-    flow = p.pumps * p.point_flow
-    surge = p.density * p.wall_wave_speed * (4 / math.pi) * flow / (p.diameter * p.diameter)
-    highest = at_least(at_least(p.point_head, p.delivery_head), -p.rise)
-    p.top_flow = at_least(p.top_flow, flow)
-    p.top_pressure = at_least(p.top_pressure, fma(p.weight, highest, surge))
+    p.top_flow = at_least(p.top_flow, p.pumps * p.point_flow)
+    p.top_pressure = at_least(p.top_pressure, p.line_peak)
+
+
+@step
+def _ask_year(p: Lane) -> None:
+    years_left = pick(p.asked_year < 0.0, 0.0, at_least(p.later_years - p.asked_year, 0.0))
+    p.law_roughness = fma(-p.roughness_growth, years_left, p.wall) / p.diameter
+
+
+@step
+def _tell_year(p: Lane) -> None:
+    p.asked_loss, p.asked_surge = p.line_loss, p.wall_wave_speed * p.line_speed / p.gravity
 
 
 @step
@@ -173,9 +202,8 @@ def _blended_burden(p: Lane) -> None:
 
 @step
 def _check_pumps(p: Lane) -> None:
-    fastest = (4 / math.pi) * p.top_flow / (p.diameter * p.diameter)
     over = (p.breach == OVER_LIMIT) | (p.breach > OVER_RATING) | (p.pump_fault != 0.0)
-    over |= exceeds(fastest, p.max_velocity)
+    over |= exceeds(_speed_at(p, p.top_flow), p.max_velocity)
     set_breach(p, over, pick(p.breach >= OVER_RATING, OVER_RATING, 0.0))
 
 
@@ -185,104 +213,105 @@ def add_far_from_best(p: Lane) -> None:
     p.cautions = p.cautions + pick(is_far, FAR_FROM_BEST, 0.0)
 
 
-def _system_of(losses: Losses) -> list[Step]:
-    named = [make_trial("diameter"), taper, _named_system]
-    return [_system, *named * losses.named_fittings]
-
-
-def _full_speed(curve: Curve) -> list[Step]:
-    return [curve.head("point_head"), curve.efficiency("point_efficiency"), _at_full_speed]
-
-
-def _slowed(curve: Curve) -> list[Step]:
-    met = [_aim_speed, curve.meet(), _met_if_pumping]
-    return [*met, curve.efficiency("point_efficiency"), _at_its_speed]
-
-
 def _kept(**rows: str) -> list[Step]:
     return [copy(row, f"point_{name}") for row, name in rows.items()]
 
 
-def operating_flow(curve: Curve, losses: Losses) -> list[Step]:
-    """From `diameter` to the `flow` and the `head` of pumps at fixed speed."""
-    found = sequence(*_system_of(losses), curve.operating_point(losses.law))
-    head = sequence(copy("point_flow", "pump_flow"), curve.head("head"))
-    return [sequence(found, *_kept(pump_flow="flow")), head, _operating_flow]
+@dataclass(frozen=True)
+class Pumps:
+    """`periods` has each flow's `period_weight`, with the tariff, and `period_share`, without."""
 
+    curve: Curve
+    losses: Losses
+    ground: Ground | None
+    periods: Mapping[str, np.ndarray] | None
+    has_drive: bool
+    ages: bool
 
-def _over_life(losses: Losses, *year: Step, before: tuple[Step, ...] = ()) -> Step:
-    start = (make_trial("diameter"), *losses.fittings_at_trial(), _open_sums, *before)
-    return sequence(*start, over_years(sequence(*year, _add_year)))
+    def _system(self) -> list[Step]:
+        named = [make_trial("diameter"), taper, _named_system]
+        return [_system, *named * self.losses.named_fittings]
 
+    def _found(self) -> Step:
+        return self.curve.operating_point(self.losses.law, self.ground)
 
-def _at_fixed_speed(
-    curve: Curve, losses: Losses, periods: Mapping[str, np.ndarray] | None, *, ages: bool
-) -> list[Step]:
-    point = [copy("point_flow", "pump_flow"), copy("sought_flow", "needed_flow")]
-    kept = _kept(power="power", operating_efficiency="efficiency", peak_fault="fault")
-    hardest = sequence(*point, *_full_speed(curve), *kept)
-    if periods is None:
-        time = quotient("running_share", "needed_flow", "flow")
-        return [hardest, time, product("mean_power", "power", "running_share")]
-    # Every period of a year is pumped at one point, so only its volume counts.
-    volumes = {
-        row: np.array([periods[row] @ periods["period_flow"]])
-        for row in ("period_weight", "period_share")
-    }
-    year = [_load_year, *_full_speed(curve), _part_time, for_each(volumes, _add_period)]
-    if not ages:
-        return [hardest, _over_life(losses, *year, before=(point[0],))]
-    found = curve.operating_point(losses.law)
-    before = (*_system_of(losses), _no_tops)
-    return [hardest, _over_life(losses, found, *year, _keep_tops, before=before)]
+    def _loss(self) -> Step:
+        return sequence(load_flow, self.losses.law.value, _loss_at_point)
 
+    def _full_speed(self) -> list[Step]:
+        curve = self.curve
+        return [curve.head("point_head"), curve.efficiency("point_efficiency"), _at_full_speed]
 
-def _with_drive(
-    curve: Curve, losses: Losses, periods: Mapping[str, np.ndarray] | None
-) -> list[Step]:
-    point = [copy("point_head", "head"), copy("sought_flow", "flow")]
-    kept = _kept(power="power", operating_efficiency="efficiency", peak_fault="fault")
-    hardest = sequence(*point, *_slowed(curve), *kept, *_kept(speed="speed", pump_flow="flow"))
-    if periods is None:
-        return [hardest, copy("mean_power", "power")]
-    period = (load_period, losses.law.value, _load_demand, *_slowed(curve), _add_period)
-    return [hardest, _over_life(losses, for_each(periods, *period))]
+    def _slowed(self) -> list[Step]:
+        met = [_aim_speed, self.curve.meet(), _met_if_pumping]
+        return [*met, self.curve.efficiency("point_efficiency"), _at_its_speed]
 
+    def operating_flow(self) -> list[Step]:
+        """From `diameter` to the `flow` at fixed speed."""
+        found = sequence(*self._system(), self._found(), *_kept(pump_flow="flow"))
+        head = sequence(copy("point_flow", "pump_flow"), self.curve.head("pump_head"))
+        return [found, head, _operating_flow]
 
-def with_pumps(
-    line: Line,
-    losses: Losses,
-    curve: Curve,
-    periods: Mapping[str, np.ndarray] | None,
-    *,
-    has_drive: bool,
-    ages: bool,
-    buys_power: bool,
-) -> Line:
-    """`periods` has a `period_weight` with the tariff, and a `period_share` without.
+    def asked_year(self) -> Step:
+        """Like `ground.asked_period`, at fixed speed: all periods of a year have one flow."""
+        return sequence(*self._system(), _ask_year, self._found(), self._loss(), _tell_year)
 
-    `buys_power` says that a watt costs more than its energy. `head_rate` is the cost of one.
-    """
-    replaced = {"burden", "power"} if has_drive else {"burden", "power", "head"}
-    steps = [each for each in line.hydraulics if not each.writes & replaced]
-    if has_drive:
-        steps += _with_drive(curve, losses, periods)
-    else:
-        steps += _at_fixed_speed(curve, losses, periods, ages=ages)
-    if periods is None:
-        steps += [copy("charged_power", "mean_power"), copy("drawn_power", "mean_power")]
-    if ages and not has_drive:
-        peak = next(each for each in steps if "peak_pressure" in each.writes)
-        steps.remove(peak)
-        steps.append(sequence(peak, largest("peak_pressure", "peak_pressure", "top_pressure")))
-    # The oldest pipe need not pass the greatest flow, if the flow shrinks.
-    steps.append(copy("pump_fault", "peak_fault" if periods is None else "years_fault"))
-    return replace(
-        line,
-        hydraulics=(*steps, _blended_burden if buys_power else copy("burden", "mean_power")),
-        check=sequence(line.check, _check_pumps),
-        billed_power="mean_power",
-        drawn_power="drawn_power",
-        charged_power="charged_power",
-        traits=Trait.NONE,
-    )
+    def _over_life(self, before: Sequence[Step], *year: Step) -> Step:
+        start = (make_trial("diameter"), *self.losses.fittings_at_trial(), _open_sums, *before)
+        return sequence(*start, over_years(sequence(*year, _add_year)))
+
+    def _at_fixed_speed(self) -> list[Step]:
+        point = copy("point_flow", "pump_flow")
+        asked = copy("sought_flow", "needed_flow")
+        hardest = sequence(point, asked, *self._full_speed(), *_kept(**_OF_THE_HARDEST))
+        if not (periods := self.periods):
+            time = quotient("running_share", "needed_flow", "flow")
+            return [hardest, time, product("mean_power", "power", "running_share")]
+        # Every period of a year is pumped at one point, so only its volume counts.
+        rows = ("period_weight", "period_share")
+        volumes = {row: np.array([periods[row] @ periods["period_flow"]]) for row in rows}
+        year = [_load_year, *self._full_speed(), _part_time, for_each(volumes, _add_period)]
+        if not self.ages:
+            return [hardest, self._over_life([point], *year)]
+        ground = self.ground
+        peak = [self._loss(), ground.lift, ground.press] if ground else [_peak_at_point]
+        before = [*self._system(), _no_tops]
+        return [hardest, self._over_life(before, self._found(), *year, *peak, _keep_tops)]
+
+    def _with_drive(self) -> list[Step]:
+        point = [copy("point_head", "head"), copy("sought_flow", "flow")]
+        kept = _kept(**_OF_THE_HARDEST, speed="speed", pump_flow="flow")
+        hardest = sequence(*point, *self._slowed(), *kept)
+        if not self.periods:
+            return [hardest, copy("mean_power", "power")]
+        friction, pumped = self.losses.law.value, (*self._slowed(), _add_period)
+        if self.ground:
+            asked = [copy("point_head", "line_head"), copy("sought_flow", "law_flow")]
+            year = self.ground.each_period(self.periods, friction, *asked, *pumped)
+        else:
+            year = for_each(self.periods, load_period, friction, _load_demand, *pumped)
+        return [hardest, self._over_life([], year)]
+
+    def line(self, line: Line, *, buys_power: bool) -> Line:
+        """`head_rate` is the cost of a watt. `buys_power` says that not all of it is energy."""
+        steps = [each for each in line.hydraulics if each.writes.isdisjoint(("burden", "power"))]
+        if not (self.has_drive or self.ground):  # this spares a solution of friction
+            steps = [copy("head", "pump_head") if "head" in x.writes else x for x in steps]
+        steps += self._with_drive() if self.has_drive else self._at_fixed_speed()
+        if not self.periods:
+            steps += [copy("charged_power", "mean_power"), copy("drawn_power", "mean_power")]
+        if self.ages and not self.has_drive:
+            peak = next(each for each in steps if "peak_pressure" in each.writes)
+            steps.remove(peak)
+            steps.append(sequence(peak, largest("peak_pressure", "peak_pressure", "top_pressure")))
+        # The oldest pipe need not pass the greatest flow, if the flow shrinks.
+        steps.append(copy("pump_fault", "years_fault" if self.periods else "peak_fault"))
+        return replace(
+            line,
+            hydraulics=(*steps, _blended_burden if buys_power else copy("burden", "mean_power")),
+            check=sequence(line.check, _check_pumps),
+            billed_power="mean_power",
+            drawn_power="drawn_power",
+            charged_power="charged_power",
+            traits=Trait.NONE,
+        )

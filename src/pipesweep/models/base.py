@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..inputs.subjects.prices import PRICE_LAW, PRICE_LAW_OPTIONS
@@ -125,6 +125,10 @@ class Definition:
     pump_curve: "PumpCurve | None" = None
     speed_drive: bool = False
     drive: str | None = None  # "turbine", if it is no pump
+
+    def but_for(self, **changes: Any) -> "Definition":
+        """Like `replace`, which a `Problem` does not take."""
+        return Definition(**{x.name: getattr(self, x.name) for x in fields(Definition)} | changes)
 
     @property
     def tables(self) -> dict[str, Any]:

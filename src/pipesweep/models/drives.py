@@ -76,9 +76,14 @@ def check_drive(posed: "Definition") -> None:
     if posed.speed_drive and not posed.pump_curve:
         raise InputError("speed_drive needs pump_curve. Give that too, or leave speed_drive out.")
     kinds = [name for name in kinds if name != "speed_drive"] + ["npsh_required"] * posed.is_suction
-    if kinds and getattr(posed, "profile", None):
+    if posed.pump_curve and posed.class_by_reach:
         raise InputError(
-            f"{kinds[0]} and profile do not go together. Give length and static_head in place of "
+            "pump_curve and class_by_reach do not go together. Choose the pump for a main of one "
+            "class, then give its efficiency in place of the curve."
+        )
+    if posed.pays_for_losses and posed.profile:
+        raise InputError(
+            f"{kinds[-1]} and profile do not go together. Give length and static_head in place of "
             "the profile."
         )
     if kinds[1:]:

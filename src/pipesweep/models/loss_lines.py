@@ -4,7 +4,7 @@ npsh_available = (suction_pressure - vapour_pressure) / (density gravity) - stat
 net_head       = -static_head - delivery_head - losses
 """
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from pipesweep_kernels.machine.formulas import product, quotient, weighted_sum
 from pipesweep_kernels.sizing import known_bore
@@ -18,8 +18,8 @@ from .recipe import Lookup, Recipe
 _DELIVERY = frozenset(["delivery_head", "delivery_pressure"])
 
 
-def loss_recipe(problem: Definition) -> Recipe:
-    posed = Definition(**{x.name: getattr(problem, x.name) for x in fields(Definition)})
+def loss_recipe(posed: Definition) -> Recipe:
+    """A level line, but for the head that it has to spare."""
     varies = posed.has_periods
     recipe = liquids.start_liquid(posed, "first_flow" if varies else "flow")
     if posed.drive:
@@ -32,9 +32,9 @@ def loss_recipe(problem: Definition) -> Recipe:
     recipe.add(static_head=0.0)
     liquids.add_loss_limits(recipe, posed.known, "spare_loss")
     add_rates(recipe, posed, level=bool(posed.given & GROWTH))
-    # As a level line whose losses are limited. `without_lift` adds the rating.
+    # `without_lift` adds the rating.
     level = posed.given - _DELIVERY - {"static_head", "pressure_rating"} | {"max_head_loss"}
-    line = liquids.finish_liquid(recipe, replace(posed, given=level, catalogue=None), losses)
+    line = liquids.finish_liquid(recipe, posed.but_for(given=level, catalogue=None), losses)
     line = kernels.without_lift(line, rated="pressure_rating" in posed.given)
     assemble(recipe, posed, duty.with_periods(recipe, posed, line, losses) if varies else line)
     recipe.steps.remove(known_bore.motor_power)
@@ -48,7 +48,7 @@ def _as_a_pump(recipe: Recipe, posed: Definition) -> Definition:
     if not posed.duty:
         return posed
     reciprocals = tuple(x and 1 / x for x in posed.duty.efficiency)
-    return replace(posed, duty=replace(posed.duty, efficiency=reciprocals))
+    return posed.but_for(duty=replace(posed.duty, efficiency=reciprocals))
 
 
 def _add_fall(recipe: Recipe, posed: Definition) -> None:

@@ -11,6 +11,7 @@ from pipesweep_kernels.machine.formulas import copy, product, quotient, weighted
 from pipesweep_kernels.sizing import coefficients as co
 from pipesweep_kernels.sizing import duty as growth
 from pipesweep_kernels.sizing import pump_line as kernels
+from pipesweep_kernels.sizing.line import Line
 from pipesweep_kernels.sizing.pump_curve import Curve
 
 from . import liquids
@@ -44,25 +45,12 @@ def pump_recipe(posed: Definition) -> Recipe:
     recipe.add(power_per_head=1.0)  # the burden is a power
     add_rates(recipe, posed, level=grows)
 
-    flowing = Recipe()
-    if posed.speed_drive:
-        flowing.add(copy("flow", "needed_flow"), copy("slowest_flow", "first_peak"))
-    else:
-        flowing.add(*kernels.operating_flow(curve, losses))
-    flowing.add(product("reynolds_scale", "reynolds_a_flow", "flow"), co.losses, co.unit_loss)
-    line = liquids.finish_liquid(flowing, posed, losses)
-    recipe.by_size += [*flowing.steps, *line.bounds]
-
     ages = "roughness_growth" in posed.given
-    line = kernels.with_pumps(
-        replace(line, bounds=()),
-        losses,
-        curve,
-        periods if posed.has_periods else None,
-        has_drive=posed.speed_drive,
-        ages=ages,
-        buys_power=not posed.given.isdisjoint(("pump_price", "carbon_price")),
-    )
+    ground = posed.profile.ground if posed.profile else None
+    summed = periods if posed.has_periods else None
+    pumps = kernels.Pumps(curve, losses, ground, summed, posed.speed_drive, ages)
+    buys_power = not posed.given.isdisjoint(("pump_price", "carbon_price"))
+    line = pumps.line(_line_by_size(recipe, posed, pumps), buys_power=buys_power)
     _add_outputs(recipe, posed, periods)
     recipe.checks += [check_whole_pumps] * ("pumps" in posed.given)
     if posed.speed_drive:
@@ -70,6 +58,23 @@ def pump_recipe(posed: Definition) -> Recipe:
     else:
         recipe.effort = _ROUNDS * (_USUAL_YEARS if ages else 1)
     return assemble(recipe, posed, line)
+
+
+def _line_by_size(recipe: Recipe, posed: Definition, pumps: kernels.Pumps) -> Line:
+    """The line at the `flow` of its pumps. The steps that follow that flow join `by_size`."""
+    flowing = Recipe()
+    if pumps.has_drive:
+        flowing.add(copy("flow", "needed_flow"), copy("slowest_flow", "first_peak"))
+    else:
+        flowing.add(*pumps.operating_flow())
+        posed = posed.but_for(duty=None, given=posed.given - GROWTH)  # the pipe sees one flow
+    flowing.add(product("reynolds_scale", "reynolds_a_flow", "flow"), co.losses, co.unit_loss)
+    line = liquids.finish_liquid(flowing, posed, pumps.losses)
+    recipe.by_size += [*flowing.steps, *line.bounds]
+    recipe.add(**flowing.constants, peak_efficiency=1.0)
+    if pumps.ground:
+        recipe.at_bore += flowing.at_bore if pumps.has_drive else [pumps.asked_year()]
+    return replace(line, bounds=())
 
 
 def _periods(duty: Duty) -> dict[str, np.ndarray]:
