@@ -9,6 +9,7 @@ from ..common.text import number, share
 from ..inputs.variables import OUTPUTS, Variable
 from ..models import DEFAULT_MODEL, MODELS
 from ..models.base import Model
+from ..models.drives import in_own_words
 from ..models.problem import Problem
 from ..networks.variables import COLUMNS, NETWORK_OUTPUTS
 from . import amounts
@@ -48,7 +49,7 @@ class Voice:
     @classmethod
     def of_problem(cls, problem: Problem, system: str, currency: str | None) -> "Voice":
         sizes = problem.catalogue.names if problem.catalogue else ()
-        return cls(system, currency, problem.model, problem.friction, sizes)
+        return cls(system, currency, in_own_words(problem), problem.friction, sizes)
 
     def variable(self, name: str, attrs: Mapping[str, Any] | None = None) -> Variable:
         """`attrs` describe a name that is not ours, such as a user's own axis."""

@@ -30,6 +30,7 @@ from ..inputs.fittings import FITTINGS
 from ..inputs.variables import LIMITS
 from .base import Definition
 from .cautions import add_cautions
+from .existing import is_existing
 from .recipe import Recipe
 from .whole_life import add_cost_parts, add_whole_life
 
@@ -154,7 +155,7 @@ def _choose_size(sizes: Sizes, posed: Definition, *, limited: bool) -> list[Step
 def _at_edge(catalogue: Catalogue) -> np.ndarray:
     """1 for the sizes at an end of the list, or beyond which it has none so strong."""
     bores = np.array(catalogue.diameters)
-    edge = (bores == bores[0]) | (bores == bores[-1])
+    edge = ((bores == bores[0]) | (bores == bores[-1])) & (not is_existing(catalogue))
     ratings = np.nan_to_num(catalogue.pressure_rating or 0.0 * bores, nan=-1.0)
     for rating, count in Counter(ratings.tolist()).items():
         if count >= _LEAST_CLASS:

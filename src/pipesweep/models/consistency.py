@@ -9,6 +9,7 @@ from ..inputs.variables import INPUTS, Is, inputs_that
 from . import MODELS, Model
 from .base import HAZEN_WILLIAMS, WALLS, Definition
 from .drives import check_drive
+from .existing import EXISTING, is_existing
 
 HEAT_INPUTS = ("ambient_temperature", "heat_load")  # with these, any liquid has a temperature
 _LISTED_FOR = {"lifetime": "interest_rate", "heat_loss_coefficient": "ambient_temperature"}
@@ -18,6 +19,11 @@ _BEYOND_THE_PIPE = ("lifetime",)  # a size's own leaves the study's to the pump 
 def check_known(model: Model, name: str) -> None:
     if name in model.inputs:
         return
+    if name == EXISTING:
+        raise InputError(
+            f"{name} states one of the alternatives. Put it under [alternatives.Existing], beside "
+            "an entry for the new pipe."
+        )
     if name not in INPUTS:
         raise unknown("input", name, model.inputs)
     instead = [other for other in INPUTS[name].instead if other in model.inputs]
@@ -54,7 +60,7 @@ def check_names(posed: Definition) -> None:
         idle = names_in(*model.choices_if_priced)
         reason, cure = "there is no priced catalogue", "Leave it out."
         choices += required(*model.pricing)
-    for name in idle:
+    for name in () if is_existing(posed.catalogue) else idle:
         if name in given and not (name == "reference_diameter" and "pipe_carbon" in given):
             raise InputError(f"{name} has no effect, because {reason}. {cure}")
     _check_complete(posed, (*choices, *_wall_choices(posed)))

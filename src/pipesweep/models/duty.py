@@ -16,7 +16,7 @@ from .duty_table import Duty
 from .recipe import Recipe
 
 STEADY = Duty((1.0,), (1.0,), (1.0,), (None,))
-_USUAL_YEARS = 25
+USUAL_YEARS = 25
 _FEWEST_CONDENSED = 64  # flows; a case that a kink cuts takes about as many from the panels
 
 
@@ -49,7 +49,7 @@ def with_periods(recipe: Recipe, posed: Definition, line: Line, losses: Losses) 
     if "energy_carbon" in posed.given and (grows or set(duty.energy_price_factor) != {1.0}):
         drawn = _flows_of(posed, replace(duty, energy_price_factor=(1.0,) * len(duty)))
     # That of the full sum, condensed or not: stores are cut into blocks by it, and must resume.
-    recipe.effort = len(billed.periods["period_flow"]) * (_USUAL_YEARS if grows else 1)
+    recipe.effort = len(billed.periods["period_flow"]) * (USUAL_YEARS if grows else 1)
     return kernels.with_duty(
         line,
         losses,
@@ -73,7 +73,7 @@ def _flows_of(posed: Definition, duty: Duty) -> kernels.Flows:
 
 def condensed_effort(posed: Definition, effort: int) -> int:
     """About how often friction is solved for one cost, where the full sum takes `effort`."""
-    years = _USUAL_YEARS if posed.given & GROWTH else 1
+    years = USUAL_YEARS if posed.given & GROWTH else 1
     return min(effort, _FEWEST_CONDENSED * years) if _is_condensed(posed) else effort
 
 

@@ -17,7 +17,7 @@ from pipesweep_kernels.sizing.pump_curve import Curve
 from . import liquids
 from .assembly import add_losses, add_rates, assemble
 from .base import GROWTH, Definition
-from .duty import _USUAL_YEARS, STEADY
+from .duty import STEADY, USUAL_YEARS
 from .duty_table import Duty
 from .recipe import Recipe
 from .whole_life import check_whole_pumps
@@ -54,9 +54,9 @@ def pump_recipe(posed: Definition) -> Recipe:
     _add_outputs(recipe, posed, periods)
     recipe.checks += [check_whole_pumps] * ("pumps" in posed.given)
     if posed.speed_drive:
-        recipe.effort = len(periods["period_flow"]) * (_USUAL_YEARS if grows else 1)
+        recipe.effort = len(periods["period_flow"]) * (USUAL_YEARS if grows else 1)
     else:
-        recipe.effort = _ROUNDS * (_USUAL_YEARS if ages else 1)
+        recipe.effort = _ROUNDS * (USUAL_YEARS if ages else 1)
     return assemble(recipe, posed, line)
 
 

@@ -14,6 +14,7 @@ from pipesweep_kernels.sizing.rising import Term, amount_at_bore
 
 from ..common.errors import InputError
 from .base import Definition
+from .existing import is_existing, waive_purchase
 from .heat import add_heat, insulation_prices
 from .recipe import Recipe
 
@@ -22,6 +23,8 @@ _PRICE_PARTS = frozenset(["fixed_price", "linear_price", "insulation_price"])
 
 def add_whole_life(recipe: Recipe, posed: Definition) -> None:
     """Write `pipe_rate` and `carbon_rate`, and add the terms that the inputs ask for."""
+    if is_existing(posed.catalogue):
+        waive_purchase(recipe)
     _add_pipe_rate(recipe, posed)
     if posed.given & _PRICE_PARTS:
         at_no_bore, a_bore = insulation_prices(recipe, posed)
@@ -96,6 +99,8 @@ def _add_carbon(recipe: Recipe, posed: Definition) -> None:
 
 
 def _embodied(posed: Definition) -> Step | None:
+    if is_existing(posed.catalogue):
+        return None
     by_law = "pipe_carbon" in posed.given
     if "pipe_carbon" not in posed.listed:
         return kernels.embodied if by_law else None
@@ -127,7 +132,7 @@ def add_cost_parts(recipe: Recipe, posed: Definition, line: Line) -> list[str]:
     if _embodied(posed):
         recipe.add(quotient("embodied_a_year", "embodied_carbon", "own_lifetime"))
         recipe.add(_sum("emissions", "embodied_a_year", "operating_carbon"))
-    elif "energy_carbon" in posed.given:
+    elif posed.given & {"energy_carbon", "pipe_carbon"}:
         recipe.add(copy("emissions", "operating_carbon"))
     others = ["operating_cost"] * ({"carbon_price", "energy_carbon"} <= posed.given)
     recipe.add(product("operating_cost", "carbon_rate", line.charged_power or line.billed_power))

@@ -15,6 +15,7 @@ from ..models.problem import Problem
 
 CANNOT_CARRY = "flow"  # in place of a limit's name: the pipe is choked, or has no bore left
 RATING, _LISTED_RATING = "pressure_rating", "listed_pressure_rating"
+BOUNDS = (*LIMITS, "burial_depth")  # a pipe must also stay below the ground
 CAPS_THE_BORE = inputs_that(Is.CAP)
 _SCAN = np.geomspace(1e-4, 1e2, 256)
 
@@ -32,7 +33,7 @@ def loosened(values: Mapping[str, Any], limits: Iterable[str]) -> dict[str, Any]
 def limits_broken(problem: Problem, values: Mapping[str, Any]) -> dict[str, np.ndarray]:
     """For each limit, the pipes that break it. `values` are one case, with a row of pipes."""
     costed = problem.at_diameters("status")
-    limits = [name for name in LIMITS if name in values or name in problem.listed]
+    limits = [name for name in BOUNDS if name in values or name in problem.listed]
 
     def broken(kept: str | None) -> np.ndarray:
         loose = loosened(values, (name for name in limits if name != kept))
