@@ -40,7 +40,7 @@ class ElasticLine(SweptLine):
         super().__init__(study, BLOCK_POINTS // (8 if study.storage else 32))
         self.names = tuple(name for name in INPUTS if name in study.problem.given)
         self.fields |= {name: Field(("input",), attrs) for name, attrs in ATTRS.items()}
-        self.axes = {"input": labels(*self.names)}
+        self.axes |= {"input": labels(*self.names)}
 
     def memory(self, results: int) -> int:
         return super().memory(2 * results)
