@@ -13,16 +13,16 @@ from .balance import put, solve
 from .chance import random_share
 from .response import Adjoint, clear, foresee, respond
 
-_LEARNING = 0.1  # of the factor on a price in one step, the share that stays
 _MENDING = 1.1  # the factor on the price of a node that still fails at the end
 _OWN_BREACH = 30.0  # a metre of breach in a pipe costs this many times its price
 
 
 @helper
 def _reprice(
-    task: Task, state: State, prices: np.ndarray, reach: np.ndarray, tight: float, mending: bool
+    task: Task, state: State, prices: np.ndarray, reach: np.ndarray, pace: np.ndarray
 ) -> None:
     """`prices` lie on (3, loading, node): of lacking head, of excess head, and the net to use."""
+    tight, learning, mending = max(pace[1], 1e-9), pace[2], pace[1] == 0.0
     total, least = 0.0, 0.0
     for loading in range(len(reach)):
         for node in range(reach.shape[1]):
@@ -38,11 +38,11 @@ def _reprice(
                     price *= _MENDING if over > 0.0 else 1.0
                     price = at_most(price, 1e100)
                     prices[side, loading, node] = price
-                elif push > -30.0:
-                    prices[side, loading, node] = at_most(price * exp(_LEARNING * push), 1e100)
+                elif over > -np.inf:
+                    prices[side, loading, node] = at_most(price * exp(learning * push), 1e100)
                     price *= exp(push)
                 else:
-                    prices[side, loading, node], price = 0.05 * price, 0.0
+                    price = 0.0
                 net += -price if side else price
             prices[2, loading, node], total = net, total + net
     # With a pump of free head, a metre at every node is worth what the pump asks for it.
@@ -84,15 +84,15 @@ def bargain(
     seed: np.ndarray,
     stop: np.ndarray,
 ) -> int:
-    """Take a step for each row of `schedule`: the share of pipes that move, and the share of a
-    node's `reach` over which its price changes by e. Where that is 0, pipes only widen, until the
-    design holds. Returns the steps taken."""
+    """Take a step for each row of `schedule`: the share of pipes that move; the share of a node's
+    `reach` over which its price changes by e; and how much of that change lasts. Where the second
+    is 0, pipes only widen, until the design holds. Returns the steps taken."""
     for step in range(len(schedule)):
         share, tight = schedule[step, 0], schedule[step, 1]
         breach, mending = solve(plan, task, state), tight == 0.0
         if stop[0] or breach == UNBALANCED or (mending and breach == 0.0):
             return step + 1
-        _reprice(task, state, prices, reach, max(tight, 1e-9), mending)
+        _reprice(task, state, prices, reach, schedule[step])
         for loading in range(len(reach)):
             clear(adjoint)
             for node in range(reach.shape[1]):

@@ -10,18 +10,20 @@ from ..catalogue.sizes import Catalogue
 from ..common.text import count_of, percent
 from ..inputs.variables import INPUTS
 from ..models.consistency import overridden
+from ..models.profile import Profile
 from ..networks.links import Links
 from ..studies.study import Study
 from . import wording
 from .amounts import figure
 from .answer import Cell, Column, Figure, Table
+from .pumps import curve_table
 from .result import Result
 from .tables import first_of
 from .variants import in_words
 from .voice import Voice
 
 MOST_LINKS = 500
-_MOST_LISTED, _MOST_PERIODS = 8, 24
+_MOST_LISTED, _MOST_PERIODS, _MOST_POINTS = 8, 24, 30
 _DUTY_COLUMNS = {
     "share": ("Share of the time [%]", 100),
     "flow_factor": ("Factor on the flow", 1),
@@ -47,9 +49,20 @@ def input_tables(result: Result) -> list[Table]:
     return [
         Table(f"{wording.settings_of(study)}.", ["Input", "Value", ""], listed),
         *([_duty(study.problem.duty.describe())] if study.problem.duty else []),
+        *([curve_table(curve, voice)] if (curve := study.problem.pump_curve) else []),
+        *([_profile(study.problem.profile, voice)] if study.problem.profile else []),
         *([_catalogue(study.catalogue, voice)] if study.catalogue else []),
         *([_links(study.network.links, voice)] if study.network else []),
+        *_of_loops(study, voice),
     ]
+
+
+def _of_loops(study: Study, voice: Voice) -> list[Table]:
+    if not (study.network and study.network.is_looped):
+        return []
+    from .loops import brief_tables  # it imports EPANET
+
+    return brief_tables(study.network, MOST_LINKS, voice)
 
 
 def _overridden(study: Study) -> Collection[str]:
@@ -111,13 +124,28 @@ def _duty(duty: dict[str, list[float | None]]) -> Table:
     )
 
 
+def _profile(profile: Profile, voice: Voice) -> Table:
+    """Every point; or of a long survey, the ends and those that can ever govern."""
+    count, kept, note = len(profile), np.arange(len(profile)), ""
+    if count > _MOST_POINTS:
+        kept = profile.corners
+        kept = kept[np.unique(np.linspace(0, kept.size - 1, _MOST_POINTS).round().astype(int))]
+        note = "These are its ends, and summits and dips that stand out. All its points were used."
+    columns = (
+        _as_given(voice.title("length", title), voice.shown("length", metres[kept]), 8)
+        for title, metres in (("Chainage", profile.chainage), ("Level", profile.elevation))
+    )
+    return Table.of(f"Profile, of {count_of(count, 'point')}", *columns, note=note)
+
+
 def input_notes(result: Result) -> list[str]:
     """The defaults in use, how samples were drawn, and what money is."""
     study, voice = result.study, result.voice
+    surveyed = {"length", "source_head"} & study.defaults.keys() if study.problem.profile else set()
     defaults = [
         f"{voice.name(name)} {voice.stated(name, study.defaults[name])}"
         for name in INPUTS
-        if name in study.defaults and name not in _overridden(study)
+        if name in study.defaults and name not in surveyed and name not in _overridden(study)
     ]
     source = (
         "Not given, so taken from the preset or by default"
@@ -125,6 +153,8 @@ def input_notes(result: Result) -> list[str]:
         else "By default"
     )
     notes = wording.fluid_notes(study, voice.system) + wording.listing(source, defaults)
+    stated = [f"{voice.name(n)} {voice.stated(n, study.defaults[n])}" for n in sorted(surveyed)]
+    notes += wording.listing("From the profile", stated)
     if sampling := study.sampling:
         kind = "Sobol" if sampling.sampler == "sobol" else "random"
         drawn = f"{sampling.samples:,} {kind} samples, with seed {sampling.seed}."

@@ -1,12 +1,14 @@
 """A looped network in words: what to buy, what decides it in each loading, and what fails."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from pipesweep_kernels.sizing.cautions import FASTEST_LIQUID
 
 from ..common.text import count_of, percent, share
+from ..loops.brief import Loading, clock
 from ..loops.case import ROUNDING, Verdict
 from ..loops.one_case import LoopedCase
 from ..loops.results import given_cost
@@ -259,6 +261,42 @@ def rating_alerts(case: LoopedCase) -> list[str]:
         f"With no demand, the pressure may pass the rating in {links_named(case, bursting)}. "
         "To size for that, add a loading with a demand_factor of 0."
     ]
+
+
+def _asked(loading: Loading, voice: Voice) -> str:
+    least = {name: getattr(loading, name) for name in ("min_pressure_head", "min_node_pressure")}
+    extra = [f"{voice.stated('flow', x)} at {plain(n)}" for n, x in loading.extra_demand.items()]
+    closed = list(map(plain, loading.closed[:NAMED]))
+    said = [
+        f"at {clock(loading.time)}" * bool(loading.time),
+        f"demands × {loading.demand_factor:g}" * (loading.demand_factor != 1),
+        f"a further {some_of(extra[:NAMED], len(extra))}" if extra else "",
+        f"{some_of(closed, len(loading.closed))} closed" if closed else "",
+        *(f"at least {voice.stated(name, x)}" for name, x in least.items() if x is not None),
+        "" if loading.share is None else f"{percent(loading.share)} of the pumping",
+    ]
+    return "; ".join(filter(None, said)) or "the network as it stands"
+
+
+def brief_tables(network: Any, most_rows: int, voice: Voice) -> list[Table]:
+    """What a looped network was asked beyond its inputs."""
+    brief, nodes = network.brief, network.nodes
+    rows = [[f"Loading {plain(name)}", _asked(own, voice)] for name, own in brief.loadings.items()]
+    if network.file:
+        rows.insert(0, ["EPANET file", plain(network.file.name)])
+    if brief.optional:
+        named = list(map(plain, brief.optional[:NAMED]))
+        rows.append(["Optional pipes", some_of(named, len(brief.optional))])
+    budget = f"{brief.trials:,} trials" if brief.trials else "the default trials"
+    tables = [Table("The search", ["", "Value"], [*rows, ["Budget", f"{budget}, seed {brief.seed}"]])]
+    if given := [n for n in nodes.names if any(n in own for own in nodes.values.values())]:
+        columns = [
+            Column(voice.title(name), [voice.cell(name, own[n]) if n in own else "" for n in given[:most_rows]])
+            for name, own in nodes.values.items()
+        ]
+        caption = f"{first_of(len(given), most_rows, 'node')}, as given"
+        tables.append(Table.of(caption, Column("Node", list(map(plain, given[:most_rows]))), *columns))
+    return tables
 
 
 def design_answer(case: LoopedCase, voice: Voice) -> Answer:

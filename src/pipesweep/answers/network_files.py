@@ -16,8 +16,10 @@ from ..networks.one_case import StoredCase
 from ..networks.reading import LinkTable
 from ..networks.variables import BY_LINK, CARRIED, NETWORK_OUTPUTS, OF_THE_WHOLE, SPLIT_OUTPUTS
 from ..solving.cautions import raised
-from ..tables.writing import is_workbook, write_tables
-from .network import require_design
+from ..tables.writing import is_workbook
+from .answer import Answer
+from .handing_back import hand_back, with_doubts
+from .network import require_design, words_for
 from .voice import Voice
 
 FILE_TYPES = (".csv", ".xlsx", ".inp")
@@ -32,7 +34,12 @@ def check_network_target(
 
 
 def write_network(
-    case: StoredCase, read: LinkTable, path: Any, overwrite: bool, system: str = "si"
+    case: StoredCase,
+    read: LinkTable,
+    path: Any,
+    overwrite: bool,
+    system: str = "si",
+    told: Answer | None = None,
 ) -> None:
     require_design(case, Voice.of(case.study, system), f"{path} is not written")
     if Path(path).suffix.lower() == ".inp":
@@ -48,7 +55,9 @@ def write_network(
         tables["Totals"] = pd.DataFrame(totals, columns=["quantity", "value"])
         if case.network.is_looped:
             tables["Nodes"] = _nodes(case, system)
-    write_tables(tables, path, overwrite)
+    voice = Voice.of(case.study, system)
+    told = told or (words_for(case).design_answer(case, voice) if is_workbook(path) else Answer())
+    hand_back(tables, with_doubts(told, case.study.doubts), read.table, path, overwrite)
 
 
 def _epanet_file(case: Any, system: str) -> bytes:

@@ -13,12 +13,12 @@ from matplotlib.lines import Line2D
 
 from pipesweep_kernels.flags import INFEASIBLE
 
-from ..answers.network import case_setbacks, headline, require_design
+from ..answers.network import case_of, require_design, words_for
 from ..answers.wording import capitalised, in_words, plain
 from ..common.errors import InputError, choose
 from ..common.text import share
 from ..networks.designs import from_source
-from ..networks.one_case import OneCase
+from ..networks.one_case import OneCase, StoredCase
 from ..networks.positions import node_positions
 from ..networks.variables import LINK_AXIS
 from .fitting import add_legend, in_points, is_narrow, text_size, text_width, wrap
@@ -27,7 +27,7 @@ from .page import BACKING, BLACK, BLUE, DASHES, GREY, OPTIMUM, VERMILION, Page
 from .scales import evenly, set_scale
 from .view import Shared, Source, View, chart
 
-_MOST_LABELLED, _MOST_AS_LINES = 40, 5000
+MOST_LABELLED, _MOST_AS_LINES = 40, 5000
 _AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _LONGEST_NODE, _MOST_LINES = 60, 4
 _MOST_POINTS = 2000
@@ -38,26 +38,31 @@ class NetworkView(View):
 
     def _select(self, result: xr.Dataset, at: Mapping[str, Any]) -> xr.Dataset:
         selected = super()._select(result, at)
-        if own := at.keys() & {LINK_AXIS, "size", "quantile", "sample"}:
+        if own := at.keys() & {LINK_AXIS, "size", "quantile", "sample", "node", "loading"}:
             raise InputError(f"A network is shown whole. Leave {min(own)} out of --at.")
         return selected
 
-    def case(self) -> OneCase:
-        """The one case that is left when every free axis is held."""
+    def case(self, is_looped: bool | None = None) -> Any:
+        """The one case that is left when every free axis is held. A chart says which it takes."""
         self.hold_all_but()
-        return OneCase(self.data, self.study)
+        case = case_of(self.data, self.study)
+        if is_looped not in (None, case.network.is_looped):
+            kinds = "tree or grade" if is_looped else "sizes or pressures"
+            raise InputError(f"This chart does not suit this kind of network. Draw {kinds}.")
+        return case
 
-    def designed_case(self) -> OneCase:
-        case = self.case()
+    def designed_case(self, is_looped: bool = False) -> Any:
+        case = self.case(is_looped)
         require_design(case, self.voice, "there is no design to draw")
         return case
 
     def chart_of(
-        self, title: str, case: OneCase, notes: Iterable[str] = (), height: float = 4.9
+        self, title: str, case: StoredCase, notes: Iterable[str] = (), height: float = 4.9
     ) -> tuple[Page, Axes]:
-        said = [*map(in_words, case_setbacks(case, self.voice)), *notes]
+        words = words_for(case)
+        said = [*map(in_words, words.case_setbacks(case, self.voice)), *notes]
         said += ["Uncertain inputs are at their medians."] * case.is_sampled
-        lead = headline(case, self.voice)
+        lead = words.headline(case, self.voice)
         page, (axes,) = self.new_chart(title, lead, said * self.footer, height=height)
         return page, axes
 
@@ -81,7 +86,7 @@ def tree(result: Source, **shared: Unpack[Shared]) -> Page:
         set_scale(axes, "y", f"y [{unit}]")
     else:  # a branch leaves its node by a thin line of no length
         forks = np.stack([places[parent], starts], axis=1)
-        _add_lines(axes, case, forks, color="#BBBBBB", lw=0.8)
+        add_lines(axes, case, forks, color="#BBBBBB", lw=0.8)
         set_scale(axes, "x", f"Distance from the source [{unit}]")
         axes.set_yticks([])
         axes.spines[["left", "right", "top"]].set_visible(False)
@@ -89,12 +94,12 @@ def tree(result: Source, **shared: Unpack[Shared]) -> Page:
     split = case.found["second_length"] > 0
     pieces = np.r_[np.stack([starts, joints], axis=1), np.stack([joints, ends], axis=1)[split]]
     sizes = np.nan_to_num(np.r_[case.found["size"], case.found["second_size"][split]], nan=-1)
-    legend = _draw_sizes(axes, view, case, pieces, sizes)
+    legend = draw_sizes(axes, view, case, pieces, sizes)
     legend += axes.plot(*places[-1], "s", ms=8, color=BLACK, label="source", zorder=4)
     legend += axes.plot(*ends[case.critical], label="least pressure to spare", **OPTIMUM)
     axes.margins(0.05, 0.1)
     add_legend(axes, legend)
-    if len(links) <= _MOST_LABELLED:
+    if len(links) <= MOST_LABELLED:
         axes.plot(*ends.T, "o", ms=4, mfc="white", mec=BLACK, zorder=4)
         page.settle()
         names = [*(links.text("to", k) for k in range(len(links))), links.source]
@@ -147,13 +152,13 @@ def name_nodes(
         any(label_near(axes, note, (x, y), [(1 - 2 * x, 1 - 2 * y)], **look) for x, y in corners)
 
 
-def _add_lines(axes: Axes, case: OneCase, lines: np.ndarray, **style: Any) -> None:
+def add_lines(axes: Axes, case: StoredCase, lines: Any, **style: Any) -> None:
     many = len(case.links) > _MOST_AS_LINES  # an SVG of them all would be megabytes
     axes.add_collection(LineCollection(list(lines), rasterized=many, **style))
 
 
-def _draw_sizes(
-    axes: Axes, view: NetworkView, case: OneCase, pieces: np.ndarray, sizes: np.ndarray
+def draw_sizes(
+    axes: Axes, view: NetworkView, case: StoredCase, pieces: Any, sizes: np.ndarray
 ) -> list[Any]:
     """Wider sizes are darker and thicker, so they are told apart in grey too."""
     used, legend = np.unique(sizes[sizes >= 0]), []
@@ -164,7 +169,8 @@ def _draw_sizes(
         style: dict[str, Any] = {"color": colour, "lw": width}
         if size < 0:
             style = {"color": GREY, "lw": 1.5, "ls": (0, (3, 1.5))}
-        _add_lines(axes, case, pieces[sizes == size], gid=f"size {size:g}", zorder=3, **style)
+        own = [pieces[k] for k in np.flatnonzero(sizes == size)]
+        add_lines(axes, case, own, gid=f"size {size:g}", zorder=3, **style)
         legend.append(Line2D([], [], label=view.size_name(size), **style))
     return legend
 
@@ -213,12 +219,12 @@ def grade(result: Source, *, to: str | None = None, **shared: Unpack[Shared]) ->
     set_scale(axes, "y", f"Level [{unit}]")
     add_legend(axes, legend)
     page.settle()
-    named = evenly(np.arange(len(nodes)), _MOST_LABELLED)[::-1]
+    named = evenly(np.arange(len(nodes)), MOST_LABELLED)[::-1]
     below = (0, -1), (-1, -1), (1, -1), (0, 1)
     places = np.column_stack([along, ground])[named]
     name_nodes(axes, [nodes[k] for k in named], places, below, gap=7, color=GREY)
     line = axes.transData.transform_path(legend[0].get_path())
-    for k in evenly(np.arange(len(sizes)), _MOST_LABELLED):
+    for k in evenly(np.arange(len(sizes)), MOST_LABELLED):
         middle = ends[k : k + 2].mean(), heads[k : k + 2].mean()
         label_near(axes, sizes[k], middle, [(0, 1), (1, 1)], clear_of=[line], color=BLUE)
     return page

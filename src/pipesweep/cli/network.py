@@ -93,12 +93,13 @@ def execute(options: argparse.Namespace) -> None:
             "and use `pipesweep run`."
         )
     result, summary = solve_network(study, options.workers, None)
-    print(as_text(answer_of(Result(result, options.units, summary, study))))
+    told = answer_of(Result(result, options.units, summary, study))
+    print(as_text(told))
     if target and target.suffix.lower() == ".html":
         from ..reporting.page import report
 
         report(result, out, units=options.units, overwrite=overwrite)
     elif target:
-        write_network(case_of(result, study), read, out, overwrite, options.file_units)
+        write_network(case_of(result, study), read, out, overwrite, options.file_units, told)
     if target:
         print(f"\nWrote {out}.")

@@ -105,7 +105,7 @@ class _Search:
         def run(job: Callable[[], Found]) -> Found | None:
             return None if self.stop[0] else job()
 
-        with ThreadPoolExecutor(self.steering.workers if self.steering else 1) as pool:
+        with ThreadPoolExecutor(self.steering.workers if self.steering else 1, "search") as pool:
             futures = []
             try:
                 futures += (pool.submit(run, job) for job in jobs)

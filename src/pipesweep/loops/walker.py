@@ -218,9 +218,8 @@ class Walker:
         prices = np.zeros((3, *reach.shape))
         prices[0] = np.isfinite(self.task.low) * 0.3 * scale / reach.sum()
         shares = np.geomspace(TUNE["f0"], TUNE["f1"], steps)
-        schedule = np.r_[
-            np.column_stack([shares, TUNE["t"] * shares]), np.tile([0.3, 0.0], (_MENDING_STEPS, 1))
-        ]
+        pace = np.column_stack([shares, np.geomspace(*TUNE["t"], steps), TUNE["l"] * shares])
+        schedule = np.r_[pace, np.tile([0.3, 0.0, 0.0], (_MENDING_STEPS, 1))]
         worth = np.zeros(self.state.held.shape)
         shared = self.plan, self.task, self.state, self._adjoint(1)
         pricing.bargain(*shared, prices, reach, worth, schedule, self.seed, self.stop)
@@ -254,7 +253,7 @@ class Walker:
         return Found(*record.tolist(), best[model.link_places])
 
 
-TUNE = dict(f0=0.3, f1=0.02, t=1.0)  # noqa: C408
+TUNE = dict(f0=0.5, f1=0.1, t=(2, 0.4), l=0.2)  # noqa: C408
 
 
 class _Outside:

@@ -1,7 +1,6 @@
 """Read the study of a network, from a file's keys or from those of a Python call."""
 
 from collections.abc import Callable, Mapping, Sequence
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -32,10 +31,6 @@ from .variables import (
 _NEVER_BY_DEFAULT = ("length", "pipe_price", *inputs_that(Is.WALL))
 _FAR_FROM_ZERO = 30.0  # metres
 _NO_SURGE = "a network's ratings are held against the pressure at standstill, without surge"
-
-
-def load_network(*arguments: Any) -> tuple[Study, LinkTable]:
-    return import_module("..loops.study", __package__).load_network(*arguments)
 
 
 def study_of_network(
