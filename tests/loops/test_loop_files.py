@@ -1,5 +1,7 @@
 """EPANET files in and out, tables with loops, and what is refused."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,16 +34,15 @@ def test_only_the_diameters_change(encoding, ending, tmp_path):
     sized = (tmp_path / "sized.inp").read_bytes().decode(encoding).split(ending)
     for old, new in zip(text.split(ending), sized, strict=True):
         if new != old:
-            name, bore = old.split()[0], old.split()[4]
-            found = f"{1000 * float(best.diameter.sel(link=name)):g}"
-            assert new.split()[4] == found and new.replace(found, bore) == old.replace(found, bore)
+            found = f"{1000 * float(best.diameter.sel(link=old.split()[0])):g}"
+            assert new == re.sub(r"^((?:\S+\s+){4})\S+", rf"\g<1>{found}", old)
     assert sized != text.split(ending) and "Jé4" in best.node and not (tmp_path / "saved").exists()
 
 
 @pytest.mark.parametrize(
     ("text", "keys", "message"),
     [
-        (town(2, PIPES="X J0 Nowhere 1 1 1"), {}, "Error 203.*Nowhere.* in line 17: 'X J0 Nowhere"),
+        (town(2, PIPES="X J0 Nowhere 1 1 1"), {}, "Error 203.*Nowhere.* in line 18: 'X J0 Nowhere"),
         (town(2, JUNCTIONS="Alone 0"), {}, "EPANET refuses town.inp.*Alone"),
         ("from,to\n1,2\n", {}, "EPANET refuses town.inp"),
         (town(2), {"keep": ["p1"]}, "keep names the pipe 'p1'.*Did you mean 'P1'"),
@@ -111,17 +112,21 @@ def test_a_valve_parts_a_main_into_two_that_are_sized_alone(setting):
 
 def test_a_pump_of_free_head_against_a_sweep_of_the_source():
     keys = ASKED | WATER | {"capital_charge": 0.1}
-    best = ps.size_network(RING, **keys, source_head=30, efficiency=0.7, hours=4000, energy_price=0.1)
+    best = ps.size_network(
+        RING, **keys, source_head=30, efficiency=0.7, hours=4000, energy_price=0.1
+    )
     a_metre = 9.80665 * 0.025 / 0.7 * 4000 * 0.1
-    assert float(best.energy_cost) == pytest.approx(a_metre * float(best.head), 1e-6)
+    assert float(best.energy_cost) == pytest.approx(a_metre * float(best["head"]), 1e-6)
     assert float(best.pressure_head[:4].min()) == pytest.approx(30, abs=1e-6)
-    heads = float(best.head) + np.array([-4, -2, 0.001, 2, 5, 15])
+    heads = float(best["head"]) + np.array([-4, -2, 0.001, 2, 5, 15])
     totals = ps.size_network(RING, **keys, source_head=30 + heads).total_cost + a_metre * heads
     assert float(totals.min()) == pytest.approx(float(best.total_cost), 1e-4)
 
 
 def test_carbon_counts_as_it_does_in_a_tree():
-    keys = ASKED | WATER | {"source_head": 30, "efficiency": 0.7, "hours": 4000, "energy_price": 0.1}
+    keys = (
+        ASKED | WATER | {"source_head": 30, "efficiency": 0.7, "hours": 4000, "energy_price": 0.1}
+    )
     keys |= {"energy_carbon": 0.4, "carbon_price": 0.3, "trials": None, "capital_charge": 0.1}
     tree, looped = (ps.size_network(RING[:4], **keys, margin=margin) for margin in (None, 0))
     assert float(looped.gap) == 0 and (tree["size"] == looped["size"]).all()
@@ -133,7 +138,7 @@ def test_carbon_counts_as_it_does_in_a_tree():
     ("table", "keys", "message"),
     [
         (RING.assign(flow=0.01), {}, "the flows follow from the sizes"),
-        (RING.fillna(13), {}, "row 5 gives the elevation of 'D' already"),
+        (RING.fillna(13), {}, "row 3 gives the elevation of 'D' already"),
         (RING.replace({"from": {"C": "c"}}).assign(source_head=None), {}, "no link feeds 'R', 'c'"),
         (RING, {"keep": "A-B"}, "has no bore"),
         (RING, {"loadings": {"a": {"time": 3}}}, "a table has no patterns"),

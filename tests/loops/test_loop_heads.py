@@ -9,6 +9,7 @@ from pipesweep.loops.case import Case
 from pipesweep.loops.study import load_network
 from pipesweep.loops.walker import Model, Walker
 from pipesweep_kernels.loops.arrays import SLOPE
+from pipesweep_kernels.loops.pricing import bargain
 
 TANK = {"PIPES": "T T0 J9 100 200 120"}
 PUMPED = {"RESERVOIRS": "Well 5", "CURVES": "one 20 60 | three 0 80 | three 20 60 | three 35 20"}
@@ -59,14 +60,14 @@ def test_heads_agree_with_epanet(kind, tmp_path):
 
 
 def test_what_the_rest_opposes_to_each_pipe_is_that_of_the_dense_inverse(tmp_path):
-    from pipesweep_kernels.loops.arrays import kernel
-    from pipesweep_kernels.loops.response import respond
-
     (path := tmp_path / "town.inp").write_text(town(9, streets=0.8, sources=3))
     walker = Walker(model := model_of(path), 0)
     walker.take(model.case.widest), walker.solve()
     adjoint, plan = walker._adjoint(1), model.plan
-    kernel(respond.py_func)(plan, walker.task, walker.state, 0, adjoint)
+    prices, worth = np.ones((3, *model.reach.shape)), np.zeros(adjoint.rest.shape)
+    standing = np.array([[0.0, 1.0, 0.0]])  # a step in which no pipe moves
+    shared = plan, walker.task, walker.state, adjoint
+    bargain(*shared, prices, model.reach, worth, standing, walker.seed, walker.stop)
     loops = np.zeros((plan.column.size - 1, plan.core))
     rows = np.repeat(np.arange(len(loops)), np.diff(plan.loops.start))
     loops[rows, plan.loops.index] = plan.loops.value

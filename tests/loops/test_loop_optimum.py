@@ -75,18 +75,11 @@ def test_limits_by_node_on_velocity_and_on_rating_and_a_margin(tmp_path):
     )
     with pytest.warns(ps.InputWarning, match="With no demand, the pressure may pass the rating"):
         best = ps.size_network(path, classes, **ASKED | {"min_pressure_head": 10})
-    with opened(path) as project:
-        ends = [np.array(project_ends) - 1 for project_ends in _ends(project)]
-    borne = best.pressure_head.values[ends].max(axis=1) * 9806.65
+    lines = [line.split() for line in path.read_text().splitlines() if line[:1] in ("S", "P")]
+    borne = 9806.65 * np.array([best.pressure_head.sel(node=line[1:3]).max() for line in lines])
     sizes = best["size"].values
     assert (borne[sizes == 0] <= 3.5e5).all() and (borne[sizes == 1] > 3.5e5).all()
     assert {0, 1} <= set(sizes)
-
-
-def _ends(project):
-    import epanet
-
-    return [epanet.EN_getlinknodes(project.handle, k + 1)[1:] for k in range(len(project.links))]
 
 
 def test_a_limit_on_the_gradient_and_a_least_velocity(tmp_path):
@@ -94,7 +87,9 @@ def test_a_limit_on_the_gradient_and_a_least_velocity(tmp_path):
 
     def holds(project, design):
         is_served, speeds = has_pressure(project, design), project.of_links(EN.EN_VELOCITY)
-        wall = project.of_links(EN.EN_HEADLOSS) - project.of_links(EN.EN_MINORLOSS) * speeds**2 / 19.63
+        wall = (
+            project.of_links(EN.EN_HEADLOSS) - project.of_links(EN.EN_MINORLOSS) * speeds**2 / 19.63
+        )
         slopes = wall / project.of_links(EN.EN_LENGTH)
         return is_served and slopes.max() <= 0.012 and speeds.min() >= 0.25
 
@@ -158,7 +153,7 @@ def test_the_energy_of_a_file_s_pump_counts(tmp_path):
 
     best = ps.size_network(path, PRICES, **ASKED, **running)
     assert float(best.total_cost) == pytest.approx(cheapest(path, has_pressure, more=energy), 1e-6)
-    assert float(best.capital_cost) > cost(path, PRICES)
+    assert float(best.energy_cost) > float(best.capital_cost)
 
 
 def test_a_tree_in_a_file_is_proved(tmp_path):

@@ -288,14 +288,21 @@ def brief_tables(network: Any, most_rows: int, voice: Voice) -> list[Table]:
         named = list(map(plain, brief.optional[:NAMED]))
         rows.append(["Optional pipes", some_of(named, len(brief.optional))])
     budget = f"{brief.trials:,} trials" if brief.trials else "the default trials"
-    tables = [Table("The search", ["", "Value"], [*rows, ["Budget", f"{budget}, seed {brief.seed}"]])]
+    tables = [
+        Table("The search", ["", "Value"], [*rows, ["Budget", f"{budget}, seed {brief.seed}"]])
+    ]
     if given := [n for n in nodes.names if any(n in own for own in nodes.values.values())]:
         columns = [
-            Column(voice.title(name), [voice.cell(name, own[n]) if n in own else "" for n in given[:most_rows]])
+            Column(
+                voice.title(name),
+                [voice.cell(name, own[n]) if n in own else "" for n in given[:most_rows]],
+            )
             for name, own in nodes.values.items()
         ]
         caption = f"{first_of(len(given), most_rows, 'node')}, as given"
-        tables.append(Table.of(caption, Column("Node", list(map(plain, given[:most_rows]))), *columns))
+        tables.append(
+            Table.of(caption, Column("Node", list(map(plain, given[:most_rows]))), *columns)
+        )
     return tables
 
 

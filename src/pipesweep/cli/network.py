@@ -8,13 +8,12 @@ import argparse
 from typing import Any
 
 from ..common.errors import InputError
+from ..inputs.subjects import FINANCE, NETWORK
+from ..inputs.subjects.energy import RUNNING
 from ..inputs.variables import INPUTS
 from .options import add_columns, add_file_units, add_out_file, add_units, picks
 
-_INPUTS = (
-    *("min_pressure_head", "max_pressure_head", "margin", "max_velocity", "demand_factor"),
-    *("capital_charge", "interest_rate", "lifetime", "energy_price", "hours", "efficiency"),
-)
+_INPUTS = (*NETWORK.names, "max_velocity", *FINANCE.names, *RUNNING)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -56,9 +55,7 @@ def _document(options: argparse.Namespace) -> dict[str, Any]:
             document[key] = "all" if value == ["all"] else value
     inputs = document["inputs"]
     inputs |= {name: x for name in _INPUTS if (x := getattr(options, name)) is not None}
-    if not options.study and inputs.keys().isdisjoint(
-        ("capital_charge", "interest_rate", "lifetime", "energy_price")
-    ):
+    if not options.study and inputs.keys().isdisjoint((*FINANCE.names, *RUNNING)):
         inputs["capital_charge"] = 1  # the cost is then the price of the pipes
     return document
 

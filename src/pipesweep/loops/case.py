@@ -14,8 +14,10 @@ import numpy as np
 from pipesweep_kernels.loops import arrays as at
 
 from ..common.errors import InputError
+from ..inputs.subjects.network import NODE_LIMITS, OF_LOOPS
+from ..inputs.variables import LIMITS, Is, inputs_that
 from ..networks.cases import Cases
-from ..networks.variables import NODE_LIMITS, OWN_DEFAULTS, PUMP, SCALING
+from ..networks.variables import OF_THE_PUMP, OWN_DEFAULTS, SCALING
 from .brief import Loading
 from .layout import Layout
 from .network import LoopedNetwork
@@ -26,8 +28,9 @@ from .table_text import table_text, unlimited_nodes
 from .toolkit import EN
 
 ROUNDING = 1e-7  # of a head in metres, or of a flow as a share of its limit
-OF_DEMANDS_AND_LIMITS = {"demand_factor", "node_demand_factor", "margin", *NODE_LIMITS}
-_OF_COSTS = {*PUMP, *SCALING, "pipe_price", "price_exponent", "pump_price", "max_velocity"}
+OF_DEMANDS_AND_LIMITS = {"demand_factor", *OF_LOOPS, *NODE_LIMITS}
+# Those that leave a table's network in EPANET as it is.
+_OF_OPTIONS = {*OF_THE_PUMP, *SCALING, *LIMITS, *inputs_that(Is.OF_NEW_PIPES), "pipe_price"}
 _ONCE = {"demand_factor": 1.0, "node_demand_factor": 1.0}  # so that the price of head is for 1 m³/s
 
 
@@ -85,8 +88,12 @@ class Case:
         self.draw(self.snapshots, self.demands)
         self._is_limited = np.array([self._limited(k) for k in range(len(self.snapshots))])
         self.low, self.high = self.limits_at(self.values)
-        # A table's pump is of free head. A file's pumps are its own.
-        self.room = self.values["max_head"] if network.is_pumped and not file else 0.0
+
+    @property
+    def room(self) -> float:
+        """The most that a table's pump of free head may add. A file's pumps are its own."""
+        is_free = self.network.is_pumped and not self.network.is_of_a_file
+        return self.values["max_head"] if is_free else 0.0
 
     def _options(self) -> Options:
         is_of_a_file = self.network.is_of_a_file
@@ -96,7 +103,7 @@ class Case:
         """With other values of some inputs. If EPANET's network stays as it is, the new case
         shares its snapshots, and `draw` must give them its demands before they solve it."""
         values, reach = self.values | dict(changes), changes.keys() - OF_DEMANDS_AND_LIMITS
-        if not self.network.is_of_a_file and reach - _OF_COSTS:
+        if not self.network.is_of_a_file and reach - _OF_OPTIONS:
             return Case(self.network, values)
         other = copy.copy(self)
         other.values, other.demands = values, self.demands_at(values)

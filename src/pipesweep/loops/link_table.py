@@ -10,9 +10,9 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from ..common.errors import InputError
+from ..inputs.subjects.network import NODE_LIMITS, OF_LOOPS
 from ..networks.demands import with_design_demands
 from ..networks.reading import LinkTable, link_names, node_names, read_numbers, refuse_structures
-from ..networks.variables import NODE_LIMITS, OF_LOOPS
 from ..tables.input_columns import NAME_COLUMNS
 from ..tables.problems import say
 from ..tables.quantities import Quantities

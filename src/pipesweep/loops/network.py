@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..inputs.subjects import FRICTION, ROUTE
 from ..models.posing import settings_of
 from ..networks.links import Links
 from ..networks.network import Network
@@ -67,12 +68,9 @@ class LoopedNetwork(Network):
 
     def describe(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         data = super().describe(inputs)
-        if self.file:  # it has its own, and EPANET has its own gravity
-            data["defaults"] = {
-                name: value
-                for name, value in data["defaults"].items()
-                if name not in ("source_head", "gravity", "roughness", "fittings_k")
-            }
+        data["defaults"].pop("gravity", None)  # EPANET has its own
+        for name in ("source_head", *ROUTE.names, *FRICTION.names) if self.file else ():
+            data["defaults"].pop(name, None)
         file = self.file and dataclasses.asdict(self.file)
         nodes: dict[str, Any] = {"nodes": self.nodes.names, "sources": self.nodes.sources}
         nodes["by_node"] = self.nodes.values

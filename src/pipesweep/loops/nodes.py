@@ -9,9 +9,10 @@ import numpy as np
 
 from ..common.errors import InputError, choose
 from ..inputs.routing import routed
+from ..inputs.subjects.network import NODE_LIMITS
 from ..inputs.variables import INPUTS
 from ..networks.titles import NODE_COLUMNS
-from ..networks.variables import COLUMNS, NODE_LIMITS
+from ..networks.variables import COLUMNS
 from ..tables.problems import say
 from ..tables.quantities import read_columns
 from ..tables.reading import open_table

@@ -6,11 +6,13 @@ workers finds the same design.
 
 import contextlib
 import math
+import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import partial
+from threading import current_thread, main_thread
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,13 @@ from .walker import Found, Model, Walker
 _USUAL_EFFORT = 5e9  # of the default budget, in the unit of `Model.effort`
 _MOST_A_PIPE, _FEWEST = 30_000, 3000  # trials of the default budget
 _SETTLINGS, _OWN_ERROR = 6, 2e-5
-T = dict(R=32, first=0.35, steps=1000, hot=0.05, cold=0.01, hot2=0.06, noise=0.5, rounds=(8, 8, 4))  # noqa: C408
+_RESTARTS, _MOST_RESTARTS = 32, 512  # with the default budget, and with any
+_FIRST_SHARE = 0.3  # of the budget, for the restarts
+_WALKS = (8, 8, 4)  # in each later round
+_MOST_STEPS, _STEP_TRIALS = 3000, 3  # of the bargaining in one restart, and what each counts as
+# Heats, as shares of a pipe's mean price. The searches take them in turn.
+_HOT, _HOT_AGAIN, _COLD = (0.05, 0.05, 0.15, 0.3), (0.05, 0.1), 0.008
+_TRIALS_TO_COOL = 50  # for each pipe; with fewer, a walk starts colder
 
 
 @dataclass
@@ -66,74 +74,83 @@ class _Search:
     def __init__(self, model: Model, trials: int, seed: int) -> None:
         self.model, self.trials, self.seed = model, trials, seed
         self.stop, self.steering = np.zeros(1, bool), _STEERING.get()
-        # A restart needs its steps, and a walk some trials for each pipe.
-        first, pipes = trials * T["first"], model.task.free.size
-        self.restarts = int(
-            np.clip(first // 5000, 2, T["R"] * max(trials / default_trials(model), 1))
-        )
-        self.rounds = T["rounds"] if trials > 20 * pipes else ()
-        self.share = int((first if self.rounds else trials) / self.restarts)
+        pipes = model.task.free.size
+        self.walks = _WALKS if trials > 20 * pipes else ()  # else bargaining gains more
+        first = trials * (_FIRST_SHARE if self.walks else 1)
+        most = np.clip(_RESTARTS * trials / default_trials(model), _RESTARTS, _MOST_RESTARTS)
+        self.restarts = int(np.clip(first // min(20 * pipes, 4000), 2, most))
+        self.share = int(first / self.restarts)
 
     def _walker(self, *place: int) -> tuple[Walker, np.random.Generator]:
         random = np.random.default_rng([self.seed, *place])
         return Walker(self.model, int(random.integers(2**63)), self.stop), random
 
+    def _cool(self, walker: Walker, trials: float, heat: float) -> Found:
+        haste = min(trials / (_TRIALS_TO_COOL * self.model.task.free.size), 1.0) ** 0.5
+        return walker.anneal(int(trials), heat * haste, _COLD * haste)
+
     def _restart(self, k: int) -> Found:
-        walker, random = self._walker(0, k)
-        is_wide = k % 4 == 3
-        start = (
-            self.model.case.widest
-            if is_wide
-            else self.model.tree_design(random, T["noise"] * (k > 0))
-        )
-        walker.take(start)
-        steps = min(self.share // 4, T["steps"])
+        """Most start from a random tree, which decides the way that the water takes."""
+        (walker, random), model = self._walker(0, k), self.model
+        walker.take(model.case.widest if k % 8 == 7 else model.tree_design(random, 0.5 * (k > 0)))
+        steps = min(self.share // (_STEP_TRIALS + 1), _MOST_STEPS, 5 * model.task.free.size + 50)
         walker.bargain(steps)
-        if not self.rounds:
-            return walker.anneal(self.share - 3 * steps, 1e-3, 1e-4)
-        return walker.anneal(self.share - 3 * steps, T["hot"] * (1, 4)[is_wide], T["cold"])
+        return self._cool(walker, self.share - _STEP_TRIALS * steps, _HOT[k % len(_HOT)])
 
     def _walk(self, stage: int, k: int, start: Found) -> Found:
         walker, _ = self._walker(stage + 1, k)
         walker.take(start.design)
-        share = self.trials * (1 - T["first"]) / len(self.rounds) / self.rounds[stage]
-        return walker.anneal(int(share), T["hot2"] * (1, 2)[k % 2], T["cold"])
+        trials = self.trials * (1 - _FIRST_SHARE) / len(self.walks) / self.walks[stage]
+        return self._cool(walker, trials, _HOT_AGAIN[k % len(_HOT_AGAIN)])
 
     def _all(self, jobs: list[Callable[[], Found]], advance: Callable[[Any], None]) -> list[Found]:
-        """After Ctrl-C those that have begun end at once, with the best that they have."""
-
         def run(job: Callable[[], Found]) -> Found | None:
             return None if self.stop[0] else job()
 
         with ThreadPoolExecutor(self.steering.workers if self.steering else 1, "search") as pool:
-            futures = []
             try:
-                futures += (pool.submit(run, job) for job in jobs)
+                futures = [pool.submit(run, job) for job in jobs]
                 for future in futures:
                     while not wait([future], 0.2).done:  # Windows cannot interrupt an endless wait
                         pass
-                    advance(future.result())
-            except BaseException as error:
+                    if found := future.result():
+                        advance(found)
+            except BaseException:
                 self.stop[0] = True
-                if not (self.steering and isinstance(error, KeyboardInterrupt)):
-                    raise
-                self.steering.is_interrupted = True
+                raise
         return [found for future in futures if (found := future.result())]
+
+    @contextlib.contextmanager
+    def _until_interrupted(self) -> Iterator[None]:
+        """Ctrl-C ends each search at once with the best that it has. A second one is an error."""
+        steering, usual = self.steering, signal.getsignal(signal.SIGINT)
+        if not steering or usual is None or current_thread() is not main_thread():
+            yield
+            return
+
+        def interrupt(*_: Any) -> None:
+            self.stop[0] = steering.is_interrupted = True
+            signal.signal(signal.SIGINT, usual)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
 
     def run(self) -> tuple[list[Found], list[Found]]:
         """All that was found, from the best; and what the restarts found."""
-        shown = bool(self.steering and self.steering.progress)
-        with progress_of(self.restarts + sum(self.rounds), shown, "run") as advance:
+        shown, runs = (
+            bool(self.steering and self.steering.progress),
+            self.restarts + sum(self.walks),
+        )
+        with self._until_interrupted(), progress_of(runs, shown, "run") as advance:
             jobs = [partial(self._restart, k) for k in range(self.restarts)]
             pool = restarts = self._all(jobs, advance)
-            for stage, count in enumerate(self.rounds):
-                if self.stop[0]:
-                    break
+            for stage, count in enumerate(self.walks):
                 best = _distinct(pool)[: max(count >> stage, 1)]
-                jobs = [
-                    partial(self._walk, stage, k, best[k * len(best) // count])
-                    for k in range(count)
-                ]
+                starts = [best[k * len(best) // count] for k in range(count) if best]
+                jobs = [partial(self._walk, stage, k, start) for k, start in enumerate(starts)]
                 pool = [*pool, *self._all(jobs, advance)]
         return _distinct(pool), restarts
 
@@ -149,7 +166,7 @@ class _Search:
                 tight = tight.tightened(Breaches(*steps))
             walker = Walker(self.model.of(tight), self.seed % 2**63)
             walker.take(found.design)
-            found = walker.anneal(max(self.share // 4, 200), T["cold"], T["cold"] / 10)
+            found = self._cool(walker, min(max(self.share // 4, 200), 5000), _COLD)
             if found.breach:
                 break
         return Outcome()

@@ -11,6 +11,7 @@ from ..common.errors import InputError
 from ..inputs import subjects
 from ..inputs.doubts import recorded, warn
 from ..inputs.routing import routed
+from ..inputs.subjects.network import NODE_LIMITS, OF_LOOPS
 from ..inputs.variables import INPUTS, Is, inputs_that
 from ..models.posing import Given
 from ..networks.designs import MAX_STATES
@@ -19,9 +20,7 @@ from ..networks.reading import LinkTable, check_link_count, open_links, read_tre
 from ..networks.study import check_settings, pose_network, study_of_network
 from ..networks.variables import (
     NETWORK_OUTPUTS,
-    NODE_LIMITS,
     OF_DEMANDS,
-    OF_LOOPS,
     OF_THE_LIFE,
     OF_THE_PUMP,
     SPLIT_OUTPUTS,
@@ -38,10 +37,10 @@ from .toolkit import EN
 from .variables import LOOPED_OUTPUTS
 
 _ASKING = ("keep", "optional", "nodes", "loadings")  # keys that the search of a tree does not take
-_OF_THE_FILE = (
-    *("fluid", "fittings", "length", "fittings_k", "minor_loss_fraction", "source_head"),
-    *("max_head", *OF_DEMANDS, *subjects.LIQUID.names, *subjects.FRICTION.names),
-)
+_OF_THE_FILE = {
+    *("fluid", "fittings", "source_head", "max_head", *OF_DEMANDS),
+    *(*subjects.LIQUID.names, *subjects.FRICTION.names, *subjects.ROUTE.names),
+}
 _WALLS = {EN.EN_HW: "hazen_williams_c", EN.EN_DW: "roughness"}
 _LAWS = ("hazen_williams", "swamee_jain")  # EPANET's
 

@@ -18,6 +18,8 @@ from .snapshot import Solved
 
 _AGREEMENT = 5e-3  # metres, between our heads and EPANET's, beside a share of the head lost
 _WATCHED, _WATCHED_CELLS, _LANES = 512, 2**20, 32  # the columns of the screen
+# Rows of the bargaining's schedule. Prices that change faster than the pipes follow would swing.
+_FIRST_PACE, _LAST_PACE, _MENDING_PACE = (0.5, 2.0, 0.1), (0.1, 0.4, 0.02), (0.3, 0.0, 0.0)
 _MENDING_STEPS = 150
 
 
@@ -217,9 +219,8 @@ class Walker:
         scale = max(now.cost, self._least_price * self.task.free.size)
         prices = np.zeros((3, *reach.shape))
         prices[0] = np.isfinite(self.task.low) * 0.3 * scale / reach.sum()
-        shares = np.geomspace(TUNE["f0"], TUNE["f1"], steps)
-        pace = np.column_stack([shares, np.geomspace(*TUNE["t"], steps), TUNE["l"] * shares])
-        schedule = np.r_[pace, np.tile([0.3, 0.0, 0.0], (_MENDING_STEPS, 1))]
+        pace = np.geomspace(_FIRST_PACE, _LAST_PACE, steps)
+        schedule = np.r_[pace, np.tile(_MENDING_PACE, (_MENDING_STEPS, 1))]
         worth = np.zeros(self.state.held.shape)
         shared = self.plan, self.task, self.state, self._adjoint(1)
         pricing.bargain(*shared, prices, reach, worth, schedule, self.seed, self.stop)
@@ -251,9 +252,6 @@ class Walker:
         annealing.anneal(*shared, *budget, best, record, self.seed, self.stop)
         self._raise()
         return Found(*record.tolist(), best[model.link_places])
-
-
-TUNE = dict(f0=0.5, f1=0.1, t=(2, 0.4), l=0.2)  # noqa: C408
 
 
 class _Outside:

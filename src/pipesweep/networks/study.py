@@ -111,7 +111,7 @@ def check_settings(document: Mapping[str, Any]) -> None:
         )
     if not isinstance(split := document.get("split", False), bool | np.bool_):
         raise InputError(f"split must be true or false, not {split!r}.")
-    for name, value in document["inputs"].items():
+    for name, value in (*document["inputs"].items(), *document.items()):
         if value is not None and name in REFUSED:
             raise InputError(f"A network takes no input {name}. {REFUSED[name]}")
 

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+from ..inputs.subjects.network import NODE_LIMITS
 from ..inputs.variables import INPUTS
 from ..tables.input_columns import input_vocabulary
 from ..tables.titles import Vocabulary, spellings
-from .variables import COLUMNS, NODE_LIMITS
+from .variables import COLUMNS
 
 _LEVELS = (
     "level, ground level, ground elevation, node elevation, node level, natural ground level, "

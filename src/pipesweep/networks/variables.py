@@ -25,9 +25,6 @@ COLUMNS = by_name(
     _like("valve_setting", "max_head_loss", "pressure head that a valve holds", above_low=False),
     *(Variable(name, "m", "position on the map", ("m", "ft"), low=-1e30) for name in "xy"),
 )
-NODE_LIMITS = ("min_pressure_head", "min_node_pressure", "max_pressure_head", "max_node_pressure")
-# With any of these even a tree is solved as a looped network is.
-OF_LOOPS = (*NODE_LIMITS[2:], "margin", "node_demand_factor")
 OF_DEMANDS = ("use_per_head", "peak_factor")  # columns, for which the study may give one value
 _TAKEN = inputs_that(Is.SHARED | Is.OF_A_LINK | Is.NETWORK_OWN)
 OF_A_LINK, SCALING = inputs_that(Is.OF_A_LINK), inputs_that(Is.SCALING)
@@ -37,6 +34,8 @@ OWN_DEFAULTS = {name: INPUTS[name].default or 0.0 for name in inputs_that(Is.NET
 # An input of one line is refused until its declaration says how a network takes it.
 REFUSED = {name: table.network_cure for name, table in TABLES.items()}
 REFUSED["class_by_reach"] = "Each link has a class of its own already. Leave it out."
+REFUSED["speed_drive"] = TABLES["pump_curve"].network_cure
+REFUSED["drive"] = "Its source is a pump or a reservoir. Size a penstock as one line."
 REFUSED |= {
     name: variable.network_cure or "Leave it out, or size the lines one by one."
     for name, variable in INPUTS.items()

@@ -4,6 +4,10 @@ from math import inf
 
 from ..variable import Is, Subject, gauge, head, ratio
 
+NODE_LIMITS = ("min_pressure_head", "min_node_pressure", "max_pressure_head", "max_node_pressure")
+# With any of these even a tree is solved as a looped network is.
+OF_LOOPS = (*NODE_LIMITS[2:], "margin", "node_demand_factor")
+
 NETWORK = Subject(
     head("source_head", "level of the water at the source", default=0.0),
     head(
