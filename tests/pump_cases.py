@@ -91,6 +91,7 @@ class PumpedLine(Line):
             return None
         pumps = self.pump_price * found["power"] / 1000 + self.count * self.price_per_pump
         capital = (self.crf + self.maintenance_rate) * (self.price(bore) * self.length + pumps)
+        points += [found | {"speed": 0}] * self.has_drive  # the most flow in the oldest pipe
         highest = {name: max(point[name] for point in points) for name in found}
         limits = {"time": 1, "speed": 1, "velocity": self.max_velocity or math.inf}
         limits |= {"peak_pressure": self.pressure_rating or math.inf}

@@ -77,4 +77,11 @@ def _slopes(p: Lane) -> None:
     p.bend = turbulent_share * (2.0 * blend_change - 12.0 * (1.0 - turbulent_share) * rise * rise)
 
 
-CHURCHILL = Law(_value, sequence(_value, _slopes))
+@step
+def _flow_slope(p: Lane) -> None:
+    growth = 0.9 * (0.27 * p.law_roughness / p.churchill_sum - 1.0) / p.churchill_log
+    a_share = _fourth_power(_fourth_power(2.457 * p.churchill_log)) / p.churchill_both
+    p.reynolds_slope = fma(2.0 * a_share, growth - 1.0, 3.0) / p.churchill_top - 1.0
+
+
+CHURCHILL = Law(_value, sequence(_value, _slopes), flow_slope=_flow_slope)

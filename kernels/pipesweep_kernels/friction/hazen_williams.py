@@ -8,6 +8,7 @@ Darcy factor that gives the same loss. It depends on the flow and C, not on Re a
 
 import math
 
+from ..machine.formulas import fill
 from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.simd_math import INF, exp, fma, log, log_ratio, pick
 from ..machine.steps import sequence, step
@@ -56,4 +57,5 @@ HAZEN_WILLIAMS = Law(
     range_starts=0.0,
     monomial=(_at_unit_bore, 0.129),
     only_water=_unlike_water,
+    flow_slope=fill("reynolds_slope", -0.148),
 )

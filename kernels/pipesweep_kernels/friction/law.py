@@ -82,6 +82,12 @@ class Law:
     # If f = f₁ D^power in turbulent flow: the step for `log_unit_friction`, ln f₁, and the power.
     monomial: tuple[Step, float] | None = None
     only_water: Step | None = None  # if the law is for water: the step for `unlike_water`
+    flow_slope: Step | None = None  # for d ln f / d ln flow, if the slopes do not give that as s
+
+    @property
+    def with_flow_slope(self) -> Step:
+        """The value, and as `reynolds_slope` its slope against the flow in one bore."""
+        return sequence(self.value, self.flow_slope) if self.flow_slope else self.with_slopes
 
     @property
     def uses_roughness(self) -> bool:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..friction.hazen_williams import HAZEN_WILLIAMS
 from ..friction.law import Law
 from ..machine.formulas import copy, fill
 from ..machine.lanes import Block, Lane, Parts, declare_rows, floats_at, lane
@@ -23,9 +22,8 @@ declare_rows("square_term linear_term level_term segment_head segment_slope met_
 declare_rows("point_flow point_value")
 
 _MOST_ROUNDS = 120
-# On the last move. Where the friction is smooth, it leaves an error of a tenth of its square.
-_SMOOTH_TOLERANCE, _TOLERANCE = 1e-5, 1e-11
-_HAZEN_WILLIAMS_SHIFT = -0.019  # its factor follows flow^-0.148, but Re^-0.129 as the bore changes
+# On the last move. Where the friction is smooth, it leaves an error of a twentieth of its square.
+_SMOOTH_TOLERANCE, _TOLERANCE = 3e-5, 1e-11
 
 
 def _meet(block: Block, count: int, parts: Parts) -> None:
@@ -74,12 +72,14 @@ def _read_off(block: Block, count: int, parts: Parts) -> None:
 @step
 def _rough_system(p: Lane) -> None:
     """Swamee and Jain's factor at `point_flow`, from rough logarithms."""
-    reynolds = at_least(p.system_reynolds * p.point_flow, 1e-9)
+    reynolds = p.system_reynolds * at_least(p.point_flow, 1e-12)
     w = rough_log(fma(p.law_roughness, 0.27, 5.74 * rough_exp(-0.9 * rough_log(reynolds))))
     is_laminar = reynolds < 2500.0
-    wall = p.system_wall * pick(is_laminar, 64.0, 1.325) / pick(is_laminar, reynolds, w * w)
+    wall = (
+        p.system_wall * pick(is_laminar, 64.0, 1.325) / pick(is_laminar, p.system_reynolds, w * w)
+    )
     p.square_term = p.system_minor + pick(is_laminar, 0.0, wall)
-    p.linear_term = p.system_laminar + pick(is_laminar, wall * p.point_flow, 0.0)
+    p.linear_term = p.system_laminar + pick(is_laminar, wall, 0.0)
     p.level_term = p.static_head
 
 
@@ -96,10 +96,10 @@ def load_flow(p: Lane) -> None:
 
 
 @step
-def _tangent_system(p: Lane, shift: float) -> None:
+def _tangent_system(p: Lane) -> None:
     """The parabola that touches the line's own curve at `point_flow`, and that never falls."""
     wall, flow = p.system_wall * p.law_friction, p.point_flow
-    slope = at_least(p.reynolds_slope + shift, -1.0)
+    slope = at_least(p.reynolds_slope, -1.0)
     falls, rises = at_most(slope, 0.0), 0.5 * at_least(slope, 0.0)
     p.square_term = fma(wall, 1.0 + falls + rises, p.system_minor)
     p.linear_term = fma(-falls * wall, flow, p.system_laminar)
@@ -164,12 +164,13 @@ class Curve:
 
         It is 0 if the pump cannot lift the liquid, and may lie beyond an end of the curve.
         """
-        meet, shift = self.meet(), _HAZEN_WILLIAMS_SHIFT * (law is HAZEN_WILLIAMS)
+        meet = self.meet()
         first = fill("point_flow", float(self.flows[self.efficiencies.argmax()]))
-        load = [load_flow] if law.with_slopes.reads & load_flow.writes else []
+        load = [load_flow] if law.with_flow_slope.reads & load_flow.writes else []
         if ground:  # another point may take over within the last move
             meet = sequence(_loss_of_parabola, ground.lift, _up_to_summit, meet)
         move = with_number(_move, _TOLERANCE if ground else _SMOOTH_TOLERANCE)
-        round_ = (*load, law.with_slopes, with_number(_tangent_system, shift), meet, move)
+        round_ = (*load, law.with_flow_slope, _tangent_system, meet, move)
         rounds = while_any("pending", *round_, most=_MOST_ROUNDS)
-        return sequence(first, _rough_system, meet, _start, rounds)
+        rough = (_rough_system, meet, copy("point_flow", "met_flow"), _rough_system, meet)
+        return sequence(first, *rough, _start, rounds)

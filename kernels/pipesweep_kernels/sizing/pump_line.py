@@ -84,7 +84,8 @@ def _at_full_speed(p: Lane) -> None:
 
 @step
 def _operating_flow(p: Lane) -> None:
-    p.flow = pick(p.pump_flow > 0.0, fma(0.0, p.pump_head, p.pumps * p.pump_flow), NAN)
+    p.pump_head = pick(p.pump_flow > 0.0, p.point_head, NAN)
+    p.flow = fma(0.0, p.pump_head, p.pumps * p.pump_flow)
 
 
 @step
@@ -249,8 +250,8 @@ class Pumps:
     def operating_flow(self) -> list[Step]:
         """From `diameter` to the `flow` at fixed speed."""
         found = sequence(*self._system(), self._found(), *_kept(pump_flow="flow"))
-        head = sequence(copy("point_flow", "pump_flow"), self.curve.head("pump_head"))
-        return [found, head, _operating_flow]
+        head = (copy("point_flow", "pump_flow"), self.curve.head("point_head"))
+        return [found, sequence(*head, _operating_flow)]
 
     def asked_year(self) -> Step:
         """Like `ground.asked_period`, at fixed speed: all periods of a year have one flow."""
@@ -263,7 +264,8 @@ class Pumps:
     def _at_fixed_speed(self) -> list[Step]:
         point = copy("point_flow", "pump_flow")
         asked = copy("sought_flow", "needed_flow")
-        hardest = sequence(point, asked, *self._full_speed(), *_kept(**_OF_THE_HARDEST))
+        known = (point, asked, copy("point_head", "pump_head"), *self._full_speed()[1:])
+        hardest = sequence(*known, *_kept(**_OF_THE_HARDEST))
         if not (periods := self.periods):
             time = quotient("running_share", "needed_flow", "flow")
             return [hardest, time, product("mean_power", "power", "running_share")]
