@@ -7,17 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from ..common.text import percent, share
-from ..inputs.variables import ATMOSPHERE, LIMITS, OUTPUTS
+from ..inputs.variables import ATMOSPHERE, OUTPUTS
 from ..models.ground import nominal_sizes
 from ..models.problem import Problem
 from ..solving.cautions import raised
-from ..solving.limits import CANNOT_CARRY, RATING, limits_broken, loosened
+from ..solving.limits import BOUNDS, CANNOT_CARRY, RATING, limits_broken, loosened
 from ..solving.one_case import Case, close_sizes, solve_sizes
 from .answer import Answer, Table, gather
 from .pumps import pump_faults, why_none_suits
 from .tables import COST_PARTS, NEIGHBOURS, size_table, value_table
 from .voice import Voice, excess_cell
 from .warnings import meaning
+from .whole_life import breach
 from .wording import capitalised
 
 _EITHER_SIDE = np.array([1 - 1e-5, 1 + 1e-5])
@@ -61,7 +62,7 @@ def _why_infeasible(case: Case, voice: Voice) -> str:
     problem = case.problem
     if why := why_none_suits(problem, case.values, voice):
         return f"Infeasible: {why}"
-    limits = [f"{n} {voice.stated(n, case.values[n], 4)}" for n in LIMITS if n in case.values]
+    limits = [f"{n} {voice.stated(n, case.values[n], 4)}" for n in BOUNDS if n in case.values]
     if "pressure_rating" in problem.listed:
         limits.append("its own pressure rating")
     lead = f"Infeasible: no {'size in the catalogue' if problem.catalogue else 'diameter'}"
@@ -142,7 +143,7 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
 
     def remark(k: int) -> str:
         excess = str(excess_cell(costs[k] / least - 1)) if least else ""
-        return "cheapest" if k == winner else faults[k] or _breach(broken, k, voice) or excess
+        return "cheapest" if k == winner else faults[k] or breach(broken, k, voice) or excess
 
     sizes = np.flatnonzero(is_shown)
     figures = [voice.column(name, solved[name][sizes]) for name in names]
@@ -165,14 +166,6 @@ def _allowed_rivals(costs: np.ndarray, broken: Mapping[str, np.ndarray], winner:
     allowed = np.setdiff1d(np.flatnonzero(~np.any(list(broken.values()), axis=0)), winner)
     cheapest = allowed[np.argsort(costs[allowed], kind="stable")[:NEIGHBOURS]]
     return [*allowed[allowed < winner][-1:], *allowed[allowed > winner][:1], *cheapest]
-
-
-def _breach(broken: Mapping[str, np.ndarray], pipe: int, voice: Voice) -> str:
-    """Such as 'breaks the highest velocity'; empty for a pipe that breaks nothing."""
-    if broken[CANNOT_CARRY][pipe]:
-        return "cannot carry the flow"
-    names = [voice.name(name).removesuffix(" allowed") for name, x in broken.items() if x[pipe]]
-    return f"breaks the {' and '.join(names)}" if names else ""
 
 
 def _warnings(case: Case, voice: Voice) -> Answer:
