@@ -58,8 +58,11 @@ def _levels(verdict: Verdict) -> list[np.ndarray]:
     return [np.where(np.isfinite(x), x, 0.0) for x in breaches]
 
 
-def _margins(study: Study, model: Model, design: np.ndarray, score: float) -> Breaches | None:
-    """By how much each limit comes nearer than at the medians: the mean, and `score` sd more."""
+def _scatter(
+    study: Study, model: Model, design: np.ndarray, score: float
+) -> tuple[Breaches, Breaches] | None:
+    """The breaches at the medians, and how much nearer each limit comes on the samples: by the
+    mean, and `score` standard deviations more."""
     if (verdict := model.case.verdict(design)) is None:
         return None
     usual, count = _levels(verdict), 0
@@ -70,14 +73,29 @@ def _margins(study: Study, model: Model, design: np.ndarray, score: float) -> Br
             total += level - median, (level - median) ** 2
     moments = (total / max(count, 1) for total in sums)
     margins = (mean + score * np.sqrt(np.abs(square - mean**2)) for mean, square in moments)
-    return Breaches(*(np.maximum(margin, 0.0) for margin in margins))
+    return Breaches(*usual), Breaches(*(np.maximum(margin, 0.0) for margin in margins))
+
+
+def _margins(own: tuple[Breaches, Breaches], widest: tuple[Breaches, Breaches]) -> Breaches:
+    """A head scatters in proportion to what is lost on the way, beyond that with the widest pipes.
+    So the margin is that of a design which loses just enough to keep it."""
+    (usual, margins), (wide, least) = own, widest
+    lost, more = (np.maximum(a.lacking - b.lacking, 0.0) for a, b in zip(own, widest, strict=True))
+    left = -wide.lacking - least.lacking
+    scaled = least.lacking + left * more / (lost + more + 1e-9)
+    return margins._replace(
+        lacking=np.where(left > 0, scaled, margins.lacking),
+        fast=margins.fast / np.maximum(1 + usual.fast, 0.5),
+    )
 
 
 def design_with_margins(study: Study, model: Model, score: float | None) -> np.ndarray | None:
     """The margins follow from the design, so they are found twice. None asks for no margins."""
     design = best_design(model, _SHARES[0] if score else 1.0).design
-    for share in _SHARES[1:] if score else ():
-        if design is None or (margins := _margins(study, model, design, score or 0.0)) is None:
+    if not score or not (widest := _scatter(study, model, model.case.widest, score)):
+        return design
+    for share in _SHARES[1:]:
+        if design is None or not (own := _scatter(study, model, design, score)):
             return None
-        design = best_design(model.of(model.case.tightened(margins)), share).design
+        design = best_design(model.of(model.case.tightened(_margins(own, widest))), share).design
     return design

@@ -115,7 +115,11 @@ class SampledLoops(_LoopedSolver):
         self.sampling = study.samples.sampling
         self._check()
         score = float(ndtri(np.clip(self.sampling.reliability, 0.7, 0.9999)))
-        self.scores = [None, *(score + more for more in _MORE_MARGIN)]
+        many = max(math.log(len(self.network.nodes.names)) / 3, 1.0)  # limits that may each fail
+        self.scores = [
+            None,
+            *(score + (more * many if more > 0 else more) for more in _MORE_MARGIN),
+        ]
         self.span = -(-study.sample_count // len(self.scores))
         self.axes[DESIGN_AXIS] = Coordinate(np.arange(len(self.scores) + 1))
         self.declare(_SAMPLED, _SAMPLED_AXES)
