@@ -14,6 +14,7 @@ from ..answers.inputs import MOST_LINKS
 from ..answers.result import Result
 from ..answers.results import answer_of
 from ..answers.tables import value_table
+from ..answers.whole_life import whole_life_answer
 from ..answers.wording import in_words
 from ..charts.view import View
 from ..common.errors import InputError
@@ -73,7 +74,7 @@ def _solved_case(point: View) -> Answer:
         case = solve_case(problem, inputs)
     except InputError as error:
         return Answer(in_words(str(error)))
-    answer = case_answer(case, voice) + elasticities(point)
+    answer = case_answer(case, voice) + whole_life_answer(case, voice) + elasticities(point)
     if math.isnan(case.answer["diameter"]):
         answer.headline = in_words(answer.headline)  # it names the limits
     return answer

@@ -22,6 +22,7 @@ from ..inputs.doubts import recorded, warn
 from ..inputs.routing import OTHER_FORM
 from ..inputs.variables import INPUTS
 from ..models import DEFAULT_MODEL, MODELS
+from ..models.existing import at_given_bore, with_existing
 from ..models.own_tables import AMONG_INPUTS
 from ..solving.variants import KIND, SCENARIO_AXIS, label_of
 from .cases import read_input
@@ -103,6 +104,8 @@ def read_named_keywords(keywords: Mapping[str, Any], read: Callable[[Keywords], 
         with _naming(_source(entries)):
             used.update(left := left_by(own, shared))
             merged.append(_merged(entries, own, left, axes))
+    if any("diameter" in own for own in merged):
+        merged = list(map(at_given_bore, merged))
     _share_samples(merged)
     variants, doubts, fresh = [], {}, set()
     for entries, own in zip(combinations, merged, strict=True):
@@ -183,6 +186,7 @@ def _entries(axis: str, key: str, given: Any) -> list[_Entry]:
             raise InputError(f"{key}: {name} must be a table of inputs, under [{key}.NAME].")
         with _naming(source):
             keywords = with_files({n: x for n, x in own.items() if x is not None}, None)[0]
+            keywords = with_existing(keywords)
             for each, value in keywords.items():
                 _check_single(choose("input", each, [*INPUTS, "fittings", *ENTRY_SETTINGS]), value)
         entries[name.strip()] = _Entry(axis, name, keywords, source)

@@ -9,6 +9,7 @@ from ..inputs.variable import Choice, names_in, one_of
 from ..inputs.variables import Is, inputs_that
 from ..models import DEFAULT_MODEL, FRICTION_LAWS, MODELS
 from ..models.base import HAZEN_WILLIAMS, WALLS
+from ..models.existing import is_existing
 
 AS_HEADS = tuple(one_of(*pair) for pair in HEADS.items())
 
@@ -36,7 +37,7 @@ def left_by(own: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, Any]
         idle.update(properties)
     elif own.keys() & set(properties):
         idle.update(["fluid", *(inputs_that(Is.STATE) if model.phase == "liquid" else ())])
-    if "catalogue" in own:
+    if "catalogue" in own and not is_existing(own["catalogue"]):
         pricing = model.pricing + model.pricing_options
         idle.update(pricing if own["catalogue"].prices else names_in(*model.choices_if_priced))
     walls = own.keys() & set(WALLS)
