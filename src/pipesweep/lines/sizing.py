@@ -1,6 +1,5 @@
 """Size every line of a list, each on its own."""
 
-import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,48 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..catalogue.sizes import Catalogue
-from ..common.files import writing_to
-from ..inputs.units import in_file_units, unit_system
+from ..inputs.units import in_file_units
 from ..inputs.variables import OUTPUTS, Variable
 from ..models.problem import Problem
 from ..solving.cautions import CAUTIONS, raised, watched
-from ..studies.document import StudySource
 from ..tables.quantities import Quantities
 from ..tables.table import Table
 from ..tables.titles import titled
-from ..tables.writing import check_table_target, write_tables
 from .line_list import LineList, Solved
-from .reading import load_lines
-
-
-def size_lines(
-    lines: Any,
-    study: StudySource,
-    *,
-    out: str | os.PathLike[str] | None = None,
-    overwrite: bool = False,
-    columns: Mapping[str, Any] | None = None,
-    where: Mapping[str, Any] | None = None,
-    file_units: str = "si",
-) -> pd.DataFrame:
-    """Size each row of a DataFrame, CSV file or xlsx file, independently of the others.
-
-    `study` is a study file, or a dict with its keys. Columns named after inputs, such as
-    `flow [L/s]`, override it; the others pass through. The result has the list's rows and columns,
-    then the size's name under `size`, the other outputs in SI under `name [unit]`, and `flags`.
-    `out` also writes it to a .csv or .xlsx file. `file_units="us"` gives the outputs in US units.
-    `columns` says what other titles mean, as {"density": {"title": "Gr.", "unit": "SG"}} does, and
-    `where` picks rows, as {"Area": 200} does.
-    """
-    system = unit_system(file_units)
-    if out is not None:
-        check_table_target(out, overwrite, lines, study)
-    with writing_to(out):
-        line_list = load_lines(lines, study, columns, where)
-    sized = sized_table(line_list, solve_lines(line_list), system)
-    if out is not None:
-        write_tables({"Lines": with_index(sized)}, out, overwrite)
-    return sized
 
 
 def solve_lines(lines: LineList, *more: str) -> dict[str, np.ndarray]:

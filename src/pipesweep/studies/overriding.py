@@ -36,10 +36,14 @@ def left_by(own: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, Any]
     if "fluid" in own:
         idle.update(properties)
     elif own.keys() & set(properties):
-        idle.update(["fluid", *(inputs_that(Is.STATE) if model.phase == "liquid" else ())])
+        idle.update(["fluid", *(inputs_that(Is.STATE, Is.SUCTION) * (model.phase == "liquid"))])
     if "catalogue" in own and not is_existing(own["catalogue"]):
         pricing = model.pricing + model.pricing_options
         idle.update(pricing if own["catalogue"].prices else names_in(*model.choices_if_priced))
+    if own.get("pump_curve") is not None:
+        idle.add("efficiency")
+    elif "efficiency" in own:
+        idle.update(["pump_curve", "speed_drive"])
     walls = own.keys() & set(WALLS)
     if "friction" in own:
         law = choose_folded("friction law", own["friction"], (*FRICTION_LAWS, HAZEN_WILLIAMS))
