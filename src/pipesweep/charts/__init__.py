@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:  # for editors, which do not run __getattr__
+    from .carbon_front import carbon as carbon
     from .choices import regret as regret
     from .cost_curve import cost as cost
     from .design_curves import design as design
@@ -42,6 +43,7 @@ KINDS = {  # in the order of the report
     "section": Kind("long_section", "case", table="profile"),
     "cost": Kind("cost_curve", "case"),
     "pump": Kind("pump_curves", "case", table="pump_curve"),
+    "carbon": Kind("carbon_front", ""),  # the report draws it of all the alternatives
     "distribution": Kind("spread", "case", "total_cost_histogram"),
     "sobol": Kind("sensitivity", "case", "total_cost_sobol_first"),
     "interactions": Kind("sensitivity", "case", "total_cost_sobol_second"),
