@@ -17,7 +17,9 @@ with tempfile.TemporaryDirectory() as scratch:
     gas = ps.run(EXAMPLES / "gas_sweep.toml", out=Path(scratch) / "gas.zarr")
     materials = ps.run(EXAMPLES / "materials.toml", out=Path(scratch) / "materials.zarr")
     futures = ps.run(EXAMPLES / "futures.toml", out=Path(scratch) / "futures.zarr")
+    carbon = ps.run(EXAMPLES / "carbon.toml", out=Path(scratch) / "carbon.zarr")
     figures = {
+        "carbon.png": ps.charts.carbon(carbon, footer=False),
         "futures.png": ps.charts.information(futures, footer=False),
         "winners.png": ps.charts.map(materials, footer=False),
         "winners_design.png": ps.charts.design(materials, footer=False),

@@ -12,6 +12,7 @@ from cases import GAS_MAIN, WATER_MAIN, without
 from pipesweep.answers.voice import Voice
 from pipesweep.answers.whole_life import whole_life_answer
 from pipesweep.solving.one_case import solve_one
+from pump_cases import PUMPED
 
 LIFE = WATER_MAIN | {
     "fixed_price": 40.0,
@@ -46,7 +47,7 @@ def hydraulics(x, bore, year, part=1.0):
 def cash_flow(x, bore, periods=((1, 1, 1),), is_new=True):
     """What each column pays at the end of the years 0 to n."""
     n = int(x["lifetime"])
-    names = "Pipe Pumps Replacements Salvage Maintenance Energy Carbon Heat".split()
+    names = ["Pipe", "Pumps", "Replacements", "Salvage", "Maintenance", "Energy", "Carbon", "Heat"]
     paid = {name: np.zeros(n + 1) for name in names}
     pipe = is_new * x["length"] * (x["pipe_price"] * bore ** x["price_exponent"] + x["fixed_price"])
     pump = x["pump_price"] * max(hydraulics(x, bore, year)[2] for year in (1, n))
@@ -185,7 +186,9 @@ def test_an_existing_pipe_costs_no_capital_in_any_study():
         old = result.sel(alternative="old")
         assert old.total_cost.values == pytest.approx(right) and not old.status.any()
     x["pipe_price"] = {"distribution": "uniform", "low": 500, "high": 900}
-    sampled = ps.simulate(**x, samples=64, alternatives={"old": OLD, "new": {}})
+    sampled = ps.simulate(
+        **x, samples=64, catalogue="schedule 40", alternatives={"old": OLD, "new": {}}
+    )
     assert sampled.robust_cost.sel(alternative="old").item() == pytest.approx(right)
 
 
@@ -214,3 +217,17 @@ def test_the_report_has_the_table_and_the_payback(tmp_path):
 def test_a_misplaced_existing_pipe_is_refused(more, message):
     with pytest.raises(ps.InputError, match=message):
         ps.optimize(**WATER_MAIN | more)
+
+
+def test_a_pump_curve_with_its_price_as_a_sum():
+    case, costs, years = tables_of(
+        PUMPED | {"price_per_pump": 8000, "pump_life": 12}, catalogue="schedule 40"
+    )
+    assert_adds_up(case, costs)
+    later = 8000 * (1.06**-12 + 1.06**-24)
+    assert {(x["Pumps"].value, x["Replacements"].text) for x in costs} == {(8000, f"{later:,.0f}")}
+    annuity = sum(1.06**-year for year in range(1, 31))
+    for row, running in zip(costs, years, strict=True):  # it runs until the volume is pumped
+        hours = 6000 * 50 / running["Flow [L/s]"].value
+        bill = running["Power [kW]"].value * hours * 0.12
+        assert row["Energy"].value == pytest.approx(bill * annuity) or "cannot" in row[""]

@@ -16,6 +16,7 @@ from ..studies.best import allowed_cost, best, cost_name
 from .answer import Answer, Cell, Column, Table
 from .case import BY_REACH
 from .result import Result
+from .savings import savings
 from .tables import first_of
 from .voice import Voice, count_column, excess_cell, share_cell
 from .wording import capitalised, plain, some_of
@@ -58,7 +59,8 @@ def _listed(names: list[str]) -> str:
 
 def variants_answer(result: Result, answer_of: Callable[[Result], Answer]) -> Answer:
     """`answer_of` gives that of one variant."""
-    answers = [(at, answer_of(part)) for at, part in parts_of(result)]
+    parts = list(parts_of(result))
+    answers = [(at, answer_of(part)) for at, part in parts]
     most = result.voice.most_rows
     shown = answers[:most]
     axes = [axis for axis in answers[0][0] if len({at[axis] for at, _ in answers}) > 1]
@@ -71,7 +73,7 @@ def variants_answer(result: Result, answer_of: Callable[[Result], Answer]) -> An
     fallback = f"{count_of(len(answers), 'combination')} of {' and '.join(map(_noun, axes))}"
     if len(axes) == 1:
         fallback = capitalised(count_of(len(answers), _noun(axes[0])))
-    return winners(result) + Answer(fallback, tables=[each], warnings=warnings)
+    return winners(result) + savings(parts) + Answer(fallback, tables=[each], warnings=warnings)
 
 
 def _noun(axis: str) -> str:

@@ -119,12 +119,14 @@ def _costs(case: Case, groups: Sequence[_Rows], lead: list[Column], voice: Voice
 
 
 def _adding_up(parts: np.ndarray, totals: np.ndarray, places: int) -> np.ndarray:
-    """Rounded so that they add up to the rounded total: the largest remainders go up."""
+    """Rounded so that they add up to the rounded total. What all pipes share moves last."""
     scaled = np.nan_to_num(parts) * 10**places
-    down = np.floor(scaled + 1e-6)
-    lacking = np.round(np.nan_to_num(totals) * 10**places) - down.sum(axis=0)
-    ranks = np.argsort(np.argsort(down - scaled, axis=0, kind="stable"), axis=0)
-    return (down + (ranks < lacking)) / 10**places
+    rounded = np.round(scaled)
+    lacking = np.round(np.nan_to_num(totals) * 10**places) - rounded.sum(axis=0)
+    is_shared = (rounded == rounded[:, :1]).all(axis=1, keepdims=True)
+    reluctance = np.sign(lacking) * (rounded - scaled) + is_shared + 2 * (scaled == 0)
+    ranks = reluctance.argsort(axis=0, kind="stable").argsort(axis=0)
+    return (rounded + np.sign(lacking) * (ranks < np.abs(lacking))) / 10**places
 
 
 def _remarks(rows: _Rows, excess: np.ndarray, voice: Voice) -> list[str]:
@@ -176,8 +178,10 @@ def saving_answer(
     rivals: Mapping[str, Pipes], existing: Pipes, voice: Voice, called: str = "the existing pipe"
 ) -> Answer:
     """`rivals` are the new pipes by name, the cheapest first. One alone may have no name."""
-    if np.isnan(existing.solve("total_cost")["total_cost"]).any():
-        return Answer(lines=[f"{capitalised(called)} cannot carry the flow, so it must go."])
+    if existing.broken()[CANNOT_CARRY].any():
+        return Answer(
+            lines=[f"{capitalised(called)} cannot carry the flow, so no saving is given."]
+        )
     found = {plain(name): payback(pipes, existing) for name, pipes in rivals.items()}
     each = list(found.values())
 

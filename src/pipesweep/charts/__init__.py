@@ -14,6 +14,8 @@ if TYPE_CHECKING:  # for editors, which do not run __getattr__
     from .cost_curve import cost as cost
     from .design_curves import design as design
     from .long_section import section as section
+    from .loops import pressures as pressures
+    from .loops import sizes as sizes
     from .maps import map as map
     from .moody_diagram import moody as moody
     from .network import grade as grade
@@ -37,6 +39,7 @@ class Kind(NamedTuple):
     statistic: str = ""  # of the samples, which the report needs in order to draw it
     of_network: bool = False
     table: str = ""  # which the study must have, for the report to draw it
+    is_looped: bool = False  # of a network's case: the kind of network that it suits
 
 
 KINDS = {  # in the order of the report
@@ -58,6 +61,8 @@ KINDS = {  # in the order of the report
     "tree": Kind("network", "case", of_network=True),
     "grade": Kind("network", "case", of_network=True),
     "head": Kind("network", "case", of_network=True),
+    "sizes": Kind("loops", "case", of_network=True, is_looped=True),
+    "pressures": Kind("loops", "case", of_network=True, is_looped=True),
     "sweep": Kind("network", "sweeps", of_network=True),
 }
 __all__ = list(KINDS)

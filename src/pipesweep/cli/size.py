@@ -13,6 +13,7 @@ from ..inputs.variables import INPUTS, Variable, flag_names
 from ..models import DEFAULT_MODEL, MODELS
 from ..models.own_tables import AMONG_INPUTS, TABLES
 from .options import add_columns, add_units, column_names, picks
+from .size_table import add_table_options, with_table
 
 _SETTINGS = ("model", "friction", "catalogue", "preset", "spacing_rule", *AMONG_INPUTS)
 
@@ -55,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--preset", help=_by_model("presets"))
     parser.add_argument("--spacing-rule", metavar="RULE", help=_by_model("spacing_rules"))
+    add_table_options(parser)
     add_units(parser)
     parser.add_argument("--json", action="store_true", help="print the outputs as JSON, in SI")
     listed = {"diameter", *FITTINGS}
@@ -113,6 +115,7 @@ def execute(options: argparse.Namespace) -> None:
     from ..answers.case import case_answer
     from ..answers.text import as_text
     from ..answers.voice import Voice
+    from ..models.reaches import ByReach
     from ..solving.one_case import solve_one
 
     inputs = {
@@ -124,7 +127,8 @@ def execute(options: argparse.Namespace) -> None:
     settings = {name: getattr(options, name) for name in _SETTINGS}
     case = solve_one(inputs, **settings, direct=options.direct)
     system = "si" if options.json else options.units
-    told = case_answer(case, Voice.of_problem(case.problem, system, case.currency))
+    voice = Voice.of_problem(case.problem, system, case.currency)
+    told = with_table(options, case, voice, case_answer(case, voice))
     if not options.json:
         print(as_text(told))
         return
@@ -133,5 +137,8 @@ def execute(options: argparse.Namespace) -> None:
     if case.problem.catalogue and answer["size"] is not None:
         answer["size"] = int(answer["size"])
         answer["size_name"] = case.problem.catalogue.names[answer["size"]]
+        if isinstance(case.problem, ByReach):
+            laid = case.problem.reach_sizes(case.values, answer["size"])
+            answer["reach_size"] = laid.astype(int).tolist()
     answer |= {"flags": flag_names(answer["status"]), "warnings": told.warnings}
     print(json.dumps(answer, indent=2))

@@ -25,6 +25,7 @@ from ..common.errors import choose
 from ..common.files import check_target, new_file
 from ..networks.variables import LINK_AXIS
 from ..solving.datasets import STUDY_ATTRIBUTE, VERSION_ATTRIBUTE
+from .carbon import carbon_section
 from .cases import answers_of
 from .pictures import pictures_of, winner_pictures
 from .variants import overall_answer, shown_in_full
@@ -76,16 +77,17 @@ def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
     study = json.loads(data.attrs.get(STUDY_ATTRIBUTE, "{}"))
     every = Result(data, units)
     kind = NetworkView if every.study.network else View
-    winners = []
+    winners, everything, held = [], data, {}
     if has_variants := bool(every.study.variants) and isinstance(at, Mapping | None):
         of_all = overall_answer(every, lambda part: kind(part, None, units))
-        everything, (data, rest) = data, shown_in_full(every, at or {})
+        data, rest = shown_in_full(every, at or {})
         held = {
             axis: data[axis].item() for axis in every.study.named_axes if axis in everything.dims
         }
         held.pop(axis_of_choice(everything) or "", None)
         winners, at = winner_pictures(everything, rest | held, units), rest
     whole, point = kind(data, None, units), kind(data, at, units)
+    front, fronts = carbon_section(everything, {**(at or {}), **held}, units)
     overall, case = answers_of(whole, point)
     if has_variants:  # if each has one case, the warnings of this one are among theirs
         overall, case = of_all, case if overall else replace(case, warnings=[])
@@ -101,13 +103,13 @@ def _sections(data: xr.Dataset, at: At, units: str) -> dict[str, Any]:
             own_study["profile"] = f"{points:,} points, which the result's attributes list"
     return {
         "overall": overall,
-        "case": case,
+        "case": case + front,
         "choices": point.choices.replace("\xa0", " "),
         "variants": variant_tables(every, whole.study),
         "inputs": input_tables(whole),
         "input_notes": input_notes(whole),
         "warnings": list(map(in_words, [*whole.study.doubts, *own])),
-        "pictures": winners + pictures_of(whole, point, at),
+        "pictures": winners + fronts + pictures_of(whole, point, at),
         "versions": _versions(data),
         "study": json.dumps(study, indent=1, ensure_ascii=False),
     }

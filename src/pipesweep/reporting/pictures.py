@@ -63,7 +63,9 @@ def pictures_of(whole: View, point: View | None, at: At) -> list[Picture]:
 
 def _has_case_for(kind: charts.Kind, point: View) -> bool:
     if isinstance(point, NetworkView):
-        return point.case().has_design
+        if not point.study.network or kind.is_looped != point.study.network.is_looped:
+            return False
+        return kind is charts.KINDS["pressures"] or point.case().has_design  # it shows what fails
     if kind.table:
         return kind.table in point.study.problem.tables
     if not kind.statistic:

@@ -8,6 +8,7 @@ import numpy as np
 from .present_values import Pipes, annuity
 
 _RUNNING = ("energy_cost", "carbon_cost", "heat_cost")
+_JUST_AFTER = 1 + 1e-4  # so that a pump that falls due at the end of a year counts in it
 
 
 class Payback(NamedTuple):
@@ -48,11 +49,12 @@ def _cash_flow(pipe: Pipes, years: np.ndarray) -> tuple[float, np.ndarray]:
         level = sum(x.item() for x in pipe.solve(*_RUNNING).values())
         return start, np.full(years.size, level + upkeep)
     # A life cut short after each year gives the present value of the bills until then.
-    wanted = (*_RUNNING, "total_cost", "present_value", "replacement_cost", "pump_capital_cost")
-    cut = pipe.solve(*wanted, lifetime=years, **unbuilt)
+    cut = pipe.solve(*_RUNNING, "total_cost", "present_value", lifetime=years, **unbuilt)
     until = annuity(cut) * sum(cut[name] for name in _RUNNING)
-    first = cut["pump_capital_cost"]
-    until += pump * cut["replacement_cost"] / np.where(first > 0, first, np.inf)
+    if pump:
+        ends = np.minimum(years * _JUST_AFTER, pipe.values["lifetime"])
+        later = pipe.solve("replacement_cost", "pump_capital_cost", lifetime=ends)
+        until += pump * later["replacement_cost"] / np.fmax(later["pump_capital_cost"], 1e-300)
     return start, np.diff(until, prepend=0) * (1 + pipe.values["interest_rate"]) ** years + upkeep
 
 
