@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..machine.lanes import Block, Parts, floats_at, row_at
-from ..machine.simd_math import INF, pick
+from ..machine.lanes import Block, Parts, floats_at, integers_at, row_at
+from ..machine.simd_math import INF, at_least, at_most, pick
 from ..machine.steps import Step
 
 _MOST_SCANNED = 24  # for more lines, a bisection in each lane is quicker than a pass for each line
+_BINS = 4096.0
 
 
 def _scan(block: Block, count: int, parts: Parts) -> None:
@@ -29,20 +30,18 @@ def _scan(block: Block, count: int, parts: Parts) -> None:
 
 
 def _bisect(block: Block, count: int, parts: Parts) -> None:
+    """Within a bin of the guide, which mostly holds no knot at all."""
     sought, level, share = row_at(block, parts[0]), row_at(block, parts[1]), row_at(block, parts[2])
     knots, levels, shares = floats_at(parts[3]), floats_at(parts[4]), floats_at(parts[5])
+    guide, start, scale = integers_at(parts[7]), knots[0], floats_at(parts[8])[0]
     for i in range(count):
-        share[i] = 0.0  # holds the position meanwhile
-    left = parts[6]
-    while left > 1:
-        half = left // 2
-        for i in range(count):
-            probe = share[i] + half
-            share[i] = pick(sought[i] >= knots[int(probe)], probe, share[i])
-        left -= half
-    for i in range(count):
-        k = int(share[i])
-        level[i], share[i] = levels[k], shares[k]
+        x = sought[i]
+        place = int(at_least(0.0, at_most(_BINS, (x - start) * scale)))
+        low, high = guide[place], guide[place + 1]
+        while low < high:
+            middle = (low + high + 1) >> 1
+            low, high = (middle, high) if x >= knots[middle] else (low, middle - 1)
+        level[i], share[i] = levels[low], shares[low]
 
 
 class Hull(NamedTuple):
@@ -79,6 +78,12 @@ class Hull(NamedTuple):
         return self._find(height, level, share, self.levels + self.shares * self.knots)
 
     def _find(self, sought: str, level: str, share: str, knots: np.ndarray) -> Step:
-        find = _scan if knots.size <= _MOST_SCANNED else _bisect
+        rows = frozenset([sought]), frozenset([level, share])
         parts = (sought, level, share, knots, self.levels, self.shares, knots.size)
-        return Step(find, frozenset([sought]), frozenset([level, share]), parts)
+        if knots.size <= _MOST_SCANNED:
+            return Step(_scan, *rows, parts)
+        # Nearly level ground has knots far beyond the others, which share the last bin.
+        scale = _BINS / max(knots[knots.size * 7 // 8] - knots[0], 1e-9)
+        guide = np.searchsorted(knots, knots[0] + np.arange(_BINS + 1) / scale, "right") - 1
+        guide = np.append(guide, knots.size - 1).astype(np.int64)
+        return Step(_bisect, *rows, (*parts, guide, np.array([scale])))
