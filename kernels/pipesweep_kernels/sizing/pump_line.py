@@ -77,6 +77,7 @@ def _is_far(p: Lane, flow: float) -> bool:
 @step
 def _at_full_speed(p: Lane) -> None:
     flow = p.pumps * p.point_flow
+    p.point_efficiency = fma(0.0, p.point_head, p.point_efficiency)
     p.point_power = p.weight * flow * p.point_head / p.point_efficiency
     short = pick(flow < p.sought_flow * (1.0 - _HAIR), TOO_WEAK, 0.0)
     p.point_fault = pick(flow > 0.0, pick(p.point_head == p.point_head, short, OFF_CURVE), TOO_WEAK)

@@ -68,7 +68,8 @@ def pump(result: Source, **shared: Unpack[Shared]) -> Page:
     label = "pump" if count == 1 else f"{count:g} pumps"
     legend = plot(flows, heads, color=BLACK, lw=2.2, label=label, gid="pump")
     speed = 1.0 if pipes.chosen is None else pipes.points["speed"][pipes.chosen]
-    if 0 < speed < 1:
+    speed = speed if 0 < speed < 1 else 1.0
+    if speed < 1:
         label = f"at {view.amount('speed', speed, 3)} speed"
         legend += plot(speed * flows, speed**2 * heads, color=BLACK, lw=1, label=label, gid="slow")
     systems = system_heads(problem, values, pipes.columns, along)
@@ -79,14 +80,12 @@ def pump(result: Source, **shared: Unpack[Shared]) -> Page:
     line = axes.axvline(view.shown("flow", needed), color=GREY, lw=0.8, gid="needed")
     line.set_label(f"flow to deliver, {view.amount('flow', needed, 3)}")
     first, last = curve.best_flows
-    good = view.shown(
-        "flow", count * np.array([LEAST_GOOD * first, MOST_GOOD * last]) * (speed or 1)
-    )
+    good = view.shown("flow", count * np.array([LEAST_GOOD * first, MOST_GOOD * last]) * speed)
     band = axes.axvspan(*good, color=PALE_BLUE, label="near best efficiency", gid="band", **BAND)
     axes.set_xlim(0, view.shown("flow", along[-1]))
     lowest = min(0.0, float(np.nanmin(systems, initial=0.0)))
     axes.set_ylim(view.shown("head", lowest), view.shown("head", 1.25 * heads[0]))
-    efficiency = _add_efficiency(axes, view.shown("flow", flows * (speed or 1)), curve.efficiency)
+    efficiency = _add_efficiency(axes, view.shown("flow", flows * speed), curve.efficiency)
     add_legend(axes, [*legend, line, band, *efficiency])
     return page
 

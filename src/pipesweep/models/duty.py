@@ -1,6 +1,7 @@
 """The part of a recipe for a flow that changes: periods of a year, growth and ageing."""
 
 import functools
+import math
 from dataclasses import replace
 
 from pipesweep_kernels.machine.formulas import copy, product, quotient, smallest, weighted_sum
@@ -32,7 +33,7 @@ def add_hardest_period(recipe: Recipe, posed: Definition) -> None:
         product("flow", "slowest_flow", "peak_growth"),
     )
     at_peak = {e for q, e in zip(duty.flow_factor, duty.efficiency, strict=True) if q == largest}
-    recipe.add(own_efficiency=min((e for e in at_peak if e), default=1.0))
+    recipe.add(own_efficiency=min((e for e in at_peak if e), default=math.inf))
     if None in at_peak:
         recipe.add(smallest("peak_efficiency", "efficiency", "own_efficiency"))
     else:

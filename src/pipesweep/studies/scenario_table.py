@@ -24,6 +24,7 @@ from ..tables.table import Table
 from .document import ENTRY_SETTINGS, with_files
 from .overriding import AS_HEADS
 
+_SWITCH_WORDS = {"true": True, "yes": True, "false": False, "no": False}
 _LARGEST_FILE = 400_000_000
 _CHOICES = (*AS_HEADS, *(x for model in MODELS.values() for x in model.choices))
 
@@ -83,7 +84,9 @@ def read_scenarios(source: Any, shared: Mapping[str, Any], most: int) -> tuple[A
     for rows in groups:
         where = table.source + (f", {table.rows_in_words(rows)}" if len(groups) > 1 else "")
         words = {
-            name: x for name, (codes, labels) in texts.items() if (x := labels[codes[rows[0]]])
+            name: _SWITCH_WORDS.get(x.lower(), x)
+            for name, (codes, labels) in texts.items()
+            if (x := labels[codes[rows[0]]])
         }
         try:
             keywords = with_files(words, folder)[0]
