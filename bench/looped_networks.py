@@ -136,6 +136,11 @@ def at_scale(pipes, folder):
     return f"{pipes:,}", f"{os.times().children_user - began:.1f}", f"{memory:,.0f}"
 
 
+def noted(row):
+    print(*row, sep="; ", file=sys.stderr, flush=True)
+    return row
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", nargs="?", type=Path, help="with a folder for each benchmark")
@@ -149,10 +154,10 @@ def main():
         if options.folder:
             titles = ["network", "target", "median", "least", "most", "reached", "seconds"]
             found = (options.folder / name for name in TARGETS)
-            rows = [benchmark(folder, options.seeds) for folder in found if folder.is_dir()]
+            rows = [noted(benchmark(folder, options.seeds)) for folder in found if folder.is_dir()]
             header = (*titles, "µs a solve: ours, EPANET's", "")
             print(*table([header, *rows], "<>>>>>>><"), "", sep="\n", flush=True)
-        rows = [at_scale(pipes, scratch) for pipes in options.pipes]
+        rows = [noted(at_scale(pipes, scratch)) for pipes in options.pipes]
         print(*table([("pipes", "seconds", "MiB"), *rows], ">>>"), sep="\n")
 
 

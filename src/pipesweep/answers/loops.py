@@ -20,7 +20,7 @@ from .voice import Voice, share_cell
 from .warnings import meaning
 from .wording import NAMED, plain, some_of
 
-_HAIR = 0.01  # metres
+_HAIR, _HIGH_PRESSURE = 0.01, 160.0  # metres; the second is about PN 16
 
 
 def headline(case: LoopedCase, voice: Voice) -> str:
@@ -251,6 +251,13 @@ def _warnings(case: LoopedCase, voice: Voice) -> Answer:
     for name, where in raised.items():
         if where.any():
             said.append(f"In {links_named(case, np.flatnonzero(where))} {meaning(name, voice)}.")
+    pressures = np.where(np.isinf(case.case.high), found["pressure_head"], 0.0).max(axis=0)
+    if pressures.max() > _HIGH_PRESSURE and not case.network.is_rated:
+        node = plain(case.network.nodes.names[pressures.argmax()])
+        said.append(
+            f"The pressure reaches {voice.amount('pressure_head', pressures.max())} at {node}. "
+            "To limit it, give max_pressure_head, or the pipes' ratings."
+        )
     return Answer(warnings=said + rating_alerts(case))
 
 

@@ -52,10 +52,8 @@ class _Map:
         axes.autoscale_view()
         add_legend(axes, legend)
         self.page.settle()
-        names = self.case.network.nodes.names
-        named = range(len(names)) if len(names) <= MOST_LABELLED else sorted(set(critical))
-        if named:
-            name_nodes(axes, [names[k] for k in named], self.places[list(named)], weight="bold")
+        if len(names := self.case.network.nodes.names) <= MOST_LABELLED:
+            name_nodes(axes, names, self.places, weight="bold")
         return self.page
 
 
@@ -77,9 +75,11 @@ def _colour_nodes(axes: Axes, view: NetworkView, places: np.ndarray, heads: np.n
     area, many = float(np.clip(9000 / heads.size, 3, 90)), heads.size > 5000
     values = view.shown("pressure_head", heads)
     style: dict[str, Any] = {"cmap": "viridis", "lw": 0, "zorder": 3, "gid": "pressures"}
-    dots = axes.scatter(*places.T, area, values, rasterized=many, **style)
-    label = view.title("pressure_head")
-    axes.figure.colorbar(dots, ax=axes, label=label, location="bottom", shrink=0.6, aspect=35)
+    top = np.quantile(values, 0.95, method="higher")  # a few high nodes would take all the colours
+    dots = axes.scatter(*places.T, area, values, vmax=top, rasterized=many, **style)
+    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 35}
+    bar["extend"] = "max" if top < values.max() else "neither"
+    axes.figure.colorbar(dots, ax=axes, label=view.voice.title("pressure_head"), **bar)
 
 
 @chart

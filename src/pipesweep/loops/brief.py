@@ -182,12 +182,12 @@ def read_brief(
         raise InputError(f"The shares of the loadings add up to {sum(shares):g}. Make that 1.")
     if shares and document["inputs"].get("energy_price") is None:
         warn(["The loadings' share has no effect without an energy_price."])
-    if layout and not loadings:
+    if layout and not loadings and "demand_factor" not in document["inputs"]:
         times, demands = layout.demand_by_time
         if demands.max() > _PEAKED * demands[0]:
             rise = f", at {demands.max() / demands[0]:.3g} times that" if demands[0] else ""
             warn([
-                f"{layout.name} is sized for its demands at the start, and they peak at "
+                f"The pipes are sized for the demands at the start of {layout.name}, which peak at "
                 f"{clock(times[demands.argmax()])}{rise}. To size for the peak, give "
                 'loadings={"peak": {"time": "peak"}}.'
             ])  # fmt: skip

@@ -83,10 +83,11 @@ class Project:
         return code < _FIRST_ERROR and code not in _UNSETTLED
 
     def nodes(self, quantity: int) -> np.ndarray:
-        return np.array(self.getnodevalues_NPY(quantity), float)
+        # Not the functions that end in _NPY: in epanet-plus 0.3 they never free their arrays.
+        return np.array(self.getnodevalues(quantity), float)
 
     def links(self, quantity: int) -> np.ndarray:
-        return np.array(self.getlinkvalues_NPY(quantity), float)
+        return np.array(self.getlinkvalues(quantity), float)
 
     def start(self) -> None:
         """Make it ready to solve. EPANET finds some faults of a file only now."""

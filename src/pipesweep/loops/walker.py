@@ -176,13 +176,9 @@ class Walker:
         self.demands = model.by_node(model.case.demands)
         if model.by_toolkit:
             self._outside = _Outside(model, self.state, self.stop)
-            self.task = self.task._replace(outside=self._outside.address)
-
-    def draw(self, demands: np.ndarray) -> None:
-        """Other demands, for the designs that it takes from now on."""
-        self.demands = self.model.by_node(demands)
-        if self.task.outside:
-            Case.draw(self._outside.snapshots, demands)
+            self._function = ctypes.CFUNCTYPE(ctypes.c_int64)(self._outside)
+            address = ctypes.c_void_p.from_buffer_copy(self._function).value or 0
+            self.task = self.task._replace(outside=address)
 
     def take(self, design: np.ndarray, afresh: bool = True) -> None:
         if afresh:
@@ -262,10 +258,8 @@ class _Outside:
         self.snapshots = model.case.open_snapshots()
         Case.draw(self.snapshots, model.case.demands)
         self.error: BaseException | None = None
-        self._function = ctypes.CFUNCTYPE(ctypes.c_int64)(self._guarded)
-        self.address = ctypes.cast(self._function, ctypes.c_void_p).value or 0
 
-    def _guarded(self) -> bool:
+    def __call__(self) -> bool:
         try:
             return self._solve()
         except BaseException as error:  # it cannot pass through compiled code

@@ -97,6 +97,7 @@ def _source(walk: _Walk, ends: set[str], flows: np.ndarray | None, table: str) -
     shown = ", ".join(map(repr, (named or likely)[:_MOST_NAMED]))
     raise InputError(
         f"{table}: {count_of(len(unfed), 'node')} have no link that feeds them, so there is a "
-        f"second source, or some links are written against the flow. A network has one source. "
-        f'Say which, such as {shown}, with source = "..." at the top of the study.'
+        f"second source, or some links are written against the flow. If there is one source, "
+        f'say which, such as {shown}, with source = "..." at the top of the study. If there are '
+        "several, give each its level in a column source_head."
     )

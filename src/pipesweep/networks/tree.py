@@ -8,9 +8,6 @@ import numpy as np
 from ..common.errors import InputError
 
 _ROWS_NAMED = 8
-_LOOP = (
-    "these links form a loop. Loops are not solved: a network must be a tree. Delete one of them."
-)
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,7 @@ class Tree:
 def tree_of(
     starts: Sequence[str], ends: Sequence[str], source: str, row: Callable[[int], str]
 ) -> Tree:
-    """Refuse all but one tree. `source` and `row` name the table and its rows in messages."""
+    """Of links with no loop, refuse all but one tree. `source` and `row` name the table and its rows in messages."""
 
     def refusal(rows: Iterable[int], reason: str) -> InputError:
         listed = sorted(rows)
@@ -50,17 +47,8 @@ def tree_of(
         return InputError(f"{source}, {', '.join(map(row, listed[:_ROWS_NAMED]))}{more}: {reason}")
 
     feeder: dict[str, int] = {}
-    pairs: dict[tuple[str, str], int] = {}
-    for k, (start, end) in enumerate(zip(starts, ends, strict=True)):
-        if start == end:
-            raise refusal([k], f"the link goes from {start!r} to itself. Mend it, or delete it.")
-        if (other := pairs.setdefault((min(start, end), max(start, end)), k)) != k:
-            reason = f"the link between {start!r} and {end!r} is given twice. Delete one."
-            raise refusal([other, k], reason)
     for k, end in enumerate(ends):
         if (other := feeder.setdefault(end, k)) != k:
-            if loop := _loop(starts, ends):
-                raise refusal(loop, _LOOP)
             raise refusal(
                 [other, k],
                 f"both links feed {end!r}, and the network is in several pieces. Check the "
@@ -73,8 +61,6 @@ def tree_of(
     reached = list(below[-1])
     for k in reached:
         reached += below[k]
-    if len(reached) < len(above):
-        raise refusal(_loop(starts, ends), _LOOP)
     weight = [1] * len(below)
     for k in reversed(reached):
         weight[above[k]] += weight[k]
@@ -88,7 +74,7 @@ def tree_of(
         raise refusal(
             (k for k in below[-1] if starts[k] == stray),
             f"no link feeds {stray!r}, so it is a second source, or not connected to {main!r}. "
-            f"A network has one source. Check the node's spelling, or add the missing link.{hint}",
+            f"Check the spelling, add the missing link, or give a column source_head.{hint}",
         )
     order, pending = [], [-1]
     while pending:
@@ -102,31 +88,3 @@ def tree_of(
 
 def _folded(node: str) -> str:
     return node.casefold().replace(" ", "").removesuffix(".0")
-
-
-def _loop(starts: Sequence[str], ends: Sequence[str]) -> list[int]:
-    """The rows of one loop, whichever way its links point; none if there is no loop."""
-    touching: dict[str, list[tuple[int, str]]] = {}
-    for k, (start, end) in enumerate(zip(starts, ends, strict=True)):
-        touching.setdefault(start, []).append((k, end))
-        touching.setdefault(end, []).append((k, start))
-    way: dict[str, tuple[int, str]] = {}  # the link by which a node was reached, and from where
-
-    def back(node: str) -> set[int]:
-        links = set()
-        while way[node][0] >= 0:
-            link, node = way[node]
-            links.add(link)
-        return links
-
-    for root in touching:
-        queue = [] if root in way else [root]
-        way.setdefault(root, (-1, root))
-        for node in queue:
-            for link, other in touching[node]:
-                if other not in way:
-                    way[other] = (link, node)
-                    queue.append(other)
-                elif link != way[node][0]:
-                    return [link, *(back(node) ^ back(other))]
-    return []
