@@ -39,7 +39,7 @@ class Tree:
 def tree_of(
     starts: Sequence[str], ends: Sequence[str], source: str, row: Callable[[int], str]
 ) -> Tree:
-    """Of links with no loop, refuse all but one tree. `source` and `row` name the table and its rows in messages."""
+    """Of links with no loop, refuse all but one tree. `source` and `row` name them in messages."""
 
     def refusal(rows: Iterable[int], reason: str) -> InputError:
         listed = sorted(rows)
