@@ -57,10 +57,11 @@ def deciding_count(result: Result) -> int:
 
 def to_its_error(result: Result, name: str, kind: str) -> str:
     """A result of one point. A rough one ends at the first digit that its standard error moves."""
-    value, error = result.value(name), result.data.get(f"{name}_stderr")
-    if error is None or not error.item() > _ROUGH * value > 0:
+    value = result.value(name)
+    error = result.value(f"{name}_stderr") if f"{name}_stderr" in result.data else math.nan
+    if not error > _ROUGH * value > 0:
         return result.voice.amount(kind, value)
-    shown, unsure = (result.voice.shown(kind, x) for x in (value, error.item()))
+    shown, unsure = (result.voice.shown(kind, x) for x in (value, error))
     digits = max(math.floor(math.log10(shown)) - math.floor(math.log10(unsure)) + 1, 2)
     return result.voice.amount(kind, value * float(f"{shown:.{digits}g}") / shown, digits)
 
@@ -72,8 +73,8 @@ def sampling_error(result: Result) -> list[str]:
     errors = []
     for name, kind, words in (("diameter", "diameter", "bore"), ("cost", "total_cost", "cost")):
         if (error := result.data.get(f"robust_{name}_stderr")) is not None and error.notnull():
-            is_nought = error.item() < 1e-9 * result.value(f"robust_{name}")
-            amount = result.voice.amount(kind, 0.0 if is_nought else error.item(), 2)
+            is_nought = error.values.item() < 1e-9 * result.value(f"robust_{name}")
+            amount = result.voice.amount(kind, 0.0 if is_nought else error.values.item(), 2)
             errors.append(f"± {amount} in its {words}")
     if not errors:
         return []

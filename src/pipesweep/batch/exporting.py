@@ -181,7 +181,9 @@ def _write_csv(result: xr.Dataset, path: Path, system: str) -> None:
 
 
 def _write_netcdf(result: xr.Dataset, path: Path, system: str) -> None:
-    pieces = {n: v.chunk("auto") for n, v in result.data_vars.items() if v.ndim and not v.chunks}
+    in_memory = {n: v for n, v in result.data_vars.items() if v.ndim and not v.chunks}
+    # Without their coordinates, since dask cannot choose the chunks of text.
+    pieces = {n: v.variable.chunk("auto") for n, v in in_memory.items() if v.dtype.kind != "O"}
     named = {f"{name}_name": size_names(result, name).compute() for name in _unnamed_sizes(result)}
     plain = in_units(result.assign(pieces | named), system).drop_encoding().copy()
     for variable in plain.variables.values():

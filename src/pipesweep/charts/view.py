@@ -37,7 +37,7 @@ from ..inputs.variables import OUTPUTS, Variable
 from ..models.problem import SIZE_AXIS, Problem
 from ..solving.broadcast import of_sizes, solve
 from ..solving.cautions import count_warnings, watched
-from ..solving.variants import KIND, SCENARIO_AXIS, each_variant, label_of
+from ..solving.variants import KIND, SCENARIO_AXIS, each_variant, label_of, won_along
 from ..standards.contest import CHOICES
 from ..store.reading import open_store
 from ..store.selection import select
@@ -107,6 +107,7 @@ class View(Result):
     """A result that is narrowed step by step. No output is read until `read` is called."""
 
     of_network = False
+    idle: Mapping[str, int] = {}  # for one of several variants: the axes that only others sweep
 
     def __init__(
         self,
@@ -153,6 +154,8 @@ class View(Result):
         """The axes of the study that are still free, in its own order."""
         dims = {dim for name in self.study.varied for dim in self.data[name].dims}
         dims.update(self.study.named_axes)
+        if "status" in self.data and any(n in self.data.coords for n in CHOICES):
+            dims.update(self.data["status"].dims)  # a winner changes along what a rival sweeps
         if self.study.task == "evaluate":
             dims.add(SIZE_AXIS)
         widest = max(self.data.variables.values(), key=lambda array: array.ndim, default=None)
@@ -177,6 +180,8 @@ class View(Result):
             own = copy.copy(self)
             own.data = data
             own.settle()
+            lost = [x for x in self.axes if x not in (*at, *own.data.dims, SCENARIO_AXIS)]
+            own.idle = {axis: self.data.sizes[axis] for axis in lost}
             yield at, own
 
     @property
@@ -317,6 +322,8 @@ class View(Result):
         for axis in self.axes:
             if axis not in (*free, *choices):
                 self.settle()  # the sizes come last, and are the variant's own
+                if axis not in self.data.dims:  # only other variants sweep it
+                    continue
                 if axis == SIZE_AXIS and len({own.catalogue for own in self.study.each}) > 1:
                     raise InputError(
                         "Each entry has its own sizes, so no one size can be held for all. "
@@ -358,11 +365,12 @@ class View(Result):
     def read(self, name: str, *dims: str) -> np.ndarray:
         """A variable on exactly these axes, repeated along those it does not depend on."""
         array = self.data[name].variable
-        if needed := [dim for dim in dims if dim not in self.data.dims]:
+        sizes = {**self.idle, **self.data.sizes}
+        if needed := [dim for dim in dims if dim not in sizes]:
             raise InputError(f"This chart draws every {needed[0]}. Leave that axis out of --at.")
         if extra := [str(dim) for dim in array.dims if dim not in dims]:
             raise InputError(f"{name} also varies along {extra[0]}. Fix it with --at {extra[0]}=…")
-        return np.asarray(array.compute().set_dims({d: self.data.sizes[d] for d in dims}).values)
+        return np.asarray(array.compute().set_dims({d: sizes[d] for d in dims}).values)
 
     def value(self, name: str) -> float:
         """An axis that is still free is refused by name."""
@@ -370,19 +378,33 @@ class View(Result):
 
     def status(self, *dims: str) -> np.ndarray:
         if "status" not in self.data:
-            return np.zeros([self.data.sizes[dim] for dim in dims], np.uint8)
+            return np.zeros([{**self.idle, **self.data.sizes}[dim] for dim in dims], np.uint8)
         # A point that the user has masked with `where` is one without an answer.
         return np.nan_to_num(self.read("status", *dims), nan=MISSING_INPUT).astype(np.uint8)
 
     def codes(self) -> dict[str, np.ndarray]:
         """What warnings are read from. No result keeps its cautions, so they are solved again."""
-        axes = self.axes
+        axes = [*self.axes, *self.idle]
         status = self.status(*axes)
         if self.study.uncertain:
             return {"status": status}
         cautions = self.solve(watched(self.problem(), self.inputs(*axes)), axes)["cautions"]
         unsolved = status & (NOT_COMPUTED | MISSING_INPUT)
         return {"status": status, "cautions": np.where(unsolved, 0, cautions)}
+
+    def warning_counts(self) -> Counter[str]:
+        """Over all cases. After `best`, each case counts for its winner alone."""
+        counts, contested = Counter[str](), won_along(self.data, self.study.named_axes)
+        for at, own in self.each_variant():
+            codes = own.codes()
+            for axis in contested:
+                is_won = own.read(axis, *own.axes) == at[axis]
+                codes = {name: np.where(is_won, x, 0) for name, x in codes.items()}
+            counts.update(count_warnings(codes))
+        for axis in contested[:1] if self.study.variants else ():
+            is_lost = self.read(axis, *self.axes) == ""
+            counts.update(count_warnings({"status": self.status(*self.axes)[is_lost]}))
+        return counts
 
     def choose_output(self, name: str | None) -> str:
         """`name`, or else the answer that the study was run for."""
@@ -410,7 +432,7 @@ class View(Result):
         along = [name for name in self.study.varied if set(axes) & set(self.data[name].dims)]
         if set(axes).intersection(self.study.problem.whole_inputs):
             return False  # only whole years have an answer
-        return not self.study.uncertain and set(along) == set(axes)
+        return not self.study.uncertain and set(along) == set(axes) - self.idle.keys()
 
     def inputs(self, *dims: str) -> dict[str, Any]:
         """Every input on these axes; an uncertain one at its median."""
@@ -425,12 +447,19 @@ class View(Result):
         self, outputs: Iterable[str], dims: Sequence[str], **along: np.ndarray
     ) -> dict[str, np.ndarray]:
         """Solve on the axes `dims`, with new values for the swept inputs in `along`."""
-        problem, piece = self.problem(*outputs), self.part(dict.fromkeys(along, slice(1)))
+        own = {name: x for name, x in along.items() if name not in self.idle}
+        problem, piece = self.problem(*outputs), self.part(dict.fromkeys(own, slice(1)))
+        piece.idle = {axis: 1 if axis in along else n for axis, n in self.idle.items()}
         inputs = piece.inputs(*dims)
         if problem.by_size:
             inputs |= of_sizes(problem, piece.read(SIZE_AXIS, *dims))
         single = {name: x.item() for name, x in inputs.items() if np.ndim(x) and x.size == 1}
-        return solve(problem, inputs | (single if along else {}) | along)
+        found = solve(problem, inputs | (single if along else {}) | own)
+        if not self.idle:
+            return found
+        held = () if {*dims} <= {*along} else piece.status(*dims).shape
+        shape = np.broadcast_shapes(held, *map(np.shape, along.values()))
+        return {name: np.broadcast_to(x, shape) for name, x in found.items()}
 
     def solve_bought(self, outputs: Iterable[str], dims: Sequence[str]) -> dict[str, np.ndarray]:
         """Solve for the pipe that a sampled study chose, with uncertain inputs at their median."""
@@ -482,9 +511,7 @@ class View(Result):
                 for said in sampled_warnings(own)
             ]
         elif counted and not self.is_sampled:
-            counts = Counter[str]()
-            for _, own in self.each_variant():
-                counts.update(count_warnings(own.codes()))
+            counts = self.warning_counts()
             warnings = counted_warnings(counts, self.case_count, "cases drawn", self.voice)
         riding = [n for n in self.study.varied if self.data[n].ndim and n not in self.data.dims]
         uncertain = [

@@ -4,7 +4,7 @@ A variant is one entry from each named axis, and one kind of row from a table of
 """
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -69,7 +69,33 @@ def settled(result: xr.Dataset) -> xr.Dataset:
         return result
     description = description_of(result)
     variants = variants_in(result, description)
-    return _alone(result, description, *variants[0]) if len(variants) == 1 else result
+    if len(variants) == 1:
+        return _alone(result, description, *variants[0])
+    return _without_idle_axes(result, description, [own for _, own in variants])
+
+
+def swept_axes(description: Mapping[str, Any]) -> set[str]:
+    """Those of its arrays of inputs, in any variant."""
+    inputs = description["inputs"].items()
+    tables = {n: x if isinstance(x, Mapping) else {} for n, x in inputs if not np.isscalar(x)}
+    certain = {name: x for name, x in tables.items() if "distribution" not in x}
+    return {dim for name, x in certain.items() for dim in x.get("dims", [name])}
+
+
+def won_along(result: xr.Dataset, axes: Iterable[str]) -> list[str]:
+    """Of these named axes, those that `best` has replaced by a winner for each case."""
+    held = (axis for axis in axes if axis != KIND and axis in result.variables)
+    return [axis for axis in held if axis not in result.dims and result[axis].ndim]
+
+
+def _without_idle_axes(
+    result: xr.Dataset, whole: Description, left: list[Description]
+) -> xr.Dataset:
+    """Without the axes that only other variants sweep, along which these repeat themselves."""
+    if won_along(result, described_variants(whole)[0][0]):  # the winner changes along them
+        return result
+    idle = swept_axes(whole).difference([SCENARIO_AXIS], *map(swept_axes, left)) & {*result.dims}
+    return result.isel(dict.fromkeys(idle, 0), drop=True) if idle else result
 
 
 def each_variant(result: xr.Dataset) -> Iterator[tuple[At, xr.Dataset]]:
@@ -93,6 +119,7 @@ def each_variant(result: xr.Dataset) -> Iterator[tuple[At, xr.Dataset]]:
 
 def _alone(result: xr.Dataset, whole: Description, at: At, own: Description) -> xr.Dataset:
     """Without the variables, sizes and inputs that only the other variants have."""
+    result = _without_idle_axes(result, whole, [own])
     others = [each for _, each in described_variants(whole)]
     arrays = {name for name, x in own["inputs"].items() if isinstance(x, Mapping | list)}
     inputs = {name for each in others for name in each["inputs"]}
@@ -158,7 +185,7 @@ def size_names(result: xr.Dataset, name: str | None = None) -> xr.DataArray:
         return found
 
     arrays = [result.variables[n].to_base_variable() for n in (positions.name, *axes)]
-    if any(array.chunks for array in arrays):  # dask cannot choose the chunks of text
+    if any(array.chunks is not None for array in arrays):  # dask cannot choose the chunks of text
         arrays = [array if array.chunks else array.chunk(-1) for array in arrays]
     text = xr.apply_ufunc(
         named,

@@ -39,7 +39,11 @@ class Entrant:
         return len(self.study.catalogue or ())
 
     def _at(self, rows: np.ndarray, x: np.ndarray) -> dict[str, Any]:
-        return {n: v[rows] if np.ndim(v) else v for n, v in self.values.items()} | {self.along: x}
+        values = {n: v[rows] if np.ndim(v) else v for n, v in self.values.items()}
+        if self.along in self.study.varied:
+            return values | {self.along: x}
+        name = next(iter(values))  # only its rivals sweep that input, so any gives the shape
+        return values | {name: values[name] + np.zeros(np.broadcast(rows, x).shape)}
 
     def cheapest(self, rows: np.ndarray, x: np.ndarray, *outputs: str) -> dict[str, np.ndarray]:
         return solve(self.study.problem.with_outputs(*outputs), self._at(rows, x))
@@ -53,7 +57,7 @@ class Entrant:
 
     def limit_points(self, rows: np.ndarray, scan: np.ndarray, floor: float) -> Iterator[Points]:
         """Both sides of each place where one size begins or ceases to meet one limit."""
-        known = {*self.values, self.along, *self.study.problem.listed}
+        known = {*self.values, *self.study.varied, *self.study.problem.listed}
         limits = {name for name in LIMITS if name in known}
         pipes = (rows[:, None] * self.count + np.arange(self.count)).ravel()
         lines, places = np.repeat(pipes, scan.size), np.tile(scan, pipes.size)

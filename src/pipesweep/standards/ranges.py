@@ -82,6 +82,7 @@ def standard_of(
     study, parts = _read(source)
     for part in parts:
         _check(part.study)
+    parts = _on_shared_axes(parts)
     along = _choose_along(parts, along)
     named = [axis for axis in study.named_axes if axis not in parts[0].inputs.dims]
     contested = [axis for axis in named if best and axis in CHOICES]
@@ -131,13 +132,24 @@ def _read(source: Any) -> tuple[Study, list[_Part]]:
     for place, own, rows in [(x.at, x.study, x.rows) for x in whole.variants] or [
         ({}, whole, None)
     ]:
-        labels = {n: x for n, x in whole.cases.coords.items() if n in (*own.dims, "material")}
+        labels = {n: x for n, x in whole.cases.coords.items() if n in (*whole.dims, "material")}
         if rows is not None:
             labels[own.dims[0]] = labels[own.dims[0]][rows]
             labels[_PLACE] = xr.Variable(own.dims[0], rows)
         arrays = {name: own.cases.arrays[name] for name in own.varied}
         parts.append(_Part(own, xr.Dataset(coords={**arrays, **labels, **place})))
     return whole, parts
+
+
+def _on_shared_axes(parts: Sequence[_Part]) -> list[_Part]:
+    """Each with the axes that only others sweep."""
+    swept = {
+        name: labels.variable
+        for part in reversed(parts)
+        for name, labels in part.inputs.coords.items()
+        if labels.ndim and SCENARIO_AXIS not in labels.dims
+    }
+    return [_Part(study, inputs.assign_coords(swept)) for study, inputs in parts]
 
 
 def _of_a_network() -> InputError:
@@ -163,7 +175,9 @@ def _choose_along(parts: Sequence[_Part], along: str | None) -> str:
         dims = set(inputs[name].dims) if name in varied else set()
         return len(dims) == 1 and sum(bool(dims & set(inputs[n].dims)) for n in varied) == 1
 
-    swept = [n for n in INPUTS if all(is_alone(n, x.inputs, x.study.varied) for x in parts)]
+    varied = {name: x for part in parts for name, x in part.study.varied.items()}
+    held = [(x.inputs, {n: v for n, v in varied.items() if n in x.inputs.coords}) for x in parts]
+    swept = [name for name in INPUTS if all(is_alone(name, *each) for each in held)]
     flows = [name for name in swept if name in FLOWS]
     if along is None and len(flows or swept) == 1:
         return (flows or swept)[0]

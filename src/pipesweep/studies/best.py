@@ -136,7 +136,7 @@ def _taken(variable: xr.Variable, winner: xr.Variable, over: str) -> xr.Variable
         return found if are_flags else np.where(index < 0, np.array(missing, dtype), found)
 
     variable = _whole_along(variable, over)
-    if winner.chunks and not variable.chunks:  # dask cannot choose the chunks of text
+    if winner.chunks is not None and not variable.chunks:  # dask cannot choose the chunks of text
         variable = variable.chunk(-1)
     found = xr.apply_ufunc(
         take,

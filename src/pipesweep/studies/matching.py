@@ -13,6 +13,7 @@ from ..inputs.arrays import Labelled
 from ..models.problem import SIZE_AXIS
 from ..solving.broadcast import of_sizes, solve
 from ..solving.datasets import AS_STORED, VERSION_ATTRIBUTE
+from ..solving.variants import description_of, swept_axes
 
 if TYPE_CHECKING:
     from .study import Study
@@ -69,7 +70,7 @@ def _telling(study: "Study") -> list[str]:
 
 def _check_axes(result: xr.Dataset, study: "Study") -> None:
     known = {dim for name in study.varied for dim in result[name].dims}
-    known.update(study.named_axes, [SIZE_AXIS])
+    known.update(study.named_axes, [SIZE_AXIS], swept_axes(description_of(result)))
     for dim in result["status"].dims if "status" in result else ():
         if dim not in known and result.sizes[dim] > 1:
             raise _stale(f"its study has no axis {dim!r}")

@@ -24,18 +24,31 @@ Places = tuple[slice | np.ndarray, ...]
 
 @dataclass(frozen=True)
 class Variant:
-    """All variants have the same axes, but for a table's rows and the length of a catalogue."""
+    """All variants have the same axes, but for a table's rows, the length of a catalogue, and
+    an axis that only others sweep: on that it has one case, which stands for all."""
 
     at: At
     study: "Study"
     rows: np.ndarray | None = None  # its own on the first axis, in rising order, if not all
+
+    @functools.cached_property
+    def idle(self) -> tuple[int, ...]:
+        """The axes that only other variants sweep."""
+        dims = self.study.dims
+        return tuple(map(dims.index, _idle_axes(self.study.cases))) if self.at else ()
+
+    def is_first_in(self, region: Region) -> bool:
+        """Whether no earlier region holds the same cases of its own."""
+        return not any(region[axis].start for axis in self.idle)
 
     def within(self, region: Region) -> tuple[Region, Places] | None:
         """Its own cases in a region of the whole grid, if any, and their places in that region."""
         own, places = [], []
         for axis, (part, length) in enumerate(zip(region, self.study.shape, strict=True)):
             place: slice | np.ndarray
-            if axis == 0 and self.rows is not None:
+            if axis in self.idle:
+                first, last, place = 0, 1, slice(None)
+            elif axis == 0 and self.rows is not None:
                 first, last = self.rows.searchsorted([part.start, part.stop]).tolist()
                 place = self.rows[first:last] - part.start
             else:
@@ -68,6 +81,7 @@ def by_entries(variants: Sequence[Variant]) -> list[list[int]]:
 
 def joined(variants: Sequence[Variant], scenarios: np.ndarray | None = None) -> "Study":
     """The study of all these. `scenarios` are the names of a table's rows."""
+    variants = _on_shared_axes(variants)
     studies = [variant.study for variant in variants]
     first, cases = studies[0], _joined_cases(variants, scenarios)
     try:
@@ -92,13 +106,62 @@ def joined(variants: Sequence[Variant], scenarios: np.ndarray | None = None) -> 
     )
 
 
+def _idle_axes(cases: Labelled) -> list[Any]:
+    swept = {dim for array in cases.arrays.values() for dim in array.dims}
+    return [dim for dim in cases.sizes if dim not in swept]
+
+
+def _on_shared_axes(variants: Sequence[Variant]) -> Sequence[Variant]:
+    """Each with the axes of all, in one order: a table's rows first, and the sizes last."""
+    orders = list(dict.fromkeys(variant.study.dims for variant in variants))
+    if len(orders) == 1:
+        return variants
+    dims = dict.fromkeys(dim for order in sorted(orders, key=len, reverse=True) for dim in order)
+    order = sorted(dims, key=lambda dim: (dim != SCENARIO_AXIS, dim == SIZE_AXIS))
+
+    def widened(study: "Study") -> "Study":
+        sizes = {dim: study.cases.sizes.get(dim, 1) for dim in order}
+        return replace(study, cases=replace(study.cases, sizes=sizes))  # type: ignore[arg-type]
+
+    return [replace(variant, study=widened(variant.study)) for variant in variants]
+
+
+def require_same_sweeps(variants: Sequence[Variant]) -> None:
+    """Those that sweep an input share its axis, and so its values."""
+    arrays: dict[str, tuple[At, xr.Variable]] = {}
+    every = Labelled()
+    for variant in variants:
+        for name in variant.study.varied:
+            array = variant.study.cases.arrays[name]
+            if SCENARIO_AXIS in array.dims:
+                continue
+            at, first = arrays.setdefault(name, (variant.at, array))
+            if not array.equals(first):
+                raise InputError(
+                    f"{name} is swept over other values for {label_of(variant.at)} than for "
+                    f"{label_of(at)}, and they share its axis. Give them the same values."
+                )
+            every.add_array(name, array)
+    for variant in variants:
+        for name in {*variant.study.outputs} & every.sizes.keys() - variant.study.varied.keys():
+            raise InputError(
+                f"{name} is swept, and is a result for {label_of(variant.at)}. "
+                "Make an entry for each value instead."
+            )
+
+
 def _joined_cases(variants: Sequence[Variant], scenarios: np.ndarray | None) -> Labelled:
     """The values that all share, and every array, on axes long enough for all."""
     first, studies = variants[0].study.cases, [variant.study for variant in variants]
     cases = Labelled(
         {n: x for n, x in first.scalars.items() if all(s.fixed.get(n) == x for s in studies)},
-        {name: x for name, x in first.arrays.items() if name in studies[0].varied},
-        dict(first.coords),
+        {
+            name: x
+            for k, each in enumerate(studies)
+            for name, x in each.cases.arrays.items()
+            if name in each.varied and not (k and SCENARIO_AXIS in x.dims)
+        },
+        {name: x for each in reversed(studies) for name, x in each.cases.coords.items()},
         {dim: max(each.cases.sizes.get(dim, 0) for each in studies) for dim in first.sizes},
         first.gaps,
     )
@@ -136,6 +199,9 @@ def describe_all(study: "Study") -> dict[str, Any]:
         {key: x for key, x in variant.study.to_dict().items() if key not in remarks}
         for variant in study.variants
     ]
+    for variant, own in zip(study.variants, each, strict=True):
+        if "axes" in own:
+            own["axes"] = [x for x in own["axes"] if x not in _idle_axes(variant.study.cases)]
     shared = {
         key: x for key, x in each[0].items() if all(key in own and own[key] == x for own in each)
     }

@@ -17,11 +17,14 @@ _LABELS = set(
         "comments, date, fid, objectid, sku, ean, article, part, spec"
     )
 )
+_SHUT = {"closed", "shut", "abandoned", "disused", "out of service", "discontinued", "cancelled"}
+_OFF = {"no", "n", "off", "false", "stopped", "standby", "inactive"}
+_ON = {"yes", "y", "on", "true", "running", "duty", "active", ""}
 _NUMBERING = {"code", "tag", "ref"}  # as the last word, whatever stands before it
 
 
 def give_account(table: Table) -> None:
-    """Warn, in one line, of the numbers that no reader took."""
+    """Warn, in one line, of the numbers and the switches that no reader took."""
     titles = [column.title for column in table.columns if _is_owed(table, column)]
     if not titles:
         return
@@ -41,7 +44,16 @@ def _is_owed(table: Table, column: Column) -> bool:
         return bool(column.sample)  # even if its cells are words, such as PN10 or a material
     has_unit = split_title(column.title)[1].strip("-–")
     has_numbers = column.is_numeric or (has_unit and any(map(is_numeral, column.sample)))
-    return bool(has_numbers) and not _is_label(column)
+    return bool(has_numbers or _has_telling_words(table, column)) and not _is_label(column)
+
+
+def _has_telling_words(table: Table, column: Column) -> bool:
+    """Words that may mean that some rows do not count, or are not like the others."""
+    if column.name:
+        return False
+    cells = {label.casefold() for label in column.labels()}
+    is_switch = cells & _OFF and cells <= _OFF | _ON
+    return len(cells) > 1 and bool(cells & _SHUT or (is_switch and table.section != "columns"))
 
 
 def _is_label(column: Column) -> bool:
