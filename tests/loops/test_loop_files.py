@@ -123,14 +123,23 @@ def test_a_pump_of_free_head_against_a_sweep_of_the_source():
     assert float(totals.min()) == pytest.approx(float(best.total_cost), 1e-4)
 
 
-def test_carbon_counts_as_it_does_in_a_tree():
+def test_carbon_and_heat_count_as_they_do_in_a_tree():
     keys = (
         ASKED | WATER | {"source_head": 30, "efficiency": 0.7, "hours": 4000, "energy_price": 0.1}
     )
     keys |= {"energy_carbon": 0.4, "carbon_price": 0.3, "trials": None, "capital_charge": 0.1}
+    keys |= {"temperature": 353, "ambient_temperature": 283, "heat_price": 0.02}
+    keys |= {"insulation_thickness": 0.03, "insulation_conductivity": 0.04}
     tree, looped = (ps.size_network(RING[:4], **keys, margin=margin) for margin in (None, 0))
     assert float(looped.gap) == 0 and (tree["size"] == looped["size"]).all()
-    for name in ("total_cost", "capital_cost", "energy_cost", "carbon_cost", "emissions"):
+    for name in (
+        "total_cost",
+        "capital_cost",
+        "energy_cost",
+        "carbon_cost",
+        "emissions",
+        "heat_cost",
+    ):
         assert float(looped[name]) == pytest.approx(float(tree[name]), 1e-3)
 
 

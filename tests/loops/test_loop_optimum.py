@@ -156,8 +156,13 @@ def test_the_energy_of_a_file_s_pump_counts(tmp_path):
     assert float(best.energy_cost) > float(best.capital_cost)
 
 
-def test_a_tree_in_a_file_is_proved(tmp_path):
-    path = written(tmp_path, town(4, 2, streets=0, demand=4))
+@pytest.mark.parametrize("is_pumped", [False, True])
+def test_a_tree_in_a_file_is_proved(is_pumped, tmp_path):
+    text = town(4, 2, streets=0, demand=4)
+    if is_pumped:
+        text = town(4, 2, streets=0, demand=4, JUNCTIONS="Out 5", PUMPS="U R0 Out POWER 15")
+        text = text.replace("R0 60", "R0 10").replace("S0 R0", "S0 Out")
+    path = written(tmp_path, text)
     best = ps.size_network(path, PRICES, **ASKED | {"trials": 1})
     assert float(best.gap) == 0
     assert float(best.total_cost) == pytest.approx(cheapest(path, has_pressure), 1e-9)

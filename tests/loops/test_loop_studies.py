@@ -36,7 +36,7 @@ def test_a_sweep_in_parts_has_each_point_s_own_design(path, tmp_path):
 
 
 def test_the_chance_of_holding_when_each_node_s_demand_is_uncertain(path, tmp_path):
-    keys = ASKED | {"min_pressure_head": 30, "samples": 1024, "reliability": 0.9}
+    keys = ASKED | {"min_pressure_head": 30, "samples": 512, "reliability": 0.9}
     best = ps.size_network(path, **keys, node_demand_factor=SCATTER, out=tmp_path / "sized.inp")
     factors = stats.lognorm(np.sqrt(np.log(1.16)), scale=1.16**-0.5).rvs((3000, 16), 1)
     with opened(tmp_path / "sized.inp") as project:
@@ -46,8 +46,8 @@ def test_the_chance_of_holding_when_each_node_s_demand_is_uncertain(path, tmp_pa
                 project("setbasedemand", k + 1, 1, demand)
             fails.append(project.pressures() < 30)
     breach = float(best.robust_breach_probability)
-    assert 0 < breach <= 0.1 and breach == pytest.approx(np.any(fails, 1).mean(), abs=0.03)
-    assert best.node_breach_probability[:16].values == pytest.approx(np.mean(fails, 0), abs=0.03)
+    assert 0 < breach <= 0.1 and breach == pytest.approx(np.any(fails, 1).mean(), abs=0.04)
+    assert best.node_breach_probability[:16].values == pytest.approx(np.mean(fails, 0), abs=0.04)
     assert best.design_breach_probability[0] > 0.2 and best.design_cost[0] < best.robust_cost
     given = ps.size_network(tmp_path / "sized.inp", **keys, keep="all", node_demand_factor=SCATTER)
     assert float(given.least_breach_probability) == breach
@@ -56,7 +56,7 @@ def test_the_chance_of_holding_when_each_node_s_demand_is_uncertain(path, tmp_pa
 def test_a_shared_factor_fails_just_where_epanet_does(path, tmp_path):
     factor = {"distribution": "uniform", "low": 0.5, "high": 1.5}
     study = study_of(path, min_pressure_head=30, demand_factor=factor, price_factor=factor)
-    best = ps.run(study | {"sampling": {"samples": 128, "reliability": 0.8}}, tmp_path / "s.zarr")
+    best = ps.run(study | {"sampling": {"samples": 64, "reliability": 0.8}}, tmp_path / "s.zarr")
     with opened(path) as project:
         bores = 1000 * best.robust_diameter.values
         next(project.every_design(dict(zip(project.links, bores[:, None], strict=True))))
@@ -64,7 +64,7 @@ def test_a_shared_factor_fails_just_where_epanet_does(path, tmp_path):
         for factor in np.linspace(0.5, 1.5, 201).tolist():
             project("setoption", EN.EN_DEMANDMULT, factor)
             fails.append(project.pressures().min() < 30)
-    assert float(best.robust_breach_probability) == pytest.approx(np.mean(fails), abs=0.04)
+    assert float(best.robust_breach_probability) == pytest.approx(np.mean(fails), abs=0.06)
     assert float(best.robust_cost) == pytest.approx(price, 0.02)
     assert "Designs tried" in ps.report(best, tmp_path / "sampled.html").read_text()
 

@@ -23,7 +23,7 @@ from .exact import exact_design
 from .walker import Found, Model, Walker
 
 _USUAL_EFFORT = 5e9  # of the default budget, in the unit of `Model.effort`
-_MOST_A_PIPE, _FEWEST = 30_000, 3000  # trials of the default budget
+_MOST_A_PIPE, _FEWEST = 20_000, 3000  # trials of the default budget
 _SETTLINGS, _OWN_ERROR = 6, 2e-5
 _RESTARTS, _MOST_RESTARTS = 32, 512  # with the default budget, and with any
 _FIRST_SHARE = 0.3  # of the budget, for the restarts
@@ -74,6 +74,7 @@ class _Search:
     def __init__(self, model: Model, trials: int, seed: int) -> None:
         self.model, self.trials, self.seed = model, trials, seed
         self.stop, self.steering = np.zeros(1, bool), _STEERING.get()
+        self.reach = model.reach  # here, since it uses the case's EPANET, which no worker may
         pipes = model.task.free.size
         self.walks = _WALKS if trials > 20 * pipes else ()  # else bargaining gains more
         first = trials * (_FIRST_SHARE if self.walks else 1)
@@ -94,7 +95,7 @@ class _Search:
         (walker, random), model = self._walker(0, k), self.model
         walker.take(model.case.widest if k % 8 == 7 else model.tree_design(random, 0.5 * (k > 0)))
         steps = min(self.share // (_STEP_TRIALS + 1), _MOST_STEPS, 5 * model.task.free.size + 50)
-        walker.bargain(steps)
+        walker.bargain(steps, self.reach)
         return self._cool(walker, self.share - _STEP_TRIALS * steps, _HOT[k % len(_HOT)])
 
     def _walk(self, stage: int, k: int, start: Found) -> Found:
@@ -208,5 +209,5 @@ def warm_up(model: Model) -> None:
     if model.task.free.size:
         walker = Walker(model, 0, stop=np.ones(1, bool))
         walker.take(model.case.widest)
-        walker.bargain(1)
+        walker.bargain(1, model.reach)
         walker.anneal(1, 1.0, 1.0)

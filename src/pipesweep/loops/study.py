@@ -143,6 +143,11 @@ def _of_a_file(path: Any, document: Mapping[str, Any]) -> tuple[LinkTable, Netwo
     own = read_nodes(document.get("nodes"), layout.node_names, NODE_LIMITS)
     nodes = Nodes(layout.node_names, sources, without_sources(own, layout.node_names[-sources:]))
     brief = read_brief(document, names, layout.node_names[:-sources], layout)
+    if layout.project.getdemandmodel()[0] == EN.EN_PDA:
+        warn([
+            f"In {file.name} demands follow the pressure. Unless min_pressure_head is at least "
+            "its required pressure, the cheapest design delivers less than the demands."
+        ])  # fmt: skip
     for name in document["catalogue"].by_size.keys() & inputs_that(Is.WALL):
         warn([f"The catalogue's {name} is not used: each pipe has that of {file.name}."])
     fluid = {"density": layout.density, "kinematic_viscosity": f"{layout.viscosity!r} m^2/s"}

@@ -209,9 +209,9 @@ class Walker:
         blocks = (np.zeros((rows, columns)) for rows in (nodes, links, self.plan.column.size - 1))
         return Adjoint(*blocks, np.zeros(self.plan.row.size), np.zeros((loadings, links)))
 
-    def bargain(self, steps: int) -> None:
+    def bargain(self, steps: int, reach: np.ndarray) -> None:
         """Move towards a good design by prices on head. It is then mended until it holds."""
-        reach, now = self.model.reach, self.found()
+        now = self.found()
         scale = max(now.cost, self._least_price * self.task.free.size)
         prices = np.zeros((3, *reach.shape))
         prices[0] = np.isfinite(self.task.low) * 0.3 * scale / reach.sum()
