@@ -55,7 +55,9 @@ def read_nodes(source: Any, names: Collection[str], takes: Collection[str]) -> V
             found.setdefault(key, {})[node] = one_number(f"Node {node!r}", value, variable)
     if is_mapping or source is None:
         return found
-    with open_table(source, "table of nodes", NODE_COLUMNS, _LARGEST_FILE) as table:
+    with open_table(
+        source, "table of nodes", NODE_COLUMNS, _LARGEST_FILE, section="nodes.columns"
+    ) as table:
         if (column := table.find("node")) is None:
             raise table.lacks("needs a column 'node', with their names", "node")
         table.use(column)

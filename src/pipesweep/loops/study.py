@@ -105,8 +105,11 @@ def _of_a_table(
 
     network, given = pose_network(read, document, looped)
     if network.is_pumped and (nodes.sources > 1 or "valve_setting" in nodes.values):
+        valves = list(nodes.values.get("valve_setting", ()))
+        other = valves[0] if valves else nodes.names[-1]
         raise InputError(
-            "A pump of free head needs a network with one source and no valves. Leave out "
+            f"{other!r} is {'a valve or a break-pressure tank' if valves else 'a second source'}, "
+            "and a pump of free head needs a network with one source and no valves. Leave out "
             "energy_price and sweep source_head, or size an EPANET file with the pump's curve."
         )
     if "source_head" in given and len(nodes.values.get("source_head", ())) == nodes.sources:
