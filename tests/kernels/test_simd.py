@@ -66,6 +66,9 @@ HOT_STEPS = [
     "sizing.heat.buried",
     "sizing.sizes.compete",
     "sizing.periods._add_with_slopes",
+    "sizing.pump_curve._tangent_system",
+    "sizing.pump_curve._move",
+    "sizing.pump_line._at_its_speed",
     "sizing.gas._improve",
     "sizing.coefficients.capital_recovery",
 ]

@@ -15,7 +15,18 @@ from numba import float32, types
 
 from . import simd_math, single_math
 from .jit import inline
-from .lanes import BLOCK_SIZE, Block, Parts, check_movable, lane, row_at, run, shift, views
+from .lanes import (
+    BLOCK_SIZE,
+    Block,
+    Parts,
+    check_movable,
+    floats_at,
+    lane,
+    row_at,
+    run,
+    shift,
+    views,
+)
 from .steps import Step, number_at, sequence
 
 single_lane, single_row_at = views(types.float32)
@@ -26,7 +37,19 @@ def _single_number_at(parts: Parts) -> float:
     return float32(number_at(parts))
 
 
+@inline
+def entry_of(table: int, k: int) -> float:
+    """A number of the array at this address, which a twin reads in its own precision."""
+    return floats_at(table)[k]
+
+
+@inline
+def _single_entry_of(table: int, k: int) -> float:
+    return float32(floats_at(table)[k])
+
+
 _STAND_INS = {
+    id(entry_of): _single_entry_of,
     id(lane): single_lane,
     id(row_at): single_row_at,
     id(number_at): _single_number_at,

@@ -13,6 +13,7 @@ from ..machine.formulas import copy, fill
 from ..machine.lanes import Block, Lane, Parts, declare_rows, floats_at, lane
 from ..machine.loops import while_any
 from ..machine.simd_math import INF, NAN, at_least, at_most, fma, pick, rough_exp, rough_log
+from ..machine.single import entry_of, in_single
 from ..machine.steps import Step, sequence, step, with_number
 from .ground import Ground
 from .newton import law_is_smooth
@@ -31,13 +32,14 @@ def _meet(block: Block, count: int, parts: Parts) -> None:
 
     The first and the last segment run on beyond the curve's ends.
     """
-    flows, heads, slopes = floats_at(parts[1]), floats_at(parts[2]), floats_at(parts[3])
-    start, slope = heads[0] - slopes[0] * flows[0], slopes[0]
+    flows, heads, slopes = parts[1], parts[2], parts[3]
+    slope = entry_of(slopes, 0)
+    start = entry_of(heads, 0) - slope * entry_of(flows, 0)
     for i in range(count):
         p = lane(block, i)
         p.segment_head, p.segment_slope = start, slope
     for k in range(1, parts[0]):
-        flow, head, slope = flows[k], heads[k], slopes[k]
+        flow, head, slope = entry_of(flows, k), entry_of(heads, k), entry_of(slopes, k)
         start = head - slope * flow
         for i in range(count):
             p = lane(block, i)
@@ -85,9 +87,14 @@ def _rough_system(p: Lane) -> None:
 
 @step
 def _start(p: Lane) -> None:
-    p.point_flow, p.pending = p.met_flow, pick(p.met_flow > 0.0, 1.0, 0.0)
-    p.below, p.above, p.last_residual = 0.0, INF, INF
-    p.law_reynolds = pick(p.met_flow > 0.0, p.system_reynolds * p.met_flow, 1e5)
+    """A guess never decides that there is no flow."""
+    p.point_flow = pick((p.met_flow > 0.0) & (p.met_flow < INF), p.met_flow, 1e-3)
+    p.law_reynolds = p.system_reynolds * p.point_flow
+
+
+@step
+def _open(p: Lane) -> None:
+    p.below, p.above, p.last_residual, p.pending = 0.0, INF, INF, 1.0
 
 
 @step
@@ -170,7 +177,8 @@ class Curve:
         if ground:  # another point may take over within the last move
             meet = sequence(_loss_of_parabola, ground.lift, _up_to_summit, meet)
         move = with_number(_move, _TOLERANCE if ground else _SMOOTH_TOLERANCE)
-        round_ = (*load, law.with_flow_slope, _tangent_system, meet, move)
-        rounds = while_any("pending", *round_, most=_MOST_ROUNDS)
-        rough = (_rough_system, meet, copy("point_flow", "met_flow"), _rough_system, meet)
-        return sequence(first, *rough, _start, rounds)
+        round_ = (*load, law.with_flow_slope, _tangent_system, meet)
+        rough = (_rough_system, meet, _start)
+        guess = in_single(sequence(first, *rough, *rough, *round_), ["met_flow"])
+        rounds = while_any("pending", *round_, move, most=_MOST_ROUNDS)
+        return sequence(guess, _start, _open, rounds)

@@ -36,7 +36,7 @@ declare_rows(years_fault=0.0, far_surplus=0.0, top_flow=0.0, top_pressure=0.0)
 TOO_WEAK, OFF_CURVE = 1.0, 2.0  # the values of `pump_fault`
 FAR_FROM_BEST = 8192  # the bit of `cautions`
 LEAST_GOOD, MOST_GOOD = 0.7, 1.2  # of the flow of best efficiency: the usual preferred region
-_OF_THE_HARDEST = {"power": "power", "operating_efficiency": "efficiency", "peak_fault": "fault"}
+_OF_THE_HARDEST = {"power": "power", "operating_efficiency": "efficiency"}
 _HAIR = 1e-10  # a flow that is met to the search's accuracy is met
 
 
@@ -79,6 +79,11 @@ def _at_full_speed(p: Lane) -> None:
     flow = p.pumps * p.point_flow
     p.point_efficiency = fma(0.0, p.point_head, p.point_efficiency)
     p.point_power = p.weight * flow * p.point_head / p.point_efficiency
+
+
+@step
+def _fault_at_full_speed(p: Lane) -> None:
+    flow = p.pumps * p.point_flow
     short = pick(flow < p.sought_flow * (1.0 - _HAIR), TOO_WEAK, 0.0)
     p.point_fault = pick(flow > 0.0, pick(p.point_head == p.point_head, short, OFF_CURVE), TOO_WEAK)
 
@@ -241,8 +246,7 @@ class Pumps:
         return sequence(load_flow, self.losses.law.value, _loss_at_point)
 
     def _full_speed(self) -> list[Step]:
-        curve = self.curve
-        return [curve.head("point_head"), curve.efficiency("point_efficiency"), _at_full_speed]
+        return [self.curve.efficiency("point_efficiency"), _at_full_speed]
 
     def _slowed(self) -> list[Step]:
         met = [_aim_speed, self.curve.meet(), _met_if_pumping]
@@ -265,25 +269,34 @@ class Pumps:
     def _at_fixed_speed(self) -> list[Step]:
         point = copy("point_flow", "pump_flow")
         asked = copy("sought_flow", "needed_flow")
-        known = (point, asked, copy("point_head", "pump_head"), *self._full_speed()[1:])
-        hardest = sequence(*known, *_kept(**_OF_THE_HARDEST))
+        known = (point, copy("point_head", "pump_head"))
+        hardest = [
+            sequence(*known, *self._full_speed(), *_kept(**_OF_THE_HARDEST)),
+            sequence(*known, asked, _fault_at_full_speed, *_kept(peak_fault="fault")),
+        ]
         if not (periods := self.periods):
             time = quotient("running_share", "needed_flow", "flow")
-            return [hardest, time, product("mean_power", "power", "running_share")]
+            return [*hardest, time, product("mean_power", "power", "running_share")]
         # Every period of a year is pumped at one point, so only its volume counts.
         rows = ("period_weight", "period_share")
         volumes = {row: np.array([periods[row] @ periods["period_flow"]]) for row in rows}
-        year = [_load_year, *self._full_speed(), _part_time, for_each(volumes, _add_period)]
+        year = [
+            _load_year,
+            self.curve.head("point_head"),
+            *self._full_speed(),
+            _fault_at_full_speed,
+        ]
+        year += [_part_time, for_each(volumes, _add_period)]
         if not self.ages:
-            return [hardest, self._over_life([point], *year)]
+            return [*hardest, self._over_life([point], *year)]
         ground = self.ground
         peak = [self._loss(), ground.lift, ground.press] if ground else [_peak_at_point]
         before = [*self._system(), _no_tops]
-        return [hardest, self._over_life(before, self._found(), *year, *peak, _keep_tops)]
+        return [*hardest, self._over_life(before, self._found(), *year, *peak, _keep_tops)]
 
     def _with_drive(self) -> list[Step]:
         point = [copy("point_head", "head"), copy("sought_flow", "flow")]
-        kept = _kept(**_OF_THE_HARDEST, speed="speed", pump_flow="flow")
+        kept = _kept(**_OF_THE_HARDEST, peak_fault="fault", speed="speed", pump_flow="flow")
         hardest = sequence(*point, *self._slowed(), *kept)
         if not self.periods:
             return [hardest, copy("mean_power", "power")]

@@ -14,7 +14,7 @@ from ..solving.cautions import raised
 from ..solving.limits import BOUNDS, CANNOT_CARRY, RATING, limits_broken, loosened
 from ..solving.one_case import Case, close_sizes, solve_sizes
 from .answer import Answer, Table, gather
-from .pumps import pump_faults, why_none_suits
+from .pumps import pump_fault, why_none_suits
 from .tables import COST_PARTS, NEIGHBOURS, size_table, value_table
 from .voice import Voice, excess_cell
 from .warnings import meaning
@@ -128,7 +128,6 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
     own = [name for name in problem.shown if name not in ("best_flow_ratio", "governing_chainage")]
     has_head = bool(problem.pump_curve or problem.profile)
     names = ["diameter", "velocity", *(own or usual), *["head"] * has_head, "total_cost"]
-    faults = pump_faults(problem, values)
     solved, broken = solve_sizes(problem, values, names)
     costs = solved["total_cost"]
     is_shown = ~(np.abs(np.arange(costs.size) - winner) > NEIGHBOURS)
@@ -143,7 +142,11 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
 
     def remark(k: int) -> str:
         excess = str(excess_cell(costs[k] / least - 1)) if least else ""
-        return "cheapest" if k == winner else faults[k] or breach(broken, k, voice) or excess
+        return (
+            "cheapest"
+            if k == winner
+            else pump_fault(broken, k) or breach(broken, k, voice) or excess
+        )
 
     sizes = np.flatnonzero(is_shown)
     figures = [voice.column(name, solved[name][sizes]) for name in names]
@@ -172,6 +175,10 @@ def _warnings(case: Case, voice: Voice) -> Answer:
     """Where a limit decided, exact sentences replace the general ones; an empty one drops it."""
     found = {**case.answer, "cautions": case.cautions}
     said = {n: f"{capitalised(meaning(n, voice, found['velocity']))}." for n in raised(found)}
+    if "infeasible" in said and case.problem.pump_curve and case.problem.task == "evaluate":
+        pipe = {**case.values, "diameter": np.array([found["diameter"]])}
+        if fault := pump_fault(limits_broken(case.problem, pipe), 0):
+            said["infeasible"] = f"{capitalised(fault)} in this pipe."
     if "at_limit" in said:
         said |= (_bound_size if case.problem.catalogue else _bound_bore)(case, voice)
     return Answer(warnings=list(filter(None, said.values())))

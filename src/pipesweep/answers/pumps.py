@@ -5,37 +5,31 @@ from typing import Any
 
 import numpy as np
 
-from pipesweep_kernels.sizing.pump_line import OFF_CURVE, TOO_WEAK
-
 from ..models.problem import Problem
 from ..models.pump_curve import PumpCurve
-from ..solving.broadcast import solve
+from ..solving.limits import PUMP_FAULTS, limits_broken
 from .answer import Table
 from .voice import Voice
 
-_FAULTS = {TOO_WEAK: "the pump gives too little", OFF_CURVE: "the pump runs off its curve"}
 _MOST_POINTS = 30
 
 
-def pump_faults(problem: Problem, values: Mapping[str, Any]) -> list[str]:
-    """For each size of the catalogue, why the pump does not suit it; empty where it does."""
-    if not problem.pump_curve:
-        return [""] * len(problem.catalogue or ())
-    sizes = problem.at_diameters("pump_fault")
-    faults = solve(sizes, {**values, **sizes.by_size})["pump_fault"]
-    return [_FAULTS.get(fault, "") for fault in np.atleast_1d(faults).tolist()]
+def pump_fault(broken: Mapping[str, np.ndarray], pipe: int) -> str:
+    """Why the pump does not suit a pipe, from `limits_broken`; empty if it does."""
+    return next((words for words in PUMP_FAULTS if words in broken and broken[words][pipe]), "")
 
 
 def why_none_suits(problem: Problem, values: Mapping[str, Any], voice: Voice) -> str:
     """Why a case has no answer, if its pump or its levels alone explain that."""
     if problem.pump_curve:
-        faults = set(pump_faults(problem, values))
-        if faults == {_FAULTS[TOO_WEAK]}:
+        broken = limits_broken(problem, {**values, **problem.size_columns})
+        is_weak, is_off = (broken[words] for words in PUMP_FAULTS)
+        if is_weak.all():
             return (
                 "the pump gives too little in every size. Choose a larger pump or more pumps, or "
                 "list wider sizes."
             )
-        if "" not in faults:
+        if (is_weak | is_off).all():
             return (
                 "the pump gives too little, or runs off its curve, in every size. Choose another "
                 "pump, or give more of its curve."

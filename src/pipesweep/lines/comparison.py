@@ -65,7 +65,7 @@ def compare(lines: LineList, rules: RuleChoice = None) -> xr.Dataset:
             'Use a study with model = "lifecycle" and task = "optimize".'
         )
     chosen = _chosen(rules)
-    best = lines.solve(lambda problem: problem.with_outputs("diameter", "head", "total_cost"))
+    best = lines.solve(lambda problem: problem.with_outputs("diameter", "head_loss", "total_cost"))
     sized = ~np.isnan(best["diameter"])
     if not sized.any():
         raise InputError("No line can meet the limits, so there is nothing to compare. Relax one.")
@@ -78,7 +78,7 @@ def compare(lines: LineList, rules: RuleChoice = None) -> xr.Dataset:
     by_both["excess_cost"] = by_both["total_cost"] - best["total_cost"]
     by_line = {
         "standard_diameter": best["diameter"],
-        "standard_head_loss": best["head"] - lines.input("static_head"),
+        "standard_head_loss": best["head_loss"],
         "standard_cost": best["total_cost"],
     }
     by_rule = _scores(
@@ -142,7 +142,7 @@ def _next_size_up(catalogue: Catalogue, diameters: np.ndarray) -> np.ndarray:
 
 def _cost(lines: LineList, diameters: np.ndarray) -> dict[str, np.ndarray]:
     def costing(problem: Problem) -> Problem:
-        return problem.at_diameters("head", "total_cost", "status")
+        return problem.at_diameters("head_loss", "total_cost", "status")
 
     if lines.catalogue is None:
         pipe = {"diameter": np.maximum(diameters, OUTPUTS["diameter"].least)}
@@ -158,7 +158,7 @@ def _cost(lines: LineList, diameters: np.ndarray) -> dict[str, np.ndarray]:
     return {
         "diameter": diameters,
         "bought_diameter": pipe["diameter"],
-        "head_loss": solved["head"] - lines.input("static_head"),
+        "head_loss": solved["head_loss"],
         "total_cost": solved["total_cost"],
         "status": solved["status"],
     }

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pipesweep_kernels.flags import INFEASIBLE
+from pipesweep_kernels.sizing.pump_line import OFF_CURVE, TOO_WEAK
 
 from ..inputs.variables import HUGE, INPUTS, LIMITS, Is, inputs_that
 from ..models.problem import Problem
@@ -16,6 +17,8 @@ from ..models.problem import Problem
 CANNOT_CARRY = "flow"  # in place of a limit's name: the pipe is choked, or has no bore left
 RATING, _LISTED_RATING = "pressure_rating", "listed_pressure_rating"
 BOUNDS = (*LIMITS, "burial_depth")  # a pipe must also stay below the ground
+# Further keys, which tell why a pipe that a pump's curve drives cannot carry the flow.
+PUMP_FAULTS = {"the pump gives too little": TOO_WEAK, "the pump runs off its curve": OFF_CURVE}
 CAPS_THE_BORE = inputs_that(Is.CAP)
 _SCAN = np.geomspace(1e-4, 1e2, 256)
 
@@ -41,7 +44,11 @@ def limits_broken(problem: Problem, values: Mapping[str, Any]) -> dict[str, np.n
         return np.broadcast_to(status & INFEASIBLE > 0, np.shape(values["diameter"]))
 
     anyway = broken(None)
-    return {CANNOT_CARRY: anyway} | {name: broken(name) & ~anyway for name in limits}
+    found = {CANNOT_CARRY: anyway} | {name: broken(name) & ~anyway for name in limits}
+    if problem.pump_curve:
+        faults = problem.at_diameters("pump_fault").solve(values)["pump_fault"]
+        found |= {words: anyway & (faults == code) for words, code in PUMP_FAULTS.items()}
+    return found
 
 
 def limit_bores(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
