@@ -180,3 +180,15 @@ def test_the_plant_list_reads_the_same_from_its_copy(tmp_path, said):
     study, out = EXAMPLES / "plant.toml", tmp_path / "b.xlsx"
     sized = ps.size_lines(EXAMPLES / "data/plant_lines.xlsx", study, out=out)
     pd.testing.assert_frame_equal(ps.size_lines(out, study), sized)
+
+
+def test_a_plain_result_that_the_user_has_added_to_is_theirs(tmp_path, said):
+    first, second = tmp_path / "a.xlsx", tmp_path / "b.xlsx"
+    ps.size_lines(pd.DataFrame({"flow": [0.01], "length": [1.0]}), STUDY, out=first)
+    book = openpyxl.load_workbook(first)
+    book["Lines"]["A2"] = 0.05
+    book.create_sheet("Notes").append(["mine"])
+    book.save(first)
+    ps.size_lines(first, STUDY, out=second)
+    assert column(second, "diameter [m]", "Lines", 1) == bores(r2=0.05)
+    assert openpyxl.load_workbook(second).sheetnames == ["Lines (2)", "Lines", "Summary", "Notes"]

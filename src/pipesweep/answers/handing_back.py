@@ -14,8 +14,8 @@ from pathlib import Path
 import pandas as pd
 
 from ..common.files import new_file
-from ..tables.beside import with_results
-from ..tables.own_marks import FAMILY, Marks, Span, as_names, column_name
+from ..tables.beside import FORMULA, with_results
+from ..tables.own_marks import FAMILY, Marks, Origin, Span, as_names, column_name
 from ..tables.package import Package, first, spliced
 from ..tables.problems import say
 from ..tables.table import Table
@@ -46,7 +46,9 @@ def hand_back(
         write_workbook({_SUMMARY: answer}, told, False)
         book, summary = Package(plain.read_bytes()), Package(told.read_bytes())
     book.add_sheet(_SUMMARY, book.adopted(summary)[_SUMMARY])
-    if source is not None and source.origin:
+    added = {title: title for title in list(book.sheets)[1:]}
+    book.set_names(FAMILY, as_names(Marks(added), added))
+    if source is not None and source.origin and not _is_all_ours(source.origin, source.header_row):
         titles = list(map(str, next(iter(tables.values())).columns))
         try:
             book = _in_own_workbook(book, titles, source)
@@ -59,6 +61,16 @@ def hand_back(
         book.save(scratch)
 
 
+def _is_all_ours(origin: Origin, header_row: int) -> bool:
+    """Whether it is the plain result of an earlier run, with no sheet, title or formula added."""
+    marks = origin.marks
+    if marks.columns or not marks.sheets or header_row != 1:
+        return False
+    book = Package(origin.content)
+    is_bare = not FORMULA.search(book[book.sheets[origin.sheet]])
+    return is_bare and book.sheets.keys() == {origin.sheet, *marks.sheets.values()}
+
+
 def _in_own_workbook(ours: Package, titles: Sequence[str], source: Table) -> Package:
     origin = source.origin
     assert origin
@@ -69,7 +81,10 @@ def _in_own_workbook(ours: Package, titles: Sequence[str], source: Table) -> Pac
     sources = {x: k for k, x in enumerate(titles, 1) if k > len(source.columns)}
     part, rows = book.sheets[origin.sheet], [source.header_row, *source.rows]
     flat = next(iter(sheets.values()))
-    book[part], places = with_results(book[part], flat, sources, rows, origin.earlier)
+    # A plain table of results has no marks, and is known by its titles.
+    stale = origin.earlier or (origin.titled if "flags" in origin.titled else {})
+    stale = {title: x for title, x in stale.items() if origin.earlier or title in sources}
+    book[part], places = with_results(book[part], flat, sources, rows, stale)
     columns = {name: x for name, x in origin.marks.columns.items() if x.sheet != origin.sheet}
     for title, place in places.items():
         columns[column_name(origin.sheet, title)] = Span(origin.sheet, place, rows[0], rows[-1])

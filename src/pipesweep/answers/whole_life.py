@@ -44,7 +44,6 @@ class _Rows(NamedTuple):
     pipes: Pipes
     names: Sequence[str]
     chosen: int | None = None
-    is_existing: bool = False
 
 
 def whole_life_answer(case: Case, voice: Voice, existing: Pipes | None = None) -> Answer:
@@ -53,7 +52,7 @@ def whole_life_answer(case: Case, voice: Voice, existing: Pipes | None = None) -
         return Answer()
     groups = [_near_the_best(case, voice)]
     if existing:
-        groups.append(_Rows(existing, ["existing"], is_existing=True))
+        groups.append(_Rows(existing, ["existing"]))
     names = [name for rows in groups for name in rows.names]
     bores = np.concatenate([rows.pipes.values["diameter"] for rows in groups])
     lead = [Column("Size", names)] * any(names) + [voice.column("diameter", bores)]
@@ -64,7 +63,7 @@ def whole_life_answer(case: Case, voice: Voice, existing: Pipes | None = None) -
 def _near_the_best(case: Case, voice: Voice) -> _Rows:
     problem, own = case.problem, position_of(case)
     if costs_no_capital(problem, case.values):
-        return _Rows(Pipes.chosen(case), ["existing"], is_existing=True)
+        return _Rows(Pipes.chosen(case), ["existing"], 0)
     if not problem.catalogue:
         step = 10.0 ** (math.floor(math.log10(voice.shown("diameter", own))) - 1)
         step /= voice.shown("diameter", 1.0)
@@ -79,7 +78,7 @@ def _near_the_best(case: Case, voice: Voice) -> _Rows:
         is_shown[close_sizes(problem, case.values, int(own))] = True
     sizes = np.flatnonzero(is_shown)
     pipes = Pipes.of(problem, case.values, sizes)
-    return _Rows(pipes, [voice.size(k) for k in sizes], int(sizes.searchsorted(own)))
+    return _Rows(pipes, [voice.size(k) for k in sizes.tolist()], int(sizes.searchsorted(own)))
 
 
 def _stacked(groups: Sequence[Columns]) -> Columns:
@@ -131,7 +130,7 @@ def _adding_up(parts: np.ndarray, totals: np.ndarray, places: int) -> np.ndarray
 
 def _remarks(rows: _Rows, excess: np.ndarray, voice: Voice) -> list[str]:
     broken = rows.pipes.broken()
-    own = "cheapest" if rows.pipes.problem.task == "optimize" else "given"
+    own = "cheapest" if rows.pipes.problem.task == "optimize" and excess.size > 1 else "given"
     return [
         breach(broken, k, voice) or (own if k == rows.chosen else str(excess_cell(x)))
         for k, x in enumerate(excess)

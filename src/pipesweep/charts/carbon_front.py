@@ -95,14 +95,14 @@ def _places(options: list[Option]) -> np.ndarray:
 
 def _frame(axes: Axes, options: list[Option]) -> None:
     """Narrow pipes emit many times as much, and would squeeze the front into a corner."""
-    for values, set_limits in zip(_places(options), (axes.set_xlim, axes.set_ylim), strict=True):
+    for values, name in zip(_places(options), ("xlim", "ylim"), strict=True):
         room = max(np.ptp(values), 0.2 * values.max()) or 1.0
-        set_limits(max(values.min() - 0.2 * room, 0), values.max() + 0.25 * room)
+        axes.set(**{name: (max(values.min() - 0.2 * room, 0), values.max() + 0.25 * room)})
 
 
 def _label(axes: Axes, view: View, front: list[Option], rivals: list[list[Option]]) -> None:
     """What matters most comes first, since a label for which there is no room is left out."""
-    style = {"size": text_size(8.5), "bbox": BACKING, "zorder": 3}
+    style: dict[str, Any] = {"size": text_size(8.5), "bbox": BACKING, "zorder": 3}
     places = _places(front).T
     for k, option in enumerate(front):
         label_near(

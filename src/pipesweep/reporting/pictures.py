@@ -52,12 +52,12 @@ def pictures_of(whole: View, point: View | None, at: At) -> list[Picture]:
         if kind.of_network != whole.of_network:
             continue
         if kind.reported == "case" and point and _has_case_for(kind, point):
-            pictures += _drawn(chart(name))
+            pictures += drawn_or_excused(chart(name))
         elif kind.reported == "sweeps":
             for axes in _axes_for(name, whole):
-                pictures += _drawn(chart(name, *axes), None if kind.of_network else whole)
+                pictures += drawn_or_excused(chart(name, *axes), None if kind.of_network else whole)
         elif kind.reported == "all" and point and not whole.voice.model.own_friction:
-            pictures += _drawn(partial(chart(name), at=None))
+            pictures += drawn_or_excused(partial(chart(name), at=None))
     return list(dict.fromkeys(pictures))
 
 
@@ -95,7 +95,7 @@ def _axes_for(name: str, whole: View) -> list[tuple[str | None, ...]]:
     return [(x, by or whole.choose_sweep(None, "map", besides=x))]
 
 
-def _drawn(draw: Callable[..., Page], swept: View | None = None) -> Iterator[Picture]:
+def drawn_or_excused(draw: Callable[..., Page], swept: View | None = None) -> Iterator[Picture]:
     try:
         yield from _unless_flat(swept, draw) if swept else [_saved(draw())]
     except StoreError:

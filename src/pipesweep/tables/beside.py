@@ -19,7 +19,7 @@ from .package import (
 from .sheets import MOST_COLUMNS
 
 _ROW, _CELL, _COLUMN = element("row"), element("c"), element("col")
-_FORMULA = re.compile(f"<{PREFIX}f[ >/]")
+FORMULA = re.compile(f"<{PREFIX}f[ >/]")
 _NARROWEST = 12  # characters
 
 
@@ -92,7 +92,7 @@ def _row_with(
     """A user's formula among our columns stays. A title looks like the last of the user's."""
     cells, formulas, style = {}, set(), None
     for column, cell in _cells(row):
-        if _FORMULA.search(cell["inner"] or ""):
+        if FORMULA.search(cell["inner"] or ""):
             formulas.add(column)
         if column not in stale or column in formulas:
             start = cell["start"]

@@ -7,7 +7,7 @@ of its title, so a column that the user has retitled, or that a script has moved
 import re
 import zlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 from xml.etree.ElementTree import fromstring
 
@@ -40,6 +40,11 @@ class Origin:
     sheet: str
     marks: Marks
     earlier: Mapping[str, Span]  # the results on that sheet, by title
+    titled: Mapping[str, Span] = field(default_factory=dict)  # every column, likewise
+
+    def with_header(self, titles: Iterable[object], top: int, bottom: int) -> "Origin":
+        spans = {str(x): Span(self.sheet, k, top, bottom) for k, x in enumerate(titles, 1)}
+        return replace(self, titled=spans)
 
 
 def read_marks(workbook_xml: bytes) -> Marks:

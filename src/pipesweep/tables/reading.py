@@ -143,5 +143,8 @@ def _from_sheet(sheet: Sheet, vocabulary: Vocabulary) -> Table:
         if title or cells.count("") < len(cells):
             columns.append(named_column(title or f"column {position}", cells, vocabulary))
     table = Table(sheet.source, vocabulary, columns, sheet.numbers[start:], sheet.delimiter)
-    table.origin, table.header_row = sheet.origin, sheet.header_row
+    if sheet.origin:
+        header = sheet.rows[sheet.numbers.index(sheet.header_row)]
+        table.origin = sheet.origin.with_header(header, sheet.header_row, sheet.numbers[-1])
+    table.header_row = sheet.header_row
     return table

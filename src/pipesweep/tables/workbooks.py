@@ -77,7 +77,7 @@ def read_workbook(
 
 def _earlier_results(sheet: Sheet, title: str, marked: Mapping[str, Span]) -> dict[str, Span]:
     """By title, the columns that we added and that still have theirs."""
-    found = {}
+    found: dict[str, Span] = {}
     for name, span in marked.items():
         if span.sheet == title and span.top in sheet.numbers:
             for text in sheet.rows[sheet.numbers.index(span.top)][span.column - 1 : span.column]:
