@@ -148,6 +148,8 @@ def settings_of(study: "Study") -> str:
         parts.append(plain(problem.fluid.name, 60))
     parts += [table.in_words for table in problem.tables.values()]
     parts += ["class by reach"] * problem.class_by_reach
+    parts += ["speed drive"] * problem.speed_drive + ["penstock"] * bool(problem.drive)
+    parts += ["suction line"] * problem.is_suction
     chosen = {"preset": problem.preset, "spacing rule": problem.spacing_rule}
     parts += [f"{key} {name.replace('_', ' ')}" for key, name in chosen.items() if name]
     if study.catalogue:
