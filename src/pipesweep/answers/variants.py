@@ -191,10 +191,18 @@ def _many_cases(data: xr.Dataset, axis: str) -> Answer:
             wins[k] += margins.size
             low[k] = np.fmin.reduce(margins, initial=low[k])
             high[k] = np.fmax.reduce(margins, initial=high[k])
-    cases, order = math.prod(others.values()), np.argsort(-wins, kind="stable")
-    first = order[0]
-    if not wins[first]:
+    return wins_answer(axis, names, wins, low, high, math.prod(others.values()))
+
+
+def wins_answer(
+    axis: str, names: list[str], wins: np.ndarray, low: np.ndarray, high: np.ndarray, cases: int
+) -> Answer:
+    """From the count of cases that each wins, and its least and greatest margin."""
+    if not wins.any():
         return Answer(f"No {axis} is feasible")
+    wins = wins.astype(int)
+    order = np.argsort(-wins, kind="stable")
+    first = order[0]
     every = "both" if cases == 2 else f"all {cases:,}"
     where = every if wins[first] == cases else f"{wins[first]:,} of {cases:,}"
     lines = []

@@ -24,6 +24,7 @@ from ..inputs.variables import INPUTS
 from ..models import DEFAULT_MODEL, MODELS
 from ..models.existing import at_given_bore, with_existing
 from ..models.own_tables import AMONG_INPUTS
+from ..models.problem import SIZE_AXIS
 from ..solving.variants import KIND, SCENARIO_AXIS, label_of
 from .cases import read_input
 from .document import (
@@ -37,7 +38,7 @@ from .document import (
     with_files,
 )
 from .overriding import left_by
-from .variants import Variant, joined
+from .variants import Variant, joined, require_same_sweeps
 
 if TYPE_CHECKING:
     from .study import Study
@@ -194,16 +195,8 @@ def _entries(axis: str, key: str, given: Any) -> list[_Entry]:
 
 
 def _check_single(name: str, value: Any) -> None:
-    if name == "fittings" and isinstance(value, Mapping):
-        for count in value.values():
-            _check_single("fittings_k", count)
-    if name not in (*INPUTS, *LISTED_KEYS) or is_uncertain(value):
-        return
-    if isinstance(value, Mapping | range | list | tuple) or getattr(value, "ndim", None):
-        raise InputError(
-            f"{name} has several values, and an entry takes one. Sweep it among the study's own "
-            "inputs, or make an entry for each value."
-        )
+    if name in LISTED_KEYS and isinstance(value, _SEVERAL):
+        raise InputError(f"{name} has several values, and an entry takes one. Make one for each.")
 
 
 def _refuse_overlap(axes: Sequence[Sequence[_Entry]]) -> None:
@@ -270,11 +263,8 @@ def _overridden(names: Iterable[str]) -> list[str]:
 
 
 def _require_same_cases(variants: Sequence[Variant]) -> None:
-    """All variants have the same axes, and the same uncertain inputs and so the same samples."""
-
-    def swept(study: Study) -> set[str]:
-        return {n for n in study.varied if study.cases.arrays[n].dims != (SCENARIO_AXIS,)}
-
+    """All variants have the same uncertain inputs, and so the same samples."""
+    require_same_sweeps(variants)
     first = variants[0]
     for other in variants[1:]:
         pair = f"{label_of(first.at)} and {label_of(other.at)}".replace(KIND, "kind of row")
@@ -283,12 +273,7 @@ def _require_same_cases(variants: Sequence[Variant]) -> None:
                 f"{name} is uncertain for only one of {pair}, and all share their samples. "
                 "Give it a single value or a distribution in each."
             )
-        for name in sorted(swept(first.study) ^ swept(other.study)):
-            raise InputError(
-                f"{name} is swept for only one of {pair}, and all share their axes. "
-                "Either sweep it or set it in the entries, but not both."
-            )
-        if first.study.dims != other.study.dims:
+        if (SIZE_AXIS in first.study.dims) != (SIZE_AXIS in other.study.dims):
             raise InputError(
                 f"Only one of {pair} has an axis of sizes. Give all a catalogue, or none."
             )
