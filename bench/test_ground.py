@@ -1,9 +1,15 @@
-"""A catalogue search over a profile, against the same search without one."""
+"""A catalogue search over a profile, against the same search without one; and studies without."""
+
+import json
+import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 import pipesweep as ps
+from against_release import RELEASE, ROOT, environment
 from workloads import WATER_MAIN
 
 COUNT = 200_000
@@ -34,3 +40,34 @@ def test_a_profile_of_1000_points(race, ground):
         within=3,
         points=COUNT,
     )
+
+
+WITHOUT = """
+import sys, pipesweep as ps
+from workloads import turbulent_cases
+cases = turbulent_cases(200_000) | {"static_head": 40, "pressure_rating": 1e7, "workers": 1}
+for more in sys.stdin:
+    found = ps.optimize(**cases, catalogue=more.strip() or None)
+    print(found.attrs["pipesweep_study"], flush=True)
+"""
+
+
+@pytest.mark.parametrize("catalogue", ["", "schedule 40"])
+def test_a_study_without_a_profile_is_as_it_was(race, tmp_path, catalogue):
+    subprocess.run(["git", "archive", "-o", tmp_path / "old.tar", RELEASE], cwd=ROOT, check=True)
+    shutil.unpack_archive(tmp_path / "old.tar", tmp_path)
+
+    def serve(checkout):
+        options = {"stdin": -1, "stdout": -1, "text": True, "cwd": ROOT / "bench"}
+        return subprocess.Popen(
+            [sys.executable, "-c", WITHOUT], env=environment(checkout), **options
+        )
+
+    def study_of(server):
+        print(catalogue, file=server.stdin, flush=True)
+        return json.loads(server.stdout.readline())
+
+    with serve(ROOT) as ours, serve(tmp_path) as theirs:
+        assert study_of(ours) == study_of(theirs)
+        work = f"no profile, by {catalogue or 'a price law'}, against the release"
+        race(work, lambda: study_of(ours), lambda: study_of(theirs), within=1.05, points=COUNT)

@@ -134,7 +134,7 @@ def _mark_points(axes: Axes, view: View, main: LongSection) -> list[Any]:
     level = main.elevation[point] + pressure / main.weight
     places = _shown(view, [main.chainage[point]] * 2, [main.elevation[point], level])
     label = f"peak pressure, {view.amount('peak_pressure', pressure)}"
-    style = {"color": BLACK, "lw": 0.8, "marker": "_", "ms": 9}
+    style: dict[str, Any] = {"color": BLACK, "lw": 0.8, "marker": "_", "ms": 9}
     return legend + axes.plot(*places, label=label, gid="peak", **style)
 
 

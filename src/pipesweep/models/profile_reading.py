@@ -77,7 +77,7 @@ def _as_columns(rows: Any) -> dict[str, list[Any]] | None:
 def _of_lists(lists: Mapping[str, Any]) -> Profile:
     for name in lists:
         choose("column of profile:", name, COLUMNS)
-    columns = {name: lists.get(name) for name in COLUMNS}
+    columns: dict[str, Any] = {name: lists.get(name) for name in COLUMNS}
     lengths = {np.size(getattr(x, "magnitude", x)) for x in columns.values()}
     if len(lengths) > 1 or any(np.ndim(getattr(x, "magnitude", x)) != 1 for x in columns.values()):
         raise InputError("profile needs a list of chainage, and one as long of elevation.")
@@ -170,7 +170,7 @@ def _checked(
         else:
             fault = f"{chainage[k]:,.10g} m has a second level"
             cure = "Keep one, or for a riser add its height to the chainage"
-        raise InputError(f"{source}, {row(k)}: the chainage {fault}. {cure}.")
+        raise InputError(f"{source}, {row(int(k))}: the chainage {fault}. {cure}.")
     if not steps.any():
         raise InputError(f"{source} has one point, repeated. Give the pump and the far end.")
     if not steps.all():

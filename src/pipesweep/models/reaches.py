@@ -78,7 +78,7 @@ class ByReach(Problem):
         """For each size, the positions of those that it may use: its own, then ever weaker."""
         assert self.catalogue and self.catalogue.pressure_rating
         ratings = np.nan_to_num(self.catalogue.pressure_rating, nan=math.inf)
-        classes = {}
+        classes: dict[int, np.ndarray] = {}
         for group in nominal_sizes(self.catalogue):
             ranked = sorted(group, key=lambda k: -ratings[k])
             classes |= {k: np.array(ranked[rank:]) for rank, k in enumerate(ranked)}
