@@ -8,7 +8,8 @@ import pipesweep as ps
 from cases import GAS_MAIN, WATER_MAIN, span, without
 from pipesweep.batch.choosing import load_job
 from pipesweep.batch.running import run_job
-from pipesweep.engine import grids, price_runs, spreading
+from pipesweep.engine import clamping, grids, price_runs, spreading
+from pipesweep.engine.cluster import connect
 from pipesweep.engine.pieces import Pieces
 from pipesweep.inputs.variables import INPUTS
 from pipesweep.models import MODELS, seams
@@ -206,6 +207,42 @@ def test_given_bores_are_costed_as_direct(line, spread_cells):
     assert spread_cells
 
 
+@pytest.fixture
+def clamped(monkeypatch):
+    calls, fill = [], clamping.Clamper._fill
+    monkeypatch.setattr(clamping.Clamper, "_fill", lambda *x: calls.append(fill(*x)))
+    return calls
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"min_velocity": 1.0, "max_velocity": 1.6},
+        {"max_diameter": 0.3, "max_pressure_drop": 5e4, "elbow_90": 6},  # some have no bore
+        {"min_diameter": 0.2, "max_diameter": 0.2},
+        {"max_head": 25.0, "static_head": 25.0},
+        {"max_diameter": WATER_MAIN["roughness"]},
+        {"max_velocity": 1.1, "min_velocity": 0.9, "viscosity": 0.06},
+        {"max_head": 30.0, "static_head": 20.0, "duty": DUTY, "flow_growth": 0.01},
+        {"pressure_rating": 6e5, "wave_speed": 400.0},
+    ],
+)
+def test_a_free_grid_brought_within_limits_is_as_direct(limits, clamped):
+    line, flows = WATER_MAIN | {"min_diameter": 0.0} | limits, np.append(FLOWS, 0.0)
+    assert_as_direct(line, {"flow": flows, "energy_price": PRICES})
+    assert_as_direct(line, {"energy_price": PRICES, "flow": flows, "length": np.array([9e2, 2e3])})
+    assert len(clamped) == 2
+
+
+def test_a_limit_on_its_own_axis_may_tie_with_the_free_optimum(clamped):
+    axes = {"flow": FLOWS[::4], "energy_price": PRICES}
+    free = solved("optimize", WATER_MAIN, axes, direct=True)["diameter"][20, 40]
+    ties = free * (1 + np.array([-1e-7, -1e-9, -2e-16, 0, 2e-16, 1e-12, 1e-9, 1e-7, 0.3]))
+    for name in ("min_diameter", "max_diameter"):
+        assert_as_direct(WATER_MAIN, axes | {name: ties})
+    assert len(clamped) == 2
+
+
 def test_a_bore_that_a_limit_holds_is_that_limit_exactly(spread_cells):
     axes = ps.grid(flow=FLOWS, energy_price=PRICES)
     assert (ps.optimize(**WATER_MAIN | axes, min_diameter=1.7).diameter == 1.7).all()
@@ -235,6 +272,30 @@ def test_bits_do_not_depend_on_blocks_workers_or_the_other_outputs(
             for name in whole:
                 np.testing.assert_array_equal(stored[name].transpose(*whole.dims), whole[name])
     assert summaries[0] == summaries[1] == summaries[2]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with connect("local", 2) as client:
+        yield client
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_pressure_drop": 4e4}, {"static_head": -2.0}])
+def test_bits_are_the_same_in_parts_and_on_a_cluster(limits, tmp_path, monkeypatch, cluster):
+    """With the real thresholds, since a worker is another process."""
+    monkeypatch.undo()
+    axes = {"flow": np.geomspace(0.004, 0.9, 900), "energy_price": np.linspace(0.04, 0.4, 600)}
+    line, outputs = WATER_MAIN | limits, ["diameter", "total_cost"]
+    whole = ps.optimize(**line | ps.grid(**axes), outputs=outputs)
+    assert not whole.equals(ps.optimize(**line | ps.grid(**axes), outputs=outputs, direct=True))
+    inputs = line | {name: x.tolist() for name, x in axes.items()}
+    study = {"inputs": inputs, "outputs": outputs, "block_points": 70_000}
+    for part in (2, 0, 1):
+        in_parts = ps.run(study, tmp_path / "parts.zarr", part=(part, 3))
+    on_cluster = ps.run(study, tmp_path / "cluster.zarr", scheduler=cluster)
+    for stored in (in_parts, on_cluster):
+        for name in whole:
+            np.testing.assert_array_equal(stored[name].transpose(*whole.dims), whole[name])
 
 
 def test_what_is_not_known_to_be_smooth_is_solved_directly(monkeypatch, spread_cells):

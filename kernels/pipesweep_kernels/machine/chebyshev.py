@@ -24,6 +24,7 @@ MOST_NODES = 32
 UNSURE, SOUND, ZERO = 0, 1, 2  # the verdicts on a cell
 
 _WIDE = 32  # values in one pass. Arrays that are read have this much room after their end.
+_LINES = 4  # along the last axis, that share each load of the weights
 _TAIL = 2e-10  # the most for a line's last two coefficients, as a share of its least value
 _SPAN = 20.0  # an error spreads over its cell, so a line counts as at most this times the least
 _NOISE, _CLEAR, _FAR = 2e-8, 1e-7, 1 / 3  # of a margin
@@ -207,27 +208,52 @@ def weights_at(places: np.ndarray, cuts: Cuts) -> np.ndarray:
     return weights
 
 
+def _mix_lines(builder: Any, lines: Sequence[tuple[Any, Any]], *walk: Any) -> None:
+    """For each (target, numbers), with one load of each row."""
+    step, rows, pitch, count = walk
+    vector, word = ir.VectorType(ir.DoubleType(), _WIDE), ir.IntType(32)
+    fused = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(vector, [vector] * 3), f"llvm.fmuladd.v{_WIDE}f64"
+    )
+    totals = [cgutils.alloca_once_value(builder, vector([0.0] * _WIDE)) for _ in lines]
+    with cgutils.for_range(builder, count) as loop:
+        start = builder.gep(rows, [builder.mul(loop.index, pitch)])
+        row = builder.load(builder.bitcast(start, vector.as_pointer()), align=8)
+        for (_, numbers), total in zip(lines, totals, strict=True):
+            number = builder.load(builder.gep(numbers, [builder.mul(loop.index, step)]))
+            copies = builder.insert_element(vector(ir.Undefined), number, word(0))
+            copies = builder.shuffle_vector(copies, copies, ir.VectorType(word, _WIDE)([0] * _WIDE))
+            builder.store(builder.call(fused, [copies, row, builder.load(total)]), total)
+    for (target, _), total in zip(lines, totals, strict=True):
+        builder.store(builder.load(total), builder.bitcast(target, vector.as_pointer()), align=8)
+
+
 @intrinsic
 def _mix(_: Any, target: Any, numbers: Any, step: Any, rows: Any, pitch: Any, count: Any) -> Any:
     """target[j] = the sum over k < count of numbers[k step] rows[k pitch + j], for j < `_WIDE`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        target, numbers, step, rows, pitch, count = arguments
-        vector, word = ir.VectorType(ir.DoubleType(), _WIDE), ir.IntType(32)
-        fused = cgutils.get_or_insert_function(
-            builder.module, ir.FunctionType(vector, [vector] * 3), f"llvm.fmuladd.v{_WIDE}f64"
-        )
-        total = cgutils.alloca_once_value(builder, vector([0.0] * _WIDE))
-        with cgutils.for_range(builder, count) as loop:
-            number = builder.load(builder.gep(numbers, [builder.mul(loop.index, step)]))
-            copies = builder.insert_element(vector(ir.Undefined), number, word(0))
-            copies = builder.shuffle_vector(copies, copies, ir.VectorType(word, _WIDE)([0] * _WIDE))
-            start = builder.gep(rows, [builder.mul(loop.index, pitch)])
-            row = builder.load(builder.bitcast(start, vector.as_pointer()), align=8)
-            builder.store(builder.call(fused, [copies, row, builder.load(total)]), total)
-        builder.store(builder.load(total), builder.bitcast(target, vector.as_pointer()), align=8)
+        _mix_lines(builder, [arguments[:2]], *arguments[2:])
 
     return types.void(BLOCK, BLOCK, types.int64, BLOCK, types.int64, types.int64), generate
+
+
+@intrinsic
+def _mix_many(
+    _: Any, target: Any, points: Any, numbers: Any, nodes: Any, rows: Any, pitch: Any, count: Any
+) -> Any:
+    """`_mix` for `_LINES` lines of so many points and nodes: at once, if registers hold them."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        target, points, numbers, nodes, *walk = arguments
+        lines = [(target, numbers)]
+        while len(lines) < _LINES:
+            lines.append((builder.gep(lines[-1][0], [points]), builder.gep(lines[-1][1], [nodes])))
+        together = _LINES if "+avx512f" in context.codegen().magic_tuple()[2] else 1
+        for first in range(0, _LINES, together):
+            _mix_lines(builder, lines[first : first + together], nodes.type(1), *walk)
+
+    return types.void(*[BLOCK, types.int64] * 3, types.int64), generate
 
 
 @inline
@@ -293,14 +319,27 @@ def _spread(
     room_at: int,
 ) -> None:
     starts, ends, room = integers_at(node_cuts), integers_at(point_cuts), floats_at(room_at)
-    for outer in range(before):
+    pitch, grouped = _pitch(ends[pieces]), before - before % _LINES
+    for piece in range(pieces):
+        if after > 1 or wanted_at or ends[piece + 1] - ends[piece] < _WIDE:
+            grouped = 0
+    for outer in range(0, grouped, _LINES):
+        values = shift(floats_at(values_at), outer * starts[pieces])
+        out = shift(floats_at(out_at), outer * ends[pieces])
+        for piece in range(pieces):
+            own, count = shift(values, starts[piece]), starts[piece + 1] - starts[piece]
+            for start in range(ends[piece], ends[piece + 1], _WIDE):
+                j = min(start, ends[piece + 1] - _WIDE)
+                weights = shift(floats_at(weights_at), j)
+                _mix_many(shift(out, j), ends[pieces], own, starts[pieces], weights, pitch, count)
+    for outer in range(grouped, before):
         for piece in range(pieces):
             if wanted_at and not bytes_at(wanted_at)[outer * pieces + piece]:
                 continue
             values = shift(floats_at(values_at), (outer * starts[pieces] + starts[piece]) * after)
             count = starts[piece + 1] - starts[piece]
             out = shift(floats_at(out_at), (outer * ends[pieces] + ends[piece]) * after)
-            weights, pitch = shift(floats_at(weights_at), ends[piece]), _pitch(ends[pieces])
+            weights = shift(floats_at(weights_at), ends[piece])
             points = ends[piece + 1] - ends[piece]
             _spread_piece(out, points, after, values, count, weights, pitch, room)
 

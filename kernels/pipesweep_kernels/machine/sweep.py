@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numba import types, uint8, uint16, uint64
 
+from .copying import copy_a_line, finish_stores, order_for
 from .jit import array_kernel, callback, inline
 from .lanes import (
     BLOCK_SIZE,
@@ -121,7 +122,9 @@ def _transfer(record: Parts, block: Block, count: int) -> bool:
 
 
 @inline
-def _run_and_fetch(steps: Parts, block: Block, count: int, record: Parts, ahead: Parts) -> None:
+def _run_and_fetch(
+    steps: Parts, block: Block, count: int, record: Parts, ahead: Parts, order: Parts
+) -> None:
     """Between steps, ask for a little of each array's next block: asking for much would stall."""
     streams = 0
     while record[_LENGTH]:
@@ -135,12 +138,15 @@ def _run_and_fetch(steps: Parts, block: Block, count: int, record: Parts, ahead:
         while asked * steps[0] < (k + 1) * count:
             for j in range(streams):
                 prefetch(shift(floats_at(ahead[j]), asked))
+            copy_a_line(order)
             asked += 8
         run(steps[k + 1], block, count)
 
 
-def _sweep(step: int, workspace: int, total: int, constants: int, operands: int) -> bool:
-    block = floats_at(workspace)
+def _sweep(
+    step: int, workspace: int, total: int, constants: int, operands: int, order: int
+) -> bool:
+    block, steps = floats_at(workspace), shift(integers_at(step), 1)
     width = min(LANES, -(-total // GROUP) * GROUP)
     rows_and_values = floats_at(constants)
     constant_count = int(rows_and_values[0])
@@ -156,7 +162,7 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
         record, computed = first, False
         while True:
             if not computed and (record[_LENGTH] == 0 or record[_KIND] >= _WRITE):
-                _run_and_fetch(shift(integers_at(step), 1), block, padded, first, ahead)
+                _run_and_fetch(steps, block, padded, first, ahead, integers_at(order))
                 computed = True
             if record[_LENGTH] == 0:
                 break
@@ -166,16 +172,17 @@ def _sweep(step: int, workspace: int, total: int, constants: int, operands: int)
             for i in range(count, padded):
                 row[i] = row[count - 1]
             record = shift(record, record[_LENGTH])
+    finish_stores()
     return True
 
 
-SWEEP = _sweep, types.boolean(*[types.int64] * 5)
+SWEEP = _sweep, types.boolean(*[types.int64] * 6)
 
 
 @functools.cache
 def _compiled_sweep() -> Any:
     """Through ctypes, which releases the GIL."""
-    return ctypes.CFUNCTYPE(ctypes.c_bool, *[ctypes.c_int64] * 5)(callback(*SWEEP))
+    return ctypes.CFUNCTYPE(ctypes.c_bool, *[ctypes.c_int64] * 6)(callback(*SWEEP))
 
 
 class Sweep:
@@ -198,7 +205,8 @@ class Sweep:
         self._operands = np.array(
             [len(records), *[0] * len(records), *itertools.chain(*records), 0], np.int64
         )
-        tables = self._values.ctypes.data, self._operands.ctypes.data
+        self._order = order_for(total)
+        tables = self._values.ctypes.data, self._operands.ctypes.data, self._order.ctypes.data
         self.run = functools.partial(_compiled_sweep(), step, address + 8 * first, total, *tables)
 
 

@@ -18,17 +18,17 @@ HOT_DISCHARGE, DENSE_PHASE, WOULD_BOIL, COOLS, CONDENSES = 256, 512, 1024, 2048,
 LIGHTEST_LIQUID = 300.0
 FASTEST_LIQUID, SLOWEST_LIQUID, FASTEST_GAS = 3.0, 0.5, 30.0
 CHOKING_SHARE, MOST_DRIFT = 0.7, 0.05  # of the speed at which a gas chokes; of its Z
-HOTTEST_DISCHARGE, _LEAST_RISE = 473.15, 50.0  # K; a gas that comes hot is no fault of the ratio
+HOTTEST_DISCHARGE, LEAST_RISE = 473.15, 50.0  # K; a gas that comes hot is no fault of the ratio
 MOST_COOLING = 0.1  # of the difference from the ambient temperature
-_PAST = 1 + 1e-6  # a velocity that a limit holds at a threshold has not passed it
-_TENTH_OF_AIR = 0.1 * 287.0 * 293.0 / 9.81  # a tenth of the pressure of air at 20 °C, as head
+PAST = 1 + 1e-6  # a velocity that a limit holds at a threshold has not passed it
+TENTH_OF_AIR = 0.1 * 287.0 * 293.0 / 9.81  # a tenth of the pressure of air at 20 °C, as head
 
 
 @inline
 def _by_speed(p: Lane) -> float:
-    slow = (p.velocity > 0.0) & (p.velocity < SLOWEST_LIQUID / _PAST)
-    liquid = pick(p.velocity > FASTEST_LIQUID * _PAST, FAST_LIQUID, pick(slow, SLOW_LIQUID, 0.0))
-    gas = pick(p.velocity > FASTEST_GAS * _PAST, FAST_GAS, 0.0)
+    slow = (p.velocity > 0.0) & (p.velocity < SLOWEST_LIQUID / PAST)
+    liquid = pick(p.velocity > FASTEST_LIQUID * PAST, FAST_LIQUID, pick(slow, SLOW_LIQUID, 0.0))
+    gas = pick(p.velocity > FASTEST_GAS * PAST, FAST_GAS, 0.0)
     return pick(p.density < p.gas_below, gas, liquid)
 
 
@@ -39,20 +39,20 @@ def by_speed(p: Lane) -> None:
 
 @step
 def by_speed_and_head(p: Lane) -> None:
-    expands = (p.density < p.gas_below) & (p.head - p.static_head > _TENTH_OF_AIR)
+    expands = (p.density < p.gas_below) & (p.head - p.static_head > TENTH_OF_AIR)
     falls = (p.head <= 0.0) & (p.velocity > 0.0)
     p.cautions = _by_speed(p) + pick(expands, GAS_EXPANDS, 0.0) + pick(falls, GRAVITY_FED, 0.0)
 
 
 @step
 def of_a_gas(p: Lane) -> None:
-    fast = pick(p.velocity > p.usual_speed * _PAST, FAST_GAS, 0.0)
+    fast = pick(p.velocity > p.usual_speed * PAST, FAST_GAS, 0.0)
     p.cautions = fast + pick(p.velocity > CHOKING_SHARE * p.sound_speed, NEAR_CHOKING, 0.0)
 
 
 @step
 def add_discharge(p: Lane) -> None:
-    hottest = at_least(p.temperature + _LEAST_RISE, HOTTEST_DISCHARGE)
+    hottest = at_least(p.temperature + LEAST_RISE, HOTTEST_DISCHARGE)
     p.cautions = p.cautions + pick(p.discharge_temperature > hottest, HOT_DISCHARGE, 0.0)
 
 

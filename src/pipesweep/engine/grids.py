@@ -1,18 +1,22 @@
 """A problem over broadcast arrays, solved block by block."""
 
 import functools
+import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from pipesweep_kernels.machine.copying import Pair, copying
 from pipesweep_kernels.machine.program import dtype_of
 
 from ..inputs.checks import Value
 from ..models.duty import condensed_effort
 from ..models.problem import Problem
 from .blocks import BlockPlan, Region, cut, cut_all, owns, plan_blocks, shape_of, slabs
+from .clamping import Clamper
+from .pages import aligned_empty
 from .price_runs import PriceRuns
 from .resources import require_memory, worker_count
 from .shortcut import Shortcut
@@ -24,6 +28,7 @@ _LEAST_BLOCK, _LARGEST_BLOCK = 2**16, 2**22
 _LARGEST_ALONE = 2**25  # for one worker, blocks only bound scratch memory and the wait for Ctrl-C
 _BLOCKS_PER_WORKER = 4
 _LEAST_COSTLY_BLOCK = 256
+_LARGEST_REUSED = 40 * 2**20  # bytes: up to about here, malloc has pages from an earlier result
 _LEAST_SPREAD = 2**19  # points, by their effort: for fewer, planning costs what it saves
 _LEAST_SPREAD_BLOCK = 2**20  # each solves its own nodes
 
@@ -58,7 +63,7 @@ class Grid:
 
     def _for_effort(self, points: int) -> int:
         """Fewer points a block where each solves friction many times."""
-        return min(points, max(points // self.problem.effort, _LEAST_COSTLY_BLOCK))
+        return min(points, max(points // self._effort, _LEAST_COSTLY_BLOCK))
 
     def output_shape(self, name: str, region: Region | None = None) -> tuple[int, ...]:
         """The shape of an output over a region or the grid, with 1 where it does not vary."""
@@ -88,15 +93,19 @@ class Grid:
         """If the grid is dense enough that most of its cases follow from a few."""
         if self.points * self._effort < _LEAST_SPREAD or self.unchecked:
             return None
-        kind = PriceRuns if self.problem.catalogue else Spreader
-        shortcut = kind(self.problem, self.shape, self.values, self.gaps)
-        return shortcut if shortcut.pays else None
+        kinds = [PriceRuns] if self.problem.catalogue else [Clamper, Spreader]
+        shortcuts = (kind(self.problem, self.shape, self.values, self.gaps) for kind in kinds)
+        return next((each for each in shortcuts if each.pays), None)
 
-    def solve(self, workers: int | None = None) -> dict[str, np.ndarray]:
-        """All outputs, in memory."""
+    def solve(
+        self, workers: int | None = None, copies: Sequence[Pair] = ()
+    ) -> dict[str, np.ndarray]:
+        """All outputs, in memory. `copies`, each as large as the grid, are made on the way."""
         shapes = {name: self.output_shape(name) for name in self.output_axes}
+        size = sum(math.prod(shape) * dtype_of(name)().nbytes for name, shape in shapes.items())
+        size += sum(target.nbytes for _, target in copies)
         require_memory(
-            sum(math.prod(shape) * dtype_of(name)().nbytes for name, shape in shapes.items()),
+            size,
             f"The result for {self.points:,} points",
             "Ask for fewer outputs, or run it as a study, which streams to disk.",
         )
@@ -104,30 +113,37 @@ class Grid:
         if "status" in shapes and self.points > _SMALL_CALL:
             axes = self.axes_of(self.problem.flagged_by(self.gaps))
             stored["status"] = tuple(n if k in axes else 1 for k, n in enumerate(self.shape))
-        out = {name: np.empty(shape, dtype_of(name)) for name, shape in stored.items()}
-        self.fill(out, workers)
+        empty = aligned_empty if size > _LARGEST_REUSED else np.empty
+        out = {name: empty(shape, dtype_of(name)) for name, shape in stored.items()}
+        self.fill(out, workers, copies)
         if stored != shapes:  # flags that repeat along a price axis are not written out
             out["status"] = np.broadcast_to(out["status"], shapes["status"])
         return out
 
-    def fill(self, out: Mapping[str, np.ndarray], workers: int | None) -> None:
+    def fill(
+        self, out: Mapping[str, np.ndarray], workers: int | None, copies: Sequence[Pair] = ()
+    ) -> None:
         """Write all outputs to arrays of their `output_shape`."""
         work = self.points * self._effort
         least = _LEAST_SPREAD_BLOCK if self._shortcut else _LEAST_BLOCK
         if self.points == 1 or work <= 2 * least or (workers == 1 and work <= _LARGEST_ALONE):
-            if self._shortcut:
-                self._shortcut.solve(tuple(slice(0, size) for size in self.shape), out)
-            else:
-                self.problem.solve(self.values, self.gaps, out, self.unchecked)
+            with copying(copies, 0, self.points):
+                if self._shortcut:
+                    self._shortcut.solve(tuple(slice(0, size) for size in self.shape), out)
+                else:
+                    self.problem.solve(self.values, self.gaps, out, self.unchecked)
             return
         workers = worker_count(workers)
         share = min(max(work // (_BLOCKS_PER_WORKER * workers), least), _LARGEST_BLOCK)
         points = share if self._shortcut else max(share // self._effort, _LEAST_COSTLY_BLOCK)
         plan = slabs(self.shape, points, self.axes_of(self.problem.friction_inputs))
+        sizes = (math.prod(shape_of(plan.region(index))) for index in range(plan.count))
+        starts = [0, *itertools.accumulate(sizes)]
 
         def task(index: int) -> None:
             region = plan.region(index)
             owned = [name for name, axes in self.output_axes.items() if owns(region, axes)]
-            self.solve_block(region, {name: cut(out[name], region) for name in owned})
+            with copying(copies, starts[index], starts[index + 1]):
+                self.solve_block(region, {name: cut(out[name], region) for name in owned})
 
         run_on_threads(task, range(plan.count), workers)

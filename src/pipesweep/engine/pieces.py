@@ -13,6 +13,7 @@ import numpy as np
 
 from pipesweep_kernels.machine.chebyshev import NODES, Cuts, weights_at
 
+FEWEST_NODES = 9
 _WIDEST = 3.6  # of a piece, in the logarithm
 _FEWEST_TO_HALVE = 28  # points
 
@@ -21,7 +22,7 @@ Span = tuple[int, int]  # of an axis's distinct values, in order
 
 def _node_count(width: float) -> int:
     """About enough for a liquid's optimum to pass the check."""
-    return max(math.ceil(6.6 + 4.4 * width**0.75), 9)
+    return max(math.ceil(6.6 + 4.4 * width**0.75), FEWEST_NODES)
 
 
 @dataclass(frozen=True)

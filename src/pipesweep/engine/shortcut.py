@@ -58,8 +58,10 @@ class Shortcut:
 
     def _is_whole(self, inputs: Collection[str]) -> bool:
         """Whether these inputs vary along every axis."""
-        shapes = (shape for name, shape in self._shapes.items() if name in inputs)
-        return np.broadcast_shapes(*shapes) == self._shape
+        return self._shape_along(inputs) == self._shape
+
+    def _shape_along(self, inputs: Collection[str]) -> tuple[int, ...]:
+        return np.broadcast_shapes(*(x for name, x in self._shapes.items() if name in inputs))
 
     def _directly(self, values: Mapping[str, Value], out: Arrays, heeds_head: bool) -> None:
         """Some cautions are judged only where the head is an output too."""

@@ -25,7 +25,7 @@ from ..inputs.checks import Value
 from ..models.problem import Problem
 from ..models.seams import Seam, seams_of, smooth_inputs, smooth_outputs
 from .blocks import Region, cut, cut_all
-from .pieces import Pieces, Stretch
+from .pieces import FEWEST_NODES, Pieces, Stretch
 from .shortcut import Arrays, Shortcut
 
 _POINTS_A_NODE, _POINTS_A_FINE_NODE = 16, 50
@@ -71,7 +71,7 @@ class Spreader(Shortcut):
             axis: Pieces.coarsest(np.ravel(self._values[name]), bending)
             for axis, name in self._names.items()
             if name in smooth_inputs(self._problem)
-            and self._shape[axis] * _LEAST_LINES <= self._points
+            and FEWEST_NODES < self._shape[axis] <= self._points // _LEAST_LINES
         }
         return {axis: pieces for axis, pieces in level.items() if pieces.spans}
 

@@ -33,6 +33,7 @@ class Labelled:
     coords: dict[Hashable, Any] = field(default_factory=dict)
     sizes: dict[Hashable, int] = field(default_factory=dict)
     gaps: frozenset[str] = frozenset()
+    own: dict[str, np.ndarray] = field(default_factory=dict)  # data that the user cannot reach
 
     @property
     def is_lazy(self) -> bool:
@@ -46,6 +47,15 @@ class Labelled:
                     f"{self.sizes[dim]}. Make them equal, or give the axes different names."
                 )
         self.arrays[name] = array
+
+    def is_own(self, name: str) -> bool:
+        return self.own.get(name) is self.arrays[name].data
+
+    def adopt(self, name: str, copy: np.ndarray) -> None:
+        """Put a copy in the place of the user's array."""
+        array = self.arrays[name]
+        self.own[name] = copy.reshape(array.shape)
+        self.arrays[name] = xr.Variable(array.dims, self.own[name], fastpath=True)
 
     def check(self, names: Iterable[str], variables: Mapping[str, Variable]) -> None:
         """Refuse values out of range in these arrays, and note those that hold NaN."""
@@ -101,7 +111,24 @@ def convert(inputs: Mapping[str, Any], variables: Mapping[str, Variable]) -> Lab
     if plain:
         _add_plain(result, plain)
         _add_indexes(result, {name: inputs[name] for name in plain}, named)
+    for name, array in result.arrays.items():
+        if _is_converted(inputs[name], array.data):
+            result.own[name] = array.data
     return result
+
+
+def _is_converted(given: Any, data: Any) -> bool:
+    """Whether the data surely lie in new memory, as after a change of unit or type."""
+    if isinstance(given, list | tuple):
+        return True
+    if isinstance(given, xr.DataArray):
+        given = given.data
+    elif isinstance(given, pd.Series):
+        given = given.values
+    if is_pint(given):
+        given = given.magnitude
+    is_plain = isinstance(given, np.ndarray) and isinstance(data, np.ndarray)
+    return is_plain and given.dtype.kind in "fiu" and not np.may_share_memory(given, data)
 
 
 def _tell_of_titled_unit(column: pd.Series, variable: Variable) -> None:

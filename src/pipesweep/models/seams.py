@@ -9,8 +9,8 @@ output, is solved case by case. To join, an input brings its seams.
 
 import functools
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,8 @@ from pipesweep_kernels.sizing import cautions
 from ..inputs.fittings import FITTINGS
 from ..inputs.variables import ATMOSPHERE
 from .base import BAND, Definition
-from .problem import Problem
+from .cautions import head_can_warn
+from .problem import Problem, problem_of
 
 _MODELS = ("lifecycle", "gas", "pump_spacing", "genereaux")
 _LAWS = ("colebrook", "swamee_jain", "brkic_praks", "power_law", "churchill", "hazen_williams")
@@ -40,6 +41,7 @@ _LIMITED = {
     "max_pressure_drop": "pressure_drop",
     "max_pressure_gradient": "pressure_gradient",
 }
+_LIMITS = frozenset([*_LIMITED, "max_head_gradient", "pressure_rating"])
 _LIFTS = frozenset(["static_head", "slope", "delivery_head", "delivery_pressure"])
 _WITH_OWN_SEAMS = """
     max_head_gradient pressure_rating suction_pressure small_price_exponent price_break_diameter
@@ -111,6 +113,26 @@ def smooth_inputs(problem: Problem) -> frozenset[str]:
     counted = ("pump_life", "lifetime") if "pump_life" in problem.given else ()
     stepped = ("compressor_stages", *counted, *problem.whole_inputs)
     return problem.given.difference(problem.state_inputs, stepped)
+
+
+def clamped_outputs(problem: Problem, values: Mapping[str, Any]) -> frozenset[str]:
+    """Those that are the free optimum's, or else those of the bore at which a limit holds it.
+
+    A price break may give a second minimum, and downhill a limit may bind at the kink itself.
+    """
+    is_liquid = problem.task == "optimize" and problem.model.name == "lifecycle"
+    if not (is_liquid and problem.given & _LIMITS) or "small_price_exponent" in problem.known:
+        return frozenset()
+    if head_can_warn(values) or any(np.min(values[name]) < 0 for name in problem.given & _LIFTS):
+        return frozenset()
+    decided = ["cautions"] * ("pressure_rating" in problem.given)
+    return smooth_outputs(problem).difference(BAND, decided)
+
+
+@functools.lru_cache(maxsize=64)
+def without_limits(problem: Problem) -> Problem:
+    posed = Definition(**{x.name: getattr(problem, x.name) for x in fields(Definition)})
+    return problem_of(replace(posed, given=problem.given - _LIMITS, outputs=("diameter",)))
 
 
 def straight_outputs(problem: Problem) -> frozenset[str]:
@@ -212,7 +234,7 @@ def _of_warnings(problem: Problem) -> Iterator[Seam]:
                 lambda flow, scale, at=level: _apart(4 / math.pi * flow / scale, at),
                 status,
             )
-    past = cautions._PAST
+    past = cautions.PAST
     yield from _at("velocity", cautions.FASTEST_GAS * past, outputs=warned)
     if problem.model.phase == "gas":
         rows = ("velocity", "sound_speed")
@@ -231,9 +253,9 @@ def _of_warnings(problem: Problem) -> Iterator[Seam]:
 
 
 def _overheating(discharge: Any, suction: Any) -> Any:
-    return _apart(discharge, np.maximum(suction + cautions._LEAST_RISE, cautions.HOTTEST_DISCHARGE))
+    return _apart(discharge, np.maximum(suction + cautions.LEAST_RISE, cautions.HOTTEST_DISCHARGE))
 
 
 def _expansion(density: Any, head: Any, lift: Any) -> Any:
     is_light = density < cautions.LIGHTEST_LIQUID
-    return np.where(is_light, _apart(head - lift, cautions._TENTH_OF_AIR), 1.0)
+    return np.where(is_light, _apart(head - lift, cautions.TENTH_OF_AIR), 1.0)

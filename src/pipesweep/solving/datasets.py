@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .. import __version__
+from ..engine.pages import aligned_empty
 from ..inputs.arrays import Labelled, is_lazy
 from ..inputs.checks import compact
 from ..inputs.doubts import warn
@@ -66,13 +67,28 @@ def input_coords(inputs: Labelled, names: Iterable[str], outputs: Container[str]
         else:
             is_label = name not in inputs.sizes and name not in outputs
         if is_label:
-            coords[name] = xr.Variable(array.dims, _apart(array.data), VARIABLES[name].attrs)
+            data = array.data if inputs.is_own(name) else _apart(array.data)
+            coords[name] = xr.Variable(array.dims, data, VARIABLES[name].attrs)
     return coords
+
+
+def copies_to_make(inputs: Labelled, names: Iterable[str]) -> dict[str, Any]:
+    """The flat data, and room for them, of those arrays that the kernels can copy as they read."""
+    arrays = {name: inputs.arrays[name].data for name in names if not inputs.is_own(name)}
+    return {
+        name: (data.reshape(-1), aligned_empty((data.size,)))
+        for name, data in arrays.items()
+        if data.flags.c_contiguous and not _is_frozen(data)
+    }
+
+
+def _is_frozen(values: np.ndarray) -> bool:
+    return values.base is None and not values.flags.writeable
 
 
 def _apart(values: Any) -> Any:
     """Values that a later change to the user's array cannot reach."""
-    if not isinstance(values, np.ndarray) or (values.base is None and not values.flags.writeable):
+    if not isinstance(values, np.ndarray) or _is_frozen(values):
         return values
     own = compact(values).copy("K")
     return own if own.shape == values.shape else np.broadcast_to(own, values.shape)
