@@ -1,5 +1,6 @@
 """Resuming a store whose blocks another release of pipesweep wrote."""
 
+import json
 import logging
 import re
 
@@ -8,8 +9,11 @@ import numpy as np
 from .. import __version__
 from ..common.errors import InputError
 from ..inputs.variables import OUTPUTS
+from ..solving.datasets import STUDY_ATTRIBUTE
 from ..store.encoding import BITS_ATTRIBUTE, decode
 from ..store.ledger import Damaged, Ledger
+from ..store.location import Location
+from ..store.record import find_record
 from ..studies.job import Job
 
 log = logging.getLogger("pipesweep")
@@ -17,6 +21,21 @@ _RECEIPTS_READ, _BLOCKS_REPEATED = 64, 3
 _AGREEMENT = 1e-6  # far above a change of solver, and far below a change of physics
 # All that can be compared in a block with only some of a point's samples.
 _EXTREMES = "partial/ends"
+
+
+def cut_as_stored(job: Job, location: Location) -> Job:
+    """The job of a line's grid in the blocks of its store, if that has others."""
+    study = job.study
+    if study.sampling or study.network or not (record := find_record(location)):
+        return job
+    stored = json.loads(record.attrs[STUDY_ATTRIBUTE])["block_shape"]
+    if len(stored) != len(study.shape) or tuple(stored) == job.plan.block_shape:
+        return job
+    if study.block_points:
+        log.warning(
+            "%s keeps the blocks that it has. block_points applies with --overwrite.", location
+        )
+    return Job(study, job.solver, tuple(map(min, stored, study.shape)))
 
 
 def join_releases(job: Job, ledger: Ledger) -> None:

@@ -27,7 +27,7 @@ from ..store.reading import open_ledger
 from ..studies.document import StudySource
 from ..studies.job import Job
 from .choosing import load_job
-from .releases import join_releases
+from .releases import cut_as_stored, join_releases
 
 log = logging.getLogger("pipesweep")
 _MOST_ROUNDS = 5  # of computing and then finding damage
@@ -82,6 +82,7 @@ def parse_part(part: Any) -> tuple[int, int]:
 
 @dataclass
 class Outcome:
+    job: Job  # as it was cut
     ledger: Ledger
     computed: int = 0  # blocks
     cases: float = 0.0
@@ -110,9 +111,10 @@ def run_job(
             "--overwrite with --part would let each part erase the others. "
             "Choose another --out, or delete the store first."
         )
+    job = job if overwrite else cut_as_stored(job, location)
     with _executor(job, scheduler, workers) as execute:
         ledger = open_for_writing(location, job.layout, overwrite)
-        outcome, thorough = Outcome(ledger), False
+        outcome, thorough = Outcome(job, ledger), False
         if parts > 1 and not ledger.complete:
             ledger.note_parts(parts)
         for _ in range(_MOST_ROUNDS):

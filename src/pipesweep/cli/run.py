@@ -92,7 +92,7 @@ def execute(options: argparse.Namespace) -> None:
         overwrite=options.overwrite,
         progress=True,
     )
-    ledger, noun = outcome.ledger, job.noun
+    job, ledger, noun = outcome.job, outcome.ledger, job.noun
     if outcome.cases:
         speed = outcome.cases / outcome.seconds
         rate = f"{number(speed / 1e6, 3)} million" if speed >= 1e6 else number(speed, 2)

@@ -47,17 +47,22 @@ class _Piece(NamedTuple):
 
 
 class Job:
-    """Picklable, and fixed by the study alone: never by the workers or the order of blocks."""
+    """Picklable, and fixed by the study alone: never by the workers or the order of blocks.
 
-    def __init__(self, study: Study, solver: Callable[[Study], Solver]) -> None:
+    Only a store that is resumed may set the `tile`, since another release may have cut it.
+    """
+
+    def __init__(
+        self, study: Study, solver: Callable[[Study], Solver], tile: tuple[int, ...] | None = None
+    ) -> None:
         self.study, self.variants = study, study.variants or (Variant({}, study),)
         self.groups, self.named = by_entries(self.variants), study.named_axes
-        self.solvers = [solver(each) for each in study.each]
+        self.solver, self.solvers = solver, [solver(each) for each in study.each]
         self.span = min(each.span for each in self.solvers)
-        self.plan = BlockPlan(study.shape, self._tile())
+        self.plan = BlockPlan(study.shape, self._tile() if tile is None else tile)
         for each in self.solvers:
-            tile = tuple(map(min, each.study.shape, self.plan.block_shape))
-            each.plan, each.span = BlockPlan(each.study.shape, tile), self.span
+            own = tuple(map(min, each.study.shape, self.plan.block_shape))
+            each.plan, each.span = BlockPlan(each.study.shape, own), self.span
         self.noun, self.points = self.solvers[0].noun, sum(each.points for each in study.each)
         # Those that the first phase solves, for the rate.
         self.cases = study.sample_count * sum(s.study.points * s.solves for s in self.solvers)
