@@ -182,7 +182,8 @@ class Job:
                 samples = range(self.study.sample_count)[part * self.span : (part + 1) * self.span]
                 results = solver.solve(found[0], samples, own)
             pieces.append(_Piece(k, *found, results))
-            if finishing and (note := solver.note(results)):
+            is_noted = finishing and self.variants[k].is_first_in(region)
+            if is_noted and (note := solver.note(results)):
                 notes |= {str(k): note} if self.study.variants else note
         chunks = []
         for name in () if finishing else partials:
