@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,8 @@ _KEYS = (
     *("columns", "where", "gas", "network", "split", "source", *_EITHER_PLACE, *NAMED_KEYS),
     *LOOP_KEYS,
 )
+_PICKS = {"columns", "where"}  # which describe a file
+_PICKED = re.compile(r"(?m)^\s*\[(?:\w+\.)?(\w+)\.(?:columns|where)\]")
 _LARGEST_FILE = 20_000_000
 
 
@@ -60,7 +63,10 @@ def read_document(source: StudySource) -> Document:
     inputs = document["inputs"] = dict(document["inputs"])
     for key in _EITHER_PLACE:
         if (value := document.pop(key, None)) is not None:
-            if inputs.get(key) is not None:
+            describes = key in TABLES and isinstance(value, Mapping) and {*value} <= _PICKS
+            if describes and isinstance(inputs.get(key), str | os.PathLike):
+                value = {"file": inputs[key], **value}
+            elif inputs.get(key) is not None:
                 raise InputError(f"{key} stands both at the top and in [inputs]. Give it once.")
             inputs[key] = value
     files = [_file_of(document.get("catalogue"), folder)]
@@ -178,12 +184,19 @@ def _read_toml(path: Path) -> dict[str, Any]:
     with contextlib.suppress(ValueError, RecursionError):
         return tomllib.loads(text)
     try:  # perhaps copied from a web page, with no-break spaces or its code fence
-        return tomllib.loads(without_code_fence(text).replace("\xa0", " "))
+        return tomllib.loads(_with_file_keys(without_code_fence(text).replace("\xa0", " ")))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. A value with a unit needs straight quotes, "
             'as in flow = "50 L/s", and a decimal needs a point.'
         ) from None
+
+
+def _with_file_keys(text: str) -> str:
+    """TOML forbids [duty.columns] after duty = "x.csv", which is where our advice gets pasted."""
+    for key in set(_PICKED.findall(text)):
+        text = re.sub(rf"""(?m)^(\s*{key})(?=\s*=\s*["'])""", r"\1.file", text)
+    return text
 
 
 def read_study_problem(

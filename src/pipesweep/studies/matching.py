@@ -28,6 +28,9 @@ _TOLERANCE = 1e-4  # above float32 and any change of solver
 def check_matches(result: xr.Dataset, study: "Study") -> None:
     """Solve some cases again, and refuse a result that differs. A masked value is no difference."""
     if any(name not in result.variables for name in study.varied):
+        sizes = result.variables.get(SIZE_AXIS)
+        if sizes is not None and sizes._in_memory and (sizes.values % 1 > 0).any():
+            raise _stale("it has a size between two of its catalogue's, as a mean would")
         return
     if study.uncertain or study.network:  # whose cases cannot all be solved again
         _check_axes(result, study)

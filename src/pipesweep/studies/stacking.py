@@ -79,7 +79,11 @@ def _fill(
 
 
 def _lazily(study: Study) -> dict[str, xr.Variable]:
-    if any(each.shape != study.shape for each in study.each):
+    if any(
+        length != study.shape[axis] and axis not in variant.idle
+        for variant in study.variants
+        for axis, length in enumerate(variant.study.shape)
+    ):
         raise InputError(
             "Dask arrays need variants of one shape: catalogues of one length, and scenarios "
             "that differ only in numbers. Compute the arrays first, or write a study."
