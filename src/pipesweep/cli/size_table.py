@@ -58,7 +58,7 @@ def with_table(
 def _existing(case: "Case", own: Mapping[str, Any]) -> "Pipes":
     from ..inputs.checks import checked
     from ..inputs.variables import INPUTS
-    from ..models.existing import EXISTING, with_existing
+    from ..models.existing import EXISTING, OF_REACHES, with_existing
     from ..models.posing import read_problem
     from ..solving.present_values import Pipes
 
@@ -69,7 +69,11 @@ def _existing(case: "Case", own: Mapping[str, Any]) -> "Pipes":
         flag = f"--existing-{problem.wall}".replace("_", "-")
         raise InputError(f"The price list's {problem.wall} is that of new pipes. Give {flag}.")
     settings = problem.settings | with_existing({EXISTING: own["diameter"]})
-    posed, read = read_problem("optimize", {**case.values, **wall}, **settings)
+    inputs = {**case.values, **wall}
+    for name in OF_REACHES:
+        inputs.pop(name, None)
+        settings.pop(name, None)
+    posed, read = read_problem("optimize", inputs, **settings)
     return Pipes.of(posed, {name: checked(x, INPUTS[name]) for name, x in read.items()}, [0])
 
 

@@ -13,6 +13,7 @@ from .base import Definition
 from .recipe import Recipe
 
 EXISTING = "existing_diameter"
+OF_REACHES = ("class_by_reach", "min_reach")  # it has one class from end to end
 _SIZE = "existing"
 _BORE = INPUTS["diameter"].like(EXISTING, "bore of a pipe that is there already")
 _RIVALS = ("catalogue", "diameter", "pipe_price", "fixed_price", "linear_price", "pipe_carbon")

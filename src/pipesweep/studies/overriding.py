@@ -9,7 +9,7 @@ from ..inputs.variable import Choice, names_in, one_of
 from ..inputs.variables import Is, inputs_that
 from ..models import DEFAULT_MODEL, FRICTION_LAWS, MODELS
 from ..models.base import HAZEN_WILLIAMS, WALLS
-from ..models.existing import is_existing
+from ..models.existing import OF_REACHES, is_existing
 
 AS_HEADS = tuple(one_of(*pair) for pair in HEADS.items())
 
@@ -37,7 +37,9 @@ def left_by(own: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, Any]
         idle.update(properties)
     elif own.keys() & set(properties):
         idle.update(["fluid", *(inputs_that(Is.STATE, Is.SUCTION) * (model.phase == "liquid"))])
-    if "catalogue" in own and not is_existing(own["catalogue"]):
+    if is_existing(own.get("catalogue")):
+        idle.update(OF_REACHES)
+    elif "catalogue" in own:
         pricing = model.pricing + model.pricing_options
         idle.update(pricing if own["catalogue"].prices else names_in(*model.choices_if_priced))
     if own.get("pump_curve") is not None:
