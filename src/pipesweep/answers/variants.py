@@ -96,7 +96,7 @@ def winners(result: Result) -> Answer:
     data = result.data
     if SIZE_AXIS in data[cost_name(data)].dims:  # in an `evaluate`, each enters with its best size
         data = best(data.chunk() if data.nbytes > 8 * _POINTS_AT_ONCE else data, SIZE_AXIS)
-    by_reach = {x.at[axis] for x in result.study.variants if x.study.problem.class_by_reach}
+    by_reach = {str(x.at[axis]) for x in result.study.variants if x.study.problem.class_by_reach}
     is_one_case = data[cost_name(data)].size == data.sizes[axis]
     return (
         _one_case(data, axis, result.voice, by_reach)
