@@ -14,6 +14,7 @@ from .warnings import meaning
 from .wording import NAMED, plain, some_of
 
 _TOTALLED = ("power", *COST_PARTS, "total_cost")
+_SUMMED = (*_TOTALLED[:-1], "carbon_cost", "heat_cost", "total_cost", "emissions", "heat_loss")
 TOLD = ("diameter", "velocity", "head", "pressure_drop", *_TOTALLED)
 _MARKS = {
     "idle": "there is no flow or no running time, so no size is economic. Give the duty flow, or "
@@ -51,7 +52,9 @@ def _first_lines(lines: LineList, solved: Solved, voice: Voice) -> Answer:
         columns.append(Column("Phase", phases[top].tolist()))
     loss = "pressure_drop" if "pressure_drop" in losses else "head"
     told = ("size", "diameter", "velocity", loss, "npsh_available", "total_cost")
-    columns += [voice.column(name, solved[name][top]) for name in told if name in solved]
+    has_suction = any(group.problem.pays_for_losses for group in lines.groups)
+    labels = {"head": "Head paid for"} if has_suction else {}
+    columns += [voice.column(n, solved[n][top], labels.get(n, "")) for n in told if n in solved]
     return Answer(tables=[Table.of(first_of(len(lines), voice.most_rows, "line"), *columns)])
 
 
@@ -63,7 +66,7 @@ def _pipe_to_buy(lines: LineList, solved: Solved, voice: Voice) -> Answer:
 
 def _totals(lines: LineList, solved: Solved, voice: Voice) -> Answer:
     sized = ~np.isnan(solved["total_cost"])
-    summed = {"length": lines.input("length")} | {n: solved[n] for n in _TOTALLED if n in solved}
+    summed = {"length": lines.input("length")} | {n: solved[n] for n in _SUMMED if n in solved}
     totals = {name: float(np.nansum(values[sized])) for name, values in summed.items()}
     some = "" if sized.all() else f"{sized.sum():,} of "
     note = (

@@ -65,6 +65,8 @@ class SharedInputs:
             for name in TABLES:
                 if settings[name] is not None and name not in model.tables:
                     settings[name] = self._left[name] = None
+            if "pump_curve" not in model.tables:
+                settings["speed_drive"] = None
             if (
                 str(settings.get("friction")).lower().startswith("hazen")
                 and HAZEN_WILLIAMS not in model.frictions
