@@ -13,6 +13,7 @@ import numpy as np
 
 from pipesweep_kernels.machine.formulas import mark_missing
 from pipesweep_kernels.machine.program import Program
+from pipesweep_kernels.machine.steps import Step
 from pipesweep_kernels.machine.sweep import OutOfBounds, all_within
 
 from ..common.errors import InputError
@@ -23,7 +24,7 @@ from .base import GROWTH, Definition
 from .consistency import unused
 from .duty import condensed_effort
 from .own_tables import OPTIONS
-from .slices import in_slices
+from .slices import LEAST_EFFORT, in_slices
 
 SIZE_AXIS = "size"
 _NO_GAPS: frozenset[str] = frozenset()
@@ -79,6 +80,20 @@ class Problem(Definition):
         """The `evaluate` form: it also takes `diameter`, or with a catalogue, `by_size`."""
         given = self.given if self.catalogue else self.given | {"diameter"}
         return problem_of(replace(self._posed, task="evaluate", given=given, outputs=outputs))
+
+    def followed_by(self, last: Step, row: str, *outputs: str) -> "Problem | None":
+        """With a step that sees each case once and in order, and a value for `row` to be given.
+
+        None if Python has a part in the outputs, or takes the cases in slices.
+        """
+        is_sliced = condensed_effort(self, self.effort) >= LEAST_EFFORT
+        if self._recipe.review or self.class_by_reach or is_sliced:
+            return None
+        longer = object.__new__(Problem)
+        vars(longer).update(vars(self), outputs=outputs, _programs={})
+        longer._recipe = replace(self._recipe, steps=[*self._recipe.steps, last])
+        longer._fixed = {**self._fixed, row: math.nan}
+        return longer
 
     def _as_rows(self, values: Mapping[str, Any]) -> dict[str, Any]:
         rows = self._recipe.rows
