@@ -18,7 +18,9 @@ with tempfile.TemporaryDirectory() as scratch:
     materials = ps.run(EXAMPLES / "materials.toml", out=Path(scratch) / "materials.zarr")
     futures = ps.run(EXAMPLES / "futures.toml", out=Path(scratch) / "futures.zarr")
     carbon = ps.run(EXAMPLES / "carbon.toml", out=Path(scratch) / "carbon.zarr")
+    pumps = ps.run(EXAMPLES / "pump_choice.toml", out=Path(scratch) / "pumps.zarr")
     figures = {
+        "pump.png": ps.charts.pump(pumps, at={"alternative": "Two of C"}, footer=False),
         "carbon.png": ps.charts.carbon(carbon, footer=False),
         "futures.png": ps.charts.information(futures, footer=False),
         "winners.png": ps.charts.map(materials, footer=False),

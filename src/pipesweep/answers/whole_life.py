@@ -20,6 +20,7 @@ from ..solving.present_values import (
     present_values,
 )
 from .answer import Answer, Cell, Column, Figure, Table
+from .pumps import pump_fault
 from .tables import NEIGHBOURS
 from .voice import Voice, excess_cell
 from .wording import capitalised, plain
@@ -105,6 +106,7 @@ def _costs(case: Case, groups: Sequence[_Rows], lead: list[Column], voice: Voice
         return Column(title, cells)
 
     titles = _TITLES | ({"pumps": "Compressors"} if case.problem.model.phase == "gas" else {})
+    titles |= {"energy": "Generation lost"} if case.problem.drive else {}
     columns = [column(titles[n], parts[n], x) for n, x in zip(parts, printed, strict=True)]
     columns.append(column("Total", totals, printed.sum(axis=0)))
     remarks = [
@@ -140,7 +142,7 @@ def _remarks(rows: _Rows, excess: np.ndarray, voice: Voice) -> list[str]:
 def breach(broken: Mapping[str, np.ndarray], pipe: int, voice: Voice) -> str:
     """Such as 'breaks the highest velocity'; empty for a pipe that breaks nothing."""
     if broken[CANNOT_CARRY][pipe]:
-        return "cannot carry the flow"
+        return pump_fault(broken, pipe) or "cannot carry the flow"
     names = [voice.name(name).removesuffix(" allowed") for name, x in broken.items() if x[pipe]]
     return f"breaks the {' and '.join(names)}" if names else ""
 
@@ -163,6 +165,7 @@ def _duty(groups: Sequence[_Rows], lead: list[Column], voice: Voice) -> Table:
     years = list(map(_stacked, zip(*(first_and_last_year(x.pipes) for x in groups), strict=True)))
     labels = [", year 1", f", year {pipes.values['lifetime']:g}"] if years[1:] else [""]
     short = {"head": "Head", "power": "Power", "flow": "Flow"}
+    short = {"flow": "Flow"} if pipes.problem.pays_for_losses else short
     columns = [
         voice.column(name, values, short.get(name, voice.label(name)) + label)
         for year, label in zip(years, labels, strict=True)

@@ -101,6 +101,8 @@ def cost(result: Source, **shared: Unpack[Shared]) -> Page:
     values = {name: float(np.ravel(x)[0]) for name, x in inputs.items()}
     if missing := [name for name, x in values.items() if math.isnan(x)]:
         raise InputError(f"{missing[0]} is missing in this case. Choose another with --at.")
+    if view.study.problem.pump_curve and not view.catalogue:
+        raise InputError("With a pump's curve, the cost chart needs a catalogue. Give one.")
     case = _Case(view, values, pose("optimize", values, **view.study.problem.settings))
     best = case.optimum()
     found = math.isfinite(best["diameter"])
