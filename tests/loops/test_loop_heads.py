@@ -70,7 +70,7 @@ def test_what_the_rest_opposes_to_each_pipe_is_that_of_the_dense_inverse(tmp_pat
     bargain(*shared, prices, model.reach, worth, standing, walker.seed, walker.stop)
     loops = np.zeros((plan.column.size - 1, plan.core))
     rows = np.repeat(np.arange(len(loops)), np.diff(plan.loops.start))
-    loops[rows, plan.loops.index] = plan.loops.value
+    loops[rows, plan.loops.place] = plan.loops.value
     slopes = walker.state.links[0, SLOPE, : plan.core]
     shares = (loops * np.linalg.solve(loops * slopes @ loops.T, loops)).sum(axis=0)
     assert adjoint.rest[0, : plan.core] + slopes == pytest.approx(1 / shares, rel=1e-6)

@@ -133,7 +133,7 @@ def _propose(task: Task, state: State, move: np.ndarray, seed: np.ndarray) -> tu
 @helper
 def _lack_after(
     lack: np.ndarray, rise: np.ndarray, links: tuple, shifts: tuple, is_lifted: bool
-) -> float:
+) -> np.float32:
     """The sum of the breaches; or if a pump makes them good, the largest."""
     a, b, c = rise[links[0]], rise[links[1]], rise[links[2]]
     x, y, z = np.float32(shifts[0]), np.float32(shifts[1]), np.float32(shifts[2])

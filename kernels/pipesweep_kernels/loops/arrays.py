@@ -18,10 +18,10 @@ UNBALANCED = 1e12  # the breach of a design whose flows are not found
 
 
 class Rows(NamedTuple):
-    """A sparse matrix: row i is `value[start[i]:start[i + 1]]`, in the columns `index`."""
+    """A sparse matrix: row i is `value[start[i]:start[i + 1]]`, in the columns `place`."""
 
     start: np.ndarray
-    index: np.ndarray
+    place: np.ndarray
     value: np.ndarray
 
 
@@ -109,6 +109,6 @@ def summing(compiled: Any) -> Any:
 def row_times(matrix: Rows, i: int, x: np.ndarray) -> float:
     total, entry, end = 0.0, matrix.start[i], matrix.start[i + 1]
     while entry != end:  # rows are short, and a counted loop would be unrolled at a loss
-        total += matrix.value[entry] * x[matrix.index[entry]]
+        total += matrix.value[entry] * x[matrix.place[entry]]
         entry = np.uint32(entry + 1)
     return total

@@ -74,7 +74,7 @@ def load(plan: Plan, task: Task, state: State, demands: np.ndarray, design: np.n
             fall = 0.0
             for entry in range(plan.loops.start[loop], plan.loops.start[loop + 1]):
                 for end in range(2):
-                    node = plan.ends[plan.loops.index[entry], end]
+                    node = plan.ends[plan.loops.place[entry], end]
                     if node < plan.sources:
                         fall += (1 - 2 * end) * plan.loops.value[entry] * heads[node]
             state.drive[loading, loop] = fall

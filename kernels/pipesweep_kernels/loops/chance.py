@@ -6,7 +6,7 @@ from .arrays import helper
 
 
 @helper
-def random_bits(seed: np.ndarray) -> int:
+def random_bits(seed: np.ndarray) -> np.int64:
     """63 of them."""
     seed[0] += np.uint64(0x9E3779B97F4A7C15)
     x = seed[0]

@@ -11,7 +11,7 @@ _LEAST_PIVOT = 1e-15  # of its diagonal: a closed link can cancel all the digits
 
 
 @helper
-def _next(entry: int) -> int:
+def _next(entry: int) -> np.uint32:
     return np.uint32(entry + 1)
 
 
@@ -25,8 +25,8 @@ def factorise(plan: Plan, slopes: np.ndarray, factors: np.ndarray, dense: np.nda
             dense[row[entry]] = row_times(plan.terms, entry, slopes)
             entry = _next(entry)
         least = _LEAST_PIVOT * dense[j]
-        for place in range(left.start[j], left.start[j + 1]):
-            entry, column = left.index[place], left.value[place]
+        for k in range(left.start[j], left.start[j + 1]):
+            entry, column = left.place[k], left.value[k]
             weight, end = factors[entry] * factors[plan.column[column]], plan.column[column + 1]
             while entry != end:
                 dense[row[entry]] -= weight * factors[entry]
@@ -47,12 +47,12 @@ def substitute(plan: Plan, factors: np.ndarray, x: np.ndarray) -> None:
             x[plan.row[entry]] -= weight * factors[entry]
             entry = _next(entry)
     for back in range(x.size):
-        j = np.uint32(x.size - 1 - back)
-        entry, stop, rest = _next(plan.column[j]), plan.column[j + 1], x[j]
+        i = np.uint32(x.size - 1 - back)
+        entry, stop, rest = _next(plan.column[i]), plan.column[i + 1], x[i]
         while entry != stop:
             rest -= factors[entry] * x[plan.row[entry]]
             entry = _next(entry)
-        x[j] = rest * factors[plan.column[j]]
+        x[i] = rest * factors[plan.column[i]]
 
 
 @helper

@@ -58,7 +58,7 @@ def _reprice(
 def _best_option(
     plan: Plan, task: Task, state: State, rest: np.ndarray, worth: np.ndarray, link: int, down: int
 ) -> int:
-    now = np.int64(state.choice[link])
+    now = state.choice[link]
     best, least = now, np.inf
     for option in range(max(now - down, 0), min(now + 2, task.counts[link])):
         value = task.options[link, option, PRICE]

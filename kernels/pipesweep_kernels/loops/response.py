@@ -70,7 +70,7 @@ def _find_rest(
         for entry in range(plan.column[j], plan.column[j + 1]):
             weight = adjoint.inverse[entry] * (1.0 if entry == plan.column[j] else 2.0)
             for term in range(terms.start[entry], terms.start[entry + 1]):
-                rest[terms.index[term]] += weight * terms.value[term]
+                rest[terms.place[term]] += weight * terms.value[term]
     for link in range(rest.size):
         is_looped = rest[link] > 1 / _RIGID
         rest[link] = max(1.0 / rest[link] - slopes[link], 1e-9) if is_looped else _RIGID
@@ -87,7 +87,7 @@ def _add_pumping(plan: Plan, task: Task, rows: np.ndarray, loading: int, loops: 
             rise = (pumping_cost(task, rows, loading) - cost) / _NUDGE
             rows[FLOW, link], rows[LOSS, link] = flow, loss
             for entry in range(members.start[link], members.start[link + 1]):
-                loops[members.index[entry], 0] += members.value[entry] * rise
+                loops[members.place[entry], 0] += members.value[entry] * rise
 
 
 @routine
@@ -105,12 +105,12 @@ def respond(plan: Plan, task: Task, state: State, loading: int, adjoint: Adjoint
             add_row(nodes, plan.parent[node], 1.0, nodes, node)
     for link in range(plan.core):
         for entry in range(members.start[link], members.start[link + 1]):
-            add_row(loops, members.index[entry], members.value[entry] * slopes[link], links, link)
+            add_row(loops, members.place[entry], members.value[entry] * slopes[link], links, link)
     _add_pumping(plan, task, rows, loading, loops)
     substitute_many(plan, state.factors, loops)
     for link in range(plan.core):
         for entry in range(members.start[link], members.start[link + 1]):
-            add_row(links, link, -members.value[entry], loops, members.index[entry])
+            add_row(links, link, -members.value[entry], loops, members.place[entry])
     for link in range(len(links)):
         whole = adjoint.rest[loading, link] + slopes[link]
         for lane in range(links.shape[1]):

@@ -110,7 +110,7 @@ def _reliability(case: LoopedCase, voice: Voice) -> list[str]:
         breaches = data["robust_breach_probability"].item()
         said += unproved_reliability(sampling, sampling.decision_samples, breaches)
     failing = data["node_breach_probability"].sel(node=case.network.nodes.names).values
-    if count := np.count_nonzero(failing):
+    if count := int(np.count_nonzero(failing)):
         worst = np.argsort(-failing, stable=True)[: min(count, NAMED)]
         nodes = [f"{plain(case.network.nodes.names[k])} ({share(failing[k])})" for k in worst]
         said.append(f"Pressure fails most often at {some_of(nodes, count)}.")
@@ -149,7 +149,7 @@ def _critical_nodes(case: LoopedCase, voice: Voice) -> Answer:
     if not case.has_design or not case.verdict:
         return Answer()
     cases = np.arange(len(case.verdict.heads))
-    nodes = [case.critical(k) for k in cases]
+    nodes = [case.critical(k) for k in cases.tolist()]
     has, spare = case.found["pressure_head"][cases, nodes], -case.verdict.breaches.lacking
     spare = spare[cases, nodes] + case.case.values["margin"]
     columns = [

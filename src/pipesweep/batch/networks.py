@@ -19,6 +19,7 @@ from ..inputs.units import unit_system
 from ..loops.search import steered
 from ..loops.study import load_network
 from ..networks.designs import MAX_STATES
+from ..networks.reading import LinkTable
 from ..studies.job import run_in_memory
 from ..studies.named_axes import read_named
 from ..studies.samples.settings import SAMPLING_KEYS, with_sample_table
@@ -87,7 +88,8 @@ def size_network(
     document |= {"columns": columns, "where": where, "sampling": sampling}
     document |= {"keep": keep, "optional": optional, "nodes": nodes, "loadings": loadings}
     document |= {"trials": trials, "seed": seed}
-    max_states, tables = whole_number("max_states", max_states), []
+    max_states = whole_number("max_states", max_states)
+    tables: list[LinkTable] = []
 
     def read_one(keys: Mapping[str, Any]) -> Study:
         study, read = load_network(keys, links, doubts, max_states, crossing=False)

@@ -46,7 +46,7 @@ class _Map:
         legend += self.marks(middles[layout.pumps], "^", "pump", ms=7, mfc="white", mec=BLACK)
         legend += self.marks(middles[layout.valves], "D", "valve", ms=5, mfc="white", mec=BLACK)
         if critical:
-            style = OPTIMUM | {"ls": "", "label": "least pressure to spare"}
+            style: dict[str, Any] = OPTIMUM | {"ls": "", "label": "least pressure to spare"}
             legend += axes.plot(*self.places[critical].T, **style)
         axes.margins(0.05)
         axes.autoscale_view()
@@ -76,7 +76,9 @@ def _colour_nodes(axes: Axes, view: NetworkView, places: np.ndarray, heads: np.n
     values = view.shown("pressure_head", heads)
     style: dict[str, Any] = {"cmap": "viridis", "lw": 0, "zorder": 3, "gid": "pressures"}
     top = np.quantile(values, 0.95, method="higher")  # a few high nodes would take all the colours
-    dots = axes.scatter(*places.T, area, values, vmax=top, rasterized=many, **style)
+    dots = axes.scatter(
+        places[:, 0], places[:, 1], area, values, vmax=top, rasterized=many, **style
+    )
     bar: dict[str, Any] = {"location": "bottom", "shrink": 0.6, "aspect": 35}
     bar["extend"] = "max" if top < values.max() else "neither"
     axes.figure.colorbar(dots, ax=axes, label=view.voice.title("pressure_head"), **bar)

@@ -15,8 +15,8 @@ def exact_design(model: Model) -> np.ndarray | None:
     plan, task, case = model.plan, model.task, model.case
     if plan.core or plan.sources > 1 or model.by_toolkit:
         return None
-    names = [list(map(str, nodes)) for nodes in (plan.parent[1:], range(1, plan.parent.size))]
-    tree = tree_of(*names, "The network", str)
+    starts, ends = list(map(str, plan.parent[1:])), list(map(str, range(1, plan.parent.size)))
+    tree = tree_of(starts, ends, "The network", str)
     nodes = tree.order + 1
     links, walker, losses = plan.feeder[nodes], Walker(model, 0), []
     for option in range(task.options.shape[1]):

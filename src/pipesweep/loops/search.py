@@ -7,7 +7,7 @@ workers finds the same design.
 import contextlib
 import math
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
@@ -24,14 +24,17 @@ from .walker import Found, Model, Walker
 
 _USUAL_EFFORT = 5e9  # of the default budget, in the unit of `Model.effort`
 _MOST_A_PIPE, _FEWEST = 20_000, 3000  # trials of the default budget
-_SETTLINGS, _OWN_ERROR = 6, 2e-5
+_SETTLED, _SETTLINGS = 4, 6  # the designs that may go to EPANET, and how often each
+_OWN_ERROR = 2e-5  # metres
 _RESTARTS, _MOST_RESTARTS = 32, 512  # with the default budget, and with any
 _FIRST_SHARE = 0.3  # of the budget, for the restarts
-_WALKS = (8, 8, 4)  # in each later round
+# The walks in each later round, by the trials there are for each pipe. With very few, bargaining
+# gains more than any walk.
+_WALKS = {500: (8, 8, 4), 20: (4, 2, 2), 0: ()}
 _MOST_STEPS, _STEP_TRIALS = 3000, 3  # of the bargaining in one restart, and what each counts as
 # Heats, as shares of a pipe's mean price. The searches take them in turn.
 _HOT, _HOT_AGAIN, _COLD = (0.05, 0.05, 0.15, 0.3), (0.05, 0.1), 0.008
-_TRIALS_TO_COOL = 50  # for each pipe; with fewer, a walk starts colder
+_TRIALS_TO_COOL = 8  # for each pipe; with fewer, a walk starts colder
 
 
 @dataclass
@@ -63,6 +66,11 @@ class Outcome:
     is_proved: bool = False
     restarts: list[float] = field(default_factory=list)  # their costs, if they held
 
+    def cost(self, case: Case) -> float:
+        if self.design is None or self.verdict is None:
+            return math.inf
+        return case.cost(self.design, self.verdict)
+
 
 def default_trials(model: Model) -> int:
     """A few seconds' work, unless the network is very small or very large."""
@@ -76,7 +84,7 @@ class _Search:
         self.stop, self.steering = np.zeros(1, bool), _STEERING.get()
         self.reach = model.reach  # here, since it uses the case's EPANET, which no worker may
         pipes = model.task.free.size
-        self.walks = _WALKS if trials > 20 * pipes else ()  # else bargaining gains more
+        self.walks = next(walks for least, walks in _WALKS.items() if trials > least * pipes)
         first = trials * (_FIRST_SHARE if self.walks else 1)
         most = np.clip(_RESTARTS * trials / default_trials(model), _RESTARTS, _MOST_RESTARTS)
         self.restarts = int(np.clip(first // min(20 * pipes, 4000), 2, most))
@@ -104,7 +112,9 @@ class _Search:
         trials = self.trials * (1 - _FIRST_SHARE) / len(self.walks) / self.walks[stage]
         return self._cool(walker, trials, _HOT_AGAIN[k % len(_HOT_AGAIN)])
 
-    def _all(self, jobs: list[Callable[[], Found]], advance: Callable[[Any], None]) -> list[Found]:
+    def _all(
+        self, jobs: Sequence[Callable[[], Found]], advance: Callable[[Any], None]
+    ) -> list[Found]:
         def run(job: Callable[[], Found]) -> Found | None:
             return None if self.stop[0] else job()
 
@@ -194,13 +204,12 @@ def best_design(model: Model, share: float = 1.0) -> Outcome:
     trials = math.ceil(share * (case.brief.trials or default_trials(model)))
     search = _Search(model, trials, case.brief.seed)
     pool, restarts = search.run()
-    outcomes = [checked(case, case.widest)]
-    for found in (found for found in pool[:4] if not found.breach):
-        outcomes.append(search.settle(found))
-        if outcomes[-1].design is found.design:
+    best = checked(case, case.widest) or Outcome()
+    for found in (found for found in pool[:_SETTLED] if not found.breach):
+        settled = search.settle(found)
+        best = min(best, settled, key=lambda outcome: outcome.cost(case))
+        if settled.design is found.design:
             break
-    held = [each for each in outcomes if each and each.verdict]
-    best = min(held, key=lambda each: case.cost(each.design, each.verdict), default=Outcome())
     return replace(best, restarts=[math.inf if found.breach else found.cost for found in restarts])
 
 

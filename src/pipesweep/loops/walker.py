@@ -129,7 +129,7 @@ class Model:
         """Roughly the nanoseconds of one trial, from the sizes of the arrays alone."""
         plan, links = self.plan, self.links.size
         eliminating = float(np.square(np.diff(plan.column).astype(float)).sum())
-        step = 6 * plan.core + plan.terms.index.size + 2 * plan.loops.index.size + eliminating / 2
+        step = 6 * plan.core + plan.terms.place.size + 2 * plan.loops.place.size + eliminating / 2
         own = 300 + 2.2 * step + 2 * links
         return len(self.task.low) * (own + self.by_toolkit * (30_000 + 250 * links))
 
@@ -206,8 +206,13 @@ class Walker:
 
     def _adjoint(self, columns: int) -> Adjoint:
         (loadings, nodes), links = self.task.low.shape, self.model.links.size
-        blocks = (np.zeros((rows, columns)) for rows in (nodes, links, self.plan.column.size - 1))
-        return Adjoint(*blocks, np.zeros(self.plan.row.size), np.zeros((loadings, links)))
+        return Adjoint(
+            np.zeros((nodes, columns)),
+            np.zeros((links, columns)),
+            np.zeros((self.plan.column.size - 1, columns)),
+            np.zeros(self.plan.row.size),
+            np.zeros((loadings, links)),
+        )
 
     def bargain(self, steps: int, reach: np.ndarray) -> None:
         """Move towards a good design by prices on head. It is then mended until it holds."""
@@ -247,7 +252,7 @@ class Walker:
         budget = heats, at_one_heat, patience, self._least_price
         annealing.anneal(*shared, *budget, best, record, self.seed, self.stop)
         self._raise()
-        return Found(*record.tolist(), best[model.link_places])
+        return Found(record[0], record[1], best[model.link_places])
 
 
 class _Outside:

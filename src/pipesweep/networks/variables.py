@@ -1,5 +1,7 @@
 """Which inputs a network takes and where, and the columns and outputs that only it has."""
 
+from typing import Any
+
 from ..inputs.subjects.energy import RUNNING
 from ..inputs.variables import INPUTS, OUTPUTS, VARIABLES, Is, Variable, by_name, inputs_that
 from ..models import DEFAULT_MODEL, MODELS
@@ -9,7 +11,7 @@ LINK_AXIS = "link"
 CARRIED = "carried"  # the title of the output `flow` in a file, where `flow` would be an input
 
 
-def _like(name: str, like: str, meaning: str, **changes: str) -> Variable:
+def _like(name: str, like: str, meaning: str, **changes: Any) -> Variable:
     return VARIABLES[like].like(name, meaning, **changes)
 
 
