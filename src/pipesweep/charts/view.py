@@ -20,6 +20,7 @@ from ..answers.amounts import amount, in_si, in_units, span, unit_of
 from ..answers.basis import basis_notes
 from ..answers.result import Result
 from ..answers.sampled import sampled_warnings
+from ..answers.variants import in_words as variant_in_words
 from ..answers.warnings import counted_warnings
 from ..answers.wording import (
     capitalised,
@@ -28,6 +29,7 @@ from ..answers.wording import (
     listing,
     name_of,
     plain,
+    some_of,
     subject,
 )
 from ..catalogue.sizes import Catalogue
@@ -501,6 +503,19 @@ class View(Result):
         choices = f"{self.choices} {left_out}".strip()
         return self.frame.new_chart(title, lead, footer, height, panels, choices)
 
+    def _uncertain_in_words(self) -> list[str]:
+        """Each distribution, and whose it is unless all variants have it."""
+        whose: dict[str, list[str]] = {}
+        places = [variant.at for variant in self.study.variants] or [{}]
+        for at, own in zip(places, self.study.each, strict=True):
+            for name, x in own.uncertain.items():
+                text = f"{self.name(name)} {distribution(x, self.variable(name), self.system)}"
+                whose.setdefault(text, []).append(variant_in_words(at))
+        return [
+            text if len(some) == len(places) else f"{text} for {some_of(some[:2], len(some))}"
+            for text, some in whose.items()
+        ]
+
     def _footer(self, counted: bool) -> list[str]:
         """What a reader must know to trust the chart alone: its warnings, and every other input."""
         warnings = []
@@ -514,13 +529,9 @@ class View(Result):
             counts = self.warning_counts()
             warnings = counted_warnings(counts, self.case_count, "cases drawn", self.voice)
         riding = [n for n in self.study.varied if self.data[n].ndim and n not in self.data.dims]
-        uncertain = [
-            f"{self.name(name)} {distribution(x, self.variable(name), self.system)}"
-            for name, x in self.study.uncertain.items()
-        ]
         return [
             *map(in_words, [*self.study.doubts, *warnings]),
             *listing("Varying with the axes", list(map(self.name, riding))),
-            *listing("Uncertain", uncertain),
+            *listing("Uncertain", self._uncertain_in_words()),
             *basis_notes(self.study, self.voice),
         ]

@@ -81,7 +81,7 @@ def by_entries(variants: Sequence[Variant]) -> list[list[int]]:
 
 def joined(variants: Sequence[Variant], scenarios: np.ndarray | None = None) -> "Study":
     """The study of all these. `scenarios` are the names of a table's rows."""
-    variants = _on_shared_axes(variants)
+    variants = _on_shared_streams(_on_shared_axes(variants))
     studies = [variant.study for variant in variants]
     first, cases = studies[0], _joined_cases(variants, scenarios)
     try:
@@ -126,6 +126,22 @@ def _on_shared_axes(variants: Sequence[Variant]) -> Sequence[Variant]:
     return [replace(variant, study=widened(variant.study)) for variant in variants]
 
 
+def _on_shared_streams(variants: Sequence[Variant]) -> Sequence[Variant]:
+    """An input's place chooses its stream of samples, so those that only some have come last."""
+    owned = [variant.study.uncertain.keys() for variant in variants]
+    if not (own := set().union(*owned) - set(owned[0]).intersection(*owned)):
+        return variants
+
+    def ordered(inputs: Mapping[str, Any]) -> dict[str, Any]:
+        return dict(sorted(inputs.items(), key=lambda item: item[0] in own))
+
+    def sharing(study: "Study") -> "Study":
+        uncertain, distributions = ordered(study.uncertain), ordered(study.distributions)
+        return replace(study, uncertain=uncertain, distributions=distributions)
+
+    return [replace(variant, study=sharing(variant.study)) for variant in variants]
+
+
 def require_same_sweeps(variants: Sequence[Variant]) -> None:
     """Those that sweep an input share its axis, and so its values."""
     arrays: dict[str, tuple[At, xr.Variable]] = {}
@@ -143,6 +159,11 @@ def require_same_sweeps(variants: Sequence[Variant]) -> None:
                 )
             every.add_array(name, array)
     for variant in variants:
+        for name in variant.study.uncertain.keys() & arrays.keys():
+            raise InputError(
+                f"{name} is uncertain for {label_of(variant.at)}, and swept for "
+                f"{label_of(arrays[name][0])}. Make it one or the other."
+            )
         for name in {*variant.study.outputs} & every.sizes.keys() - variant.study.varied.keys():
             raise InputError(
                 f"{name} is swept, and is a result for {label_of(variant.at)}. "
