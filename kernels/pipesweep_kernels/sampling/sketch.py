@@ -23,7 +23,7 @@ _RUN, _LEAP = 1024, 64
 
 
 @inline
-def _key(x: float) -> int:
+def key_of(x: float) -> int:
     word = int64(bits(x + 0.0))  # adding 0 turns -0 into 0
     return max((word & 0x7FFFFFFFFFFFFFFF) - _TINY_BITS, 0) ^ (word >> 63)
 
@@ -36,25 +36,30 @@ def _edge(key: int) -> float:
 
 
 @inline
-def _scale(low: float, high: float) -> tuple[int, int, int]:
+def scale_of(low: float, high: float) -> tuple[int, int, int]:
     """k, the first bin's key over 2**k, and the number of bins in use."""
-    first, last, k = _key(low), _key(high), 1
+    first, last, k = key_of(low), key_of(high), 1
     while (last >> k) - (first >> k) >= BINS:
         k += 1
     return k, first >> k, (last >> k) - (first >> k) + 1
 
 
 @inline
-def _widen(counts: np.ndarray, ends: np.ndarray, low: float, high: float) -> None:
+def widen(counts: np.ndarray, ends: np.ndarray, low: float, high: float) -> None:
+    """It only indexes, so pointers serve as well as arrays."""
     low, high = min(low, ends[0]), max(high, ends[1])
     if ends[0] <= ends[1]:
-        old_k, old_origin, used = _scale(ends[0], ends[1])
-        k, origin, _ = _scale(low, high)
-        if k != old_k or origin != old_origin:
-            old = counts[:used].copy()
-            counts[:used] = 0
-            for j in range(used):
-                counts[((old_origin + j) >> (k - old_k)) - origin] += old[j]
+        old_k, old_origin, used = scale_of(ends[0], ends[1])
+        k, origin, _ = scale_of(low, high)
+        first, last = old_origin >> (k - old_k), (old_origin + used - 1) >> (k - old_k)
+        for j in range(used if k != old_k else 0):
+            moved, counts[j] = counts[j], 0
+            counts[((old_origin + j) >> (k - old_k)) - first] += moved
+        if first != origin:
+            for j in range(last - first, -1, -1):
+                counts[uint64(j + first - origin)] = counts[uint64(j)]
+            for j in range(first - origin):
+                counts[j] = 0
     ends[0], ends[1] = low, high
 
 
@@ -73,7 +78,7 @@ def _count_finite(values: np.ndarray, k: int, origin: int, counts: np.ndarray) -
         run, skipped = values[start : start + _RUN], 0
         for i in range(run.size):
             finite = abs(run[i]) < INF
-            slots[i] = uint32(((_key(run[i]) >> k) - origin) * finite)
+            slots[i] = uint32(((key_of(run[i]) >> k) - origin) * finite)
             skipped += not finite
         for i in range(run.size):
             counts[slots[i]] += 1
@@ -86,10 +91,10 @@ def add_row(
 ) -> None:
     """Add the finite values, which reach from `low` to `high` and are all if `whole`."""
     if low <= high:
-        _widen(counts, ends, low, high)
-        k, origin, _ = _scale(ends[0], ends[1])
+        widen(counts, ends, low, high)
+        k, origin, _ = scale_of(ends[0], ends[1])
         if whole and low == high:
-            counts[(_key(low) >> k) - origin] += values.size
+            counts[(key_of(low) >> k) - origin] += values.size
         elif whole and low > _TINY:
             _count_positive(values.view(np.uint64), k, origin, counts)
         else:
@@ -104,9 +109,9 @@ def merge(
     for row in range(counts.shape[0]):
         low, high = more_ends[row, 0], more_ends[row, 1]
         if low <= high:
-            _widen(counts[row], ends[row], low, high)
-            own_k, own_origin, used = _scale(low, high)
-            k, origin, _ = _scale(ends[row, 0], ends[row, 1])
+            widen(counts[row], ends[row], low, high)
+            own_k, own_origin, used = scale_of(low, high)
+            k, origin, _ = scale_of(ends[row, 0], ends[row, 1])
             for j in range(used):
                 counts[row, ((own_origin + j) >> (k - own_k)) - origin] += more_counts[row, j]
 
@@ -129,7 +134,7 @@ def read_ranks(
         found[row, :], errors[row, :] = NAN, NAN
         if low > high:
             continue
-        k, origin, used = _scale(low, high)
+        k, origin, used = scale_of(low, high)
         j, below = 0, 0
         for q in range(ranks.shape[1]):
             rank = ranks[row, q]
@@ -169,7 +174,7 @@ def read_histograms(
         heights[row, :], edges[row, :] = 0.0, NAN
         if low > high:
             continue
-        k, origin, used = _scale(low, high)
+        k, origin, used = scale_of(low, high)
         largest = _octave(max(abs(low), abs(high)))
         unit = max(largest * 2.0 ** (k - 52), 2.0 * _TINY)  # every bin's width divides this
         if high - low < 1e-9 * largest:
@@ -182,5 +187,5 @@ def read_histograms(
         start = 0
         for bar in range(heights.shape[1]):
             edge = edges[row, bar + 1]
-            stop = min(((_key(edge) + (edge < 0.0)) >> k) - origin, used)  # undoes `_edge`
+            stop = min(((key_of(edge) + (edge < 0.0)) >> k) - origin, used)  # undoes `_edge`
             heights[row, bar], start = _total(counts[row, start:stop]), stop

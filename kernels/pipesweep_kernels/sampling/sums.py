@@ -14,63 +14,70 @@ from .sketch import add_row
 REPLICATES = 16
 COUNT, SUM, SQUARES, INFINITE, _LOW, _HIGH = range(6)
 BEST, MET, REGRET = range(3)
-_WIDTH = 4 * REPLICATES  # running sums side by side, so that the loops vectorise
+WIDTH = 4 * REPLICATES  # running sums side by side, so that the loops vectorise
 
 
 @inline
 def _fold(wide: np.ndarray, out: np.ndarray) -> None:
     for k in range(REPLICATES):
         total = 0.0
-        for i in range(k, _WIDTH, REPLICATES):
+        for i in range(k, WIDTH, REPLICATES):
             total += wide[i]
         out[k] = total
 
 
 @inline
 def _clear(wide: np.ndarray) -> None:
-    for i in range(_LOW * _WIDTH):
+    for i in range(_LOW * WIDTH):
         wide[i] = 0.0
-    for i in range(_WIDTH):
-        wide[_LOW * _WIDTH + i], wide[_HIGH * _WIDTH + i] = INF, -INF
+    for i in range(WIDTH):
+        wide[_LOW * WIDTH + i], wide[_HIGH * WIDTH + i] = INF, -INF
+
+
+@inline
+def sum_of_four(a: float, b: float, c: float, d: float, centre: float) -> tuple[float, float]:
+    """About the centre; and that of their squares."""
+    a, b, c, d = a - centre, b - centre, c - centre, d - centre
+    return (a + b) + (c + d), fma(a, a, b * b) + fma(c, c, d * d)
 
 
 @inline
 def _take_all(values: np.ndarray, centre: float, wide: np.ndarray) -> bool:
     """The quick way, four values to each store. Return False if it does not apply."""
-    if values.size % (4 * _WIDTH):
+    if values.size % (4 * WIDTH):
         return False
-    for start in range(0, values.size, 4 * _WIDTH):
+    for start in range(0, values.size, 4 * WIDTH):
         run = values[start:]
-        for i in range(_WIDTH):
-            a, b, c, d = run[i], run[_WIDTH + i], run[2 * _WIDTH + i], run[3 * _WIDTH + i]
+        for i in range(WIDTH):
+            a, b, c, d = run[i], run[WIDTH + i], run[2 * WIDTH + i], run[3 * WIDTH + i]
             low = at_most(at_most(a, b), at_most(c, d))
             high = at_least(at_least(a, b), at_least(c, d))
-            wide[_LOW * _WIDTH + i] = unmasked(at_most(wide[_LOW * _WIDTH + i], low))
-            wide[_HIGH * _WIDTH + i] = unmasked(at_least(wide[_HIGH * _WIDTH + i], high))
-            a, b, c, d = a - centre, b - centre, c - centre, d - centre
-            wide[SUM * _WIDTH + i] += (a + b) + (c + d)
-            wide[SQUARES * _WIDTH + i] += fma(a, a, b * b) + fma(c, c, d * d)
+            wide[_LOW * WIDTH + i] = unmasked(at_most(wide[_LOW * WIDTH + i], low))
+            wide[_HIGH * WIDTH + i] = unmasked(at_least(wide[_HIGH * WIDTH + i], high))
+            total, squares = sum_of_four(a, b, c, d, centre)
+            wide[SUM * WIDTH + i] += total
+            wide[SQUARES * WIDTH + i] += squares
     spoiled = 0
-    for i in range(_WIDTH):
-        wide[COUNT * _WIDTH + i] = values.size // _WIDTH
-        spoiled += not wide[SQUARES * _WIDTH + i] < INF
+    for i in range(WIDTH):
+        wide[COUNT * WIDTH + i] = values.size // WIDTH
+        spoiled += not wide[SQUARES * WIDTH + i] < INF
     return spoiled == 0
 
 
 @inline
 def _take_finite(values: np.ndarray, centre: float, wide: np.ndarray) -> None:
-    for start in range(0, values.size, _WIDTH):
+    for start in range(0, values.size, WIDTH):
         run = values[start:]
-        for i in range(min(run.size, _WIDTH)):
+        for i in range(min(run.size, WIDTH)):
             x = run[i]
             finite = abs(x) < INF
             step, kept = pick(finite, x - centre, 0.0), pick(finite, x, NAN)
-            wide[COUNT * _WIDTH + i] += pick(finite, 1.0, 0.0)
-            wide[SUM * _WIDTH + i] += step
-            wide[SQUARES * _WIDTH + i] = fma(step, step, wide[SQUARES * _WIDTH + i])
-            wide[INFINITE * _WIDTH + i] += pick(x == INF, 1.0, 0.0)
-            wide[_LOW * _WIDTH + i] = unmasked(at_most(wide[_LOW * _WIDTH + i], kept))
-            wide[_HIGH * _WIDTH + i] = unmasked(at_least(wide[_HIGH * _WIDTH + i], kept))
+            wide[COUNT * WIDTH + i] += pick(finite, 1.0, 0.0)
+            wide[SUM * WIDTH + i] += step
+            wide[SQUARES * WIDTH + i] = fma(step, step, wide[SQUARES * WIDTH + i])
+            wide[INFINITE * WIDTH + i] += pick(x == INF, 1.0, 0.0)
+            wide[_LOW * WIDTH + i] = unmasked(at_most(wide[_LOW * WIDTH + i], kept))
+            wide[_HIGH * WIDTH + i] = unmasked(at_least(wide[_HIGH * WIDTH + i], kept))
 
 
 @array_kernel
@@ -88,7 +95,7 @@ def tally(
     how many values are finite, their sum and sum of squares about the row's centre, and how
     many are +inf. With `only_positive`, a row with any other value keeps waiting.
     """
-    wide = np.empty(6 * _WIDTH)
+    wide = np.empty(6 * WIDTH)
     for row in range(values.shape[0]):
         if not waiting[row]:
             continue
@@ -97,12 +104,12 @@ def tally(
             _clear(wide)
             _take_finite(values[row], centres[row], wide)
         for k in range(4):
-            _fold(wide[k * _WIDTH :], sums[row, k])
+            _fold(wide[k * WIDTH :], sums[row, k])
         low, high, finite = INF, -INF, 0.0
-        for i in range(_WIDTH):
-            low = at_most(low, wide[_LOW * _WIDTH + i])
-            high = at_least(high, wide[_HIGH * _WIDTH + i])
-            finite += wide[COUNT * _WIDTH + i]
+        for i in range(WIDTH):
+            low = at_most(low, wide[_LOW * WIDTH + i])
+            high = at_least(high, wide[_HIGH * WIDTH + i])
+            finite += wide[COUNT * WIDTH + i]
         whole = finite == values.shape[1]
         waiting[row] = only_positive and not (whole and low > 0.0)
         if not waiting[row]:
@@ -116,20 +123,20 @@ def regrets(costs: np.ndarray, least: np.ndarray, wanted: np.ndarray, sums: np.n
     They count the samples in which a size meets the limits, and add up its cost above `least` in
     those. The rows are (size, point), with the sign bit set where a limit is broken.
     """
-    wide = np.empty(2 * _WIDTH)
+    wide = np.empty(2 * WIDTH)
     for k in range(costs.shape[0]):
         if not wanted[k]:
             continue
         wide[:] = 0.0
         row, lowest = costs[k], least[k % least.shape[0]]
-        for start in range(0, row.size, _WIDTH):
-            run, optimum = row[start : start + _WIDTH], lowest[start:]
+        for start in range(0, row.size, WIDTH):
+            run, optimum = row[start : start + WIDTH], lowest[start:]
             for i in range(run.size):
                 cost = abs(run[i])
                 meets = (math.copysign(1.0, run[i]) > 0.0) & (cost < INF)
                 wide[i] += pick(meets, cost - optimum[i], 0.0)
-                wide[_WIDTH + i] += pick(meets, 1.0, 0.0)
-        sums[k, MET], sums[k, REGRET] = wide[_WIDTH:].sum(), wide[:_WIDTH].sum()
+                wide[WIDTH + i] += pick(meets, 1.0, 0.0)
+        sums[k, MET], sums[k, REGRET] = wide[WIDTH:].sum(), wide[:WIDTH].sum()
         for i in range(row.size):
             row[i] = abs(row[i])
 
@@ -146,11 +153,11 @@ def count_wins(best: np.ndarray, wins: np.ndarray) -> None:
 @array_kernel
 def products(a: np.ndarray, b: np.ndarray, sums: np.ndarray) -> None:
     """For each row, the sum of a b by replicate. A NaN spoils its sum."""
-    wide = np.empty(_WIDTH)
+    wide = np.empty(WIDTH)
     for row in range(a.shape[0]):
         wide[:] = 0.0
-        for start in range(0, a.shape[1], _WIDTH):
-            left, right = a[row, start : start + _WIDTH], b[row, start : start + _WIDTH]
+        for start in range(0, a.shape[1], WIDTH):
+            left, right = a[row, start : start + WIDTH], b[row, start : start + WIDTH]
             for i in range(left.size):
                 wide[i] = fma(left[i], right[i], wide[i])
         _fold(wide, sums[row])

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..machine.jit import inline
 from ..machine.lanes import (
+    LANES,
     Block,
     Lane,
     Parts,
@@ -20,6 +21,7 @@ from ..machine.lanes import (
     lane,
     row_at,
     run,
+    shift,
 )
 from ..machine.loops import row_list
 from ..machine.simd_math import NAN, at_least, at_most, pick
@@ -100,6 +102,12 @@ def _cost_plain_sizes(block: Block, count: int, parts: Parts) -> None:
                 kept[i] = _compete(p, k, p.pipe_price * shape[i])
 
 
+def _in_halves(block: Block, count: int, parts: Parts) -> None:
+    """The thirty rows that every size reads again then fit the first cache."""
+    for start in range(0, count, LANES // 2):
+        run(parts[0], shift(block, start), min(count - start, LANES // 2))
+
+
 def _plain_sizes(sizes: Sizes) -> Step:
     unlisted, costs = np.full(len(sizes), NAN), cost_rows(len(sizes))
     prices = sizes.columns.get("unit_price", unlisted)
@@ -109,7 +117,8 @@ def _plain_sizes(sizes: Sizes) -> Step:
     reads = rows_of([own, law])[0] - law.writes
     reads = reads.union(shapes) if shapes else reads - {"pipe_price"}
     parts = (sizes.columns["diameter"], walls, prices, row_list(shapes), row_list(costs), law)
-    return Step(_cost_plain_sizes, reads, own.writes.union(law.writes, costs), (len(sizes), *parts))
+    each = Step(_cost_plain_sizes, reads, own.writes.union(law.writes, costs), (len(sizes), *parts))
+    return step(_in_halves, each)
 
 
 @step

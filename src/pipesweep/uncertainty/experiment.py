@@ -64,6 +64,9 @@ class Experiment:
         self.informs = self.sampling.sensitivity and self.decides
         swapped = len(self.factors) * (1 + self.sampling.second_order)
         self.solves_per_sample = 2 + swapped if self.swaps else 1
+        # Whether outputs are stored before they are tallied. One that is not finite sets it too.
+        may_breach = bool(self.sizes) and self.problem.is_bounded
+        self.needs_arrays = self.swaps or self.sampling.keep_samples or may_breach
 
     def _indexed(self) -> tuple[str, ...]:
         """The outputs that get indices: all, if the study names its own."""

@@ -47,25 +47,30 @@ def sum_sizes(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Add the costs of `every_size`, as (size, point, sample), to the sketches (size, point).
 
-    Return their moments, and the sums BEST, MET and REGRET, each by (point, size).
+    Return their moments, and the sums BEST, MET and REGRET, each by (size, point).
     """
-    sizes, points, count = costs.shape
-    rows, least = costs.reshape(-1, count), np.ascontiguousarray(best["best_cost"][:, 0])
-    moments, sums = np.empty((len(rows), *MOMENTS)), np.empty((len(rows), 3))
-    waiting, wins = np.ones(len(rows), bool), np.zeros((sizes, points), np.int64)
+    rows = costs.reshape(-1, costs.shape[-1])
+    moments, waiting = np.empty((len(rows), *MOMENTS)), np.ones(len(rows), bool)
     state = (rows, np.zeros(len(rows)), moments, sketches.counts, sketches.ends, waiting)
-    # The regret of a size that meets the limits in every sample needs no pass of its own.
     tally(*state, True)
+    sums = sums_without_breach(moments, best)
+    if waiting.any():
+        regrets(rows, np.ascontiguousarray(best["best_cost"][:, 0]), waiting, sums)
+        tally(*state, False)
+    return moments, sums
+
+
+def sums_without_breach(moments: np.ndarray, best: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The regret of a size that meets the limits in every sample needs no pass of its own."""
+    least = np.ascontiguousarray(best["best_cost"][:, 0])
+    points, count = least.shape
+    sums, wins = np.empty((len(moments), 3)), np.zeros((len(moments) // points, points), np.int64)
     count_wins(np.ascontiguousarray(best["size"][:, 0]), wins)
     with np.errstate(invalid="ignore"):
-        excess = moments[:, SUM].sum(axis=1).reshape(sizes, points) - least.sum(axis=1)
+        excess = moments[:, SUM].sum(axis=1).reshape(wins.shape) - least.sum(axis=1)
     sums[:, BEST], sums[:, MET] = wins.ravel(), count
     sums[:, REGRET] = np.where(wins == count, 0.0, excess).ravel()
-    if waiting.any():
-        regrets(rows, least, waiting, sums)
-        tally(*state, False)
-    by_size = moments.reshape(sizes, points, *MOMENTS), sums.reshape(sizes, points, 3)
-    return by_size[0].swapaxes(0, 1), by_size[1].swapaxes(0, 1)
+    return sums
 
 
 def count_true(rows: np.ndarray) -> list[int]:

@@ -22,15 +22,17 @@ from .pipe_to_buy import (
     count_by_point,
     count_true,
     sum_sizes,
+    sums_without_breach,
 )
 from .points import CASES_AT_ONCE, Points
 from .sensitivity import indices, sliced_indices, sum_effects, sums_shape
 from .swings import swings_at
-from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr
+from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr, tallying
 
 _CELLS_AT_ONCE = 5 * 2**20
 COUNTED_FLAGS = tuple(name for name in FLAGS if name != "not_computed")
 _MASKS = np.array([FLAGS[name].mask for name in COUNTED_FLAGS], dtype=np.uint8)
+_passing = Scratch()  # for what one run of leaves needs. New pages would slow every call
 
 
 def sums_dtype(experiment: Experiment) -> np.dtype:
@@ -82,18 +84,43 @@ class Reduction:
         """The sums of each leaf. Several are drawn and solved at once, which spares Python."""
         most = leaves_at_once(self.experiment, self.points.count)
         while start < stop:
-            # The first leaf has more outputs, and the decision draws it again.
-            leaves = max(min((stop - start) // LEAF, most if start else 1), 1)
+            # The first leaf may have more outputs, and the decision draws it again.
+            is_apart = not start and not self.experiment.sizes
+            leaves = 1 if is_apart else max(min((stop - start) // LEAF, most), 1)
             count = min(LEAF, stop - start)
-            for leaf in self._solved(start, leaves, count):
-                yield self._sums(start, *leaf)
-                start += count
+            drawn = self.experiment.sampler.draw(start, leaves * count, scratch=_passing)
+            samples = {name: values.reshape(1, leaves, count) for name, values in drawn.items()}
+            passed = self._in_passing(start, samples) if count == LEAF and not is_apart else None
+            yield from passed or self._from_arrays(start, samples)
+            start += leaves * count
 
-    def _solved(self, start: int, leaves: int, count: int) -> Iterator[tuple]:
-        """Each leaf's samples, its outputs by name, and as rows its outputs and then its costs."""
+    def _in_passing(self, start: int, samples: Mapping[str, np.ndarray]) -> list[np.ndarray] | None:
+        """The sums of each leaf, with no output stored; or None, if that does not serve."""
+        experiment, sketches, rows = self.experiment, self.sketches, self._rows
+        names = (*experiment.outputs, *cost_rows(experiment.sizes))
+        best = ("size", "best_cost") if experiment.sizes else ()
+        if experiment.needs_arrays or start < self._to_watch:
+            return None
+        if not (problem := tallying(self._problem, names, *best)):
+            return None
+        before = sketches.copy(_passing)
+        centres = np.pad(self._centres, (0, len(sketches.ends) - rows))
+        solved, moments = sketches.add_in_passing(problem, self.points, samples, centres)
+        if not np.isfinite(moments).all() or (sketches.ends[rows:, 0] <= 0).any():
+            sketches.counts[:], sketches.ends[:] = before.counts, before.ends
+            experiment.needs_arrays = True  # the bits are the same either way
+            return None
+        found = []
+        for k, own in enumerate(moments):
+            leaf = {name: values[:, k : k + 1] for name, values in solved.items()}
+            sizes = (own[rows:], sums_without_breach(own[rows:], leaf)) if best else ()
+            found.append(self._packed(own[:rows], leaf["status"], *sizes).view(np.float64))
+        return found
+
+    def _from_arrays(self, start: int, samples: Mapping[str, np.ndarray]) -> Iterator[np.ndarray]:
+        """The sums of each leaf, from stored rows: its outputs, and then its costs."""
         experiment, problem, points = self.experiment, self._problem, self.points
-        drawn = experiment.sampler.draw(start, leaves * count)
-        samples = {name: values.reshape(1, leaves, count) for name, values in drawn.items()}
+        _, leaves, count = next(iter(samples.values())).shape
         names = (*experiment.outputs, *cost_rows(experiment.sizes))
         rows = self._scratch.empty("outputs", (leaves, len(names), points.count, count), np.float64)
         subset = experiment.bore_samples[0]
@@ -114,7 +141,8 @@ class Reduction:
             self._hindsight = {name: solved[name][..., :subset].copy() for name in also}
         for k in range(leaves):
             own = {name: values[0, k] for name, values in samples.items()}
-            yield own, {name: values[:, k : k + 1] for name, values in solved.items()}, rows[k]
+            leaf = {name: values[:, k : k + 1] for name, values in solved.items()}
+            yield self._sums(start + k * count, own, leaf, rows[k])
 
     def _sums(self, start: int, samples: Mapping, solved: Mapping, table: np.ndarray) -> np.ndarray:
         experiment, points, count = self.experiment, self.points, table.shape[-1]
@@ -124,12 +152,9 @@ class Reduction:
             self._watched += watching
         if experiment.sampling.keep_samples:
             self.kept.append({name: solved[name][:, 0].copy() for name in self._problem.outputs})
-        sums = np.zeros(points.count, self._dtype)
         moments = self.sketches[: self._rows].add(values, self._centres)
-        sums["outputs"] = moments.reshape(-1, points.count, *MOMENTS).swapaxes(0, 1)
-        status = solved["status"][:, 0]
-        for k in np.flatnonzero(_MASKS & np.bitwise_or.reduce(status, axis=None)):
-            sums["flags"][:, k] = count_true(status & _MASKS[k])
+        sizes = sum_sizes(costs, solved, self.sketches[self._rows :]) if experiment.sizes else ()
+        sums = self._packed(moments, solved["status"], *sizes)
         if experiment.swaps:
             sets = samples, experiment.sampler.draw(start, count, second=True)
             rows = slice(len(experiment.indexed) * points.count)
@@ -138,11 +163,18 @@ class Reduction:
             sums["effects"], more = np.split(effects, [len(experiment.targets)], axis=1)
             if more.size:
                 sums["more_effects"] = more
-        if experiment.sizes:
-            sums["size_costs"], sums["sizes"] = sum_sizes(
-                costs, solved, self.sketches[self._rows :]
-            )
         return sums.view(np.float64)
+
+    def _packed(self, moments: np.ndarray, status: np.ndarray, *of_sizes: np.ndarray) -> np.ndarray:
+        """A leaf's sums by point, but for the effects, from arrays with the sketches' rows."""
+        sums = np.zeros(self.points.count, self._dtype)
+        for name, rows in zip(
+            ("outputs", "size_costs", "sizes"), (moments, *of_sizes), strict=False
+        ):
+            sums[name] = rows.reshape(-1, sums.size, *rows.shape[1:]).swapaxes(0, 1)
+        for k in np.flatnonzero(_MASKS & np.bitwise_or.reduce(status, axis=None)):
+            sums["flags"][:, k] = count_true(status[:, 0] & _MASKS[k])
+        return sums
 
     def results(self, totals: np.ndarray) -> dict[str, np.ndarray]:
         """Every result, with the points on its first axis, from the sums over all samples."""

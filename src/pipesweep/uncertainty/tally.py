@@ -1,22 +1,26 @@
 """What is kept of any number of samples, in a fixed amount of memory."""
 
-from collections.abc import Iterable
+import functools
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from pipesweep_kernels.sampling import sketch
+from pipesweep_kernels.sampling import in_passing, sketch
 from pipesweep_kernels.sampling.sums import (
     COUNT,
     INFINITE,
     REPLICATES,
     SQUARES,
     SUM,
+    WIDTH,
     products,
     tally,
 )
 
 from ..common.scratch import Scratch
+from ..models.problem import Problem
+from .points import Points
 
 MOMENTS = (4, REPLICATES)
 LEAF = 2**15  # samples summed at once. Part of the format: another size would round differently
@@ -52,11 +56,35 @@ class Sketches:
     def __getitem__(self, rows: slice) -> "Sketches":
         return Sketches(self.counts[rows], self.ends[rows])
 
+    def copy(self, scratch: Scratch) -> "Sketches":
+        counts = scratch.empty("copied sketches", self.counts.shape, np.int64)
+        counts[:] = self.counts
+        return Sketches(counts, self.ends.copy())
+
     def add(self, values: np.ndarray, centres: np.ndarray) -> np.ndarray:
         """Take in (row, sample) values, and return their moments about the rows' centres."""
         sums = np.empty((len(values), *MOMENTS))
         tally(values, centres, sums, self.counts, self.ends, np.ones(len(values), bool), False)
         return sums
+
+    def add_in_passing(
+        self, problem: Problem, points: Points, samples: Mapping, centres: np.ndarray
+    ) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """Solve a `tallying` problem for samples as (1, leaf, LEAF), and take in its rows.
+
+        Return its outputs, and each leaf's moments. If one is not finite, the sketches are spoiled.
+        """
+        leaves, rows = next(iter(samples.values())).shape[1], len(centres) // points.count
+        wide = np.zeros((points.count, leaves, rows, 2, WIDTH // REPLICATES, REPLICATES))
+        bins = np.empty((rows, in_passing.NOTED_AT_ONCE), np.uint16)
+        state = in_passing.state_of(LEAF, centres, wide, self.counts, self.ends, bins)
+        solved = points.solve(problem, {**samples, in_passing.TALLY_ROW: float(state.ctypes.data)})
+        sums = np.zeros((leaves, rows, points.count, *MOMENTS))
+        for part in wide.transpose(4, 1, 2, 0, 3, 5):
+            sums[..., SUM : SQUARES + 1, :] += part
+        is_whole = state[0] == points.count * leaves * LEAF  # not if no row varies along an axis
+        sums[..., COUNT, :] = LEAF // REPLICATES if is_whole else np.nan
+        return solved, sums.reshape(leaves, -1, *MOMENTS)
 
     def merge(self, other: "Sketches") -> None:
         sketch.merge(self.counts, self.ends, other.counts, other.ends)
@@ -74,6 +102,13 @@ class Sketches:
         heights, edges = np.empty((len(self.ends), bins)), np.empty((len(self.ends), bins + 1))
         sketch.read_histograms(self.counts, self.ends, heights, edges)
         return heights, edges
+
+
+@functools.lru_cache(maxsize=64)
+def tallying(problem: Problem, rows: tuple[str, ...], *outputs: str) -> Problem | None:
+    """The problem that gives `status` and these outputs, and only tallies the `rows`."""
+    problem = problem.with_outputs(*dict.fromkeys([*problem.outputs, *rows, *outputs]))
+    return problem.followed_by(in_passing.tally_of(rows), in_passing.TALLY_ROW, "status", *outputs)
 
 
 def rank_of(share: np.ndarray | float, count: np.ndarray | int) -> np.ndarray:

@@ -3,7 +3,7 @@
 import functools
 import importlib.resources
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +12,7 @@ from pipesweep_kernels.sampling import draws
 from pipesweep_kernels.sampling.sums import REPLICATES
 
 from ...common.errors import InputError
+from ...common.scratch import Scratch
 from .distributions import LEAST_PROBABILITY, Distribution
 from .reading import NEGLIGIBLE
 from .settings import Correlation, Sampling
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from .table import SampleTable
 
 _BITS = 64
+_ABREAST_BITS = 4
 _EARLY = 2**16  # samples, which are kept once drawn
 _TAIL, _TAIL_POWER = 1 / 16, 4  # the share of weighted points in each tail, and how they thin out
 _MOST_COORDINATES = 256  # two for every input there is, with room to spare
@@ -59,25 +61,36 @@ def _random_start(seed: int, coordinate: int) -> int:
 
 @functools.lru_cache(maxsize=_MOST_COORDINATES)
 def _scrambled(seed: int, coordinate: int) -> tuple[np.ndarray, np.ndarray]:
-    """Direction numbers and shifts for each replicate, by Matoušek's linear scramble."""
+    """Direction numbers and shifts for each replicate, by Matoušek's linear scramble.
+
+    Every 16th point of a sequence is a sequence too, so 16 of each replicate are made side by side.
+    """
     words = _stream(seed, coordinate).random_raw((_BITS + 1, REPLICATES))
     digits = np.uint64(1) << np.arange(_BITS, dtype=np.uint64)[:, None]
     columns = words[:_BITS] & (digits - np.uint64(1)) | digits  # a digit stirs only finer ones
     present = (direction_numbers(coordinate) & digits) != 0
     directions = np.bitwise_xor.reduce(present[:, :, None] * columns[:, None, :], axis=0)
-    return directions, words[_BITS].copy()
+    shifts = words[_BITS:]
+    for direction in directions[:_ABREAST_BITS]:  # Gray's code mirrors itself
+        shifts = np.concatenate([shifts, shifts[::-1] ^ direction])
+    leaps = directions[_ABREAST_BITS:] ^ directions[_ABREAST_BITS - 1]
+    return np.tile(leaps, len(shifts)), shifts.ravel()
 
 
-def unit_points(sampling: Sampling, coordinate: int, start: int, count: int) -> np.ndarray:
+def unit_points(
+    sampling: Sampling, coordinate: int, start: int, count: int, scratch: Scratch | None = None
+) -> np.ndarray:
     """One coordinate, in (0, 1), of `count` samples from `start` on."""
+    room = functools.partial((scratch or Scratch()).empty, f"units {coordinate}", dtype=np.float64)
     if sampling.sampler == "random":
         state = _random_start(sampling.seed, coordinate) + start * draws.GOLDEN_STEP
-        units = np.empty(count)
+        units = room((count,))
         draws.random_points(np.uint64(state % 2**_BITS), units)
         return units
-    first, skipped = divmod(start, REPLICATES)
-    points = np.empty((-(-(skipped + count) // REPLICATES), REPLICATES))
-    draws.sobol_points(*_scrambled(sampling.seed, coordinate), first, points)
+    directions, shifts = _scrambled(sampling.seed, coordinate)
+    first, skipped = divmod(start, shifts.size)
+    points = room((-(-(skipped + count) // shifts.size), shifts.size))
+    draws.sobol_points(directions, shifts, first, points)
     return points.reshape(-1)[skipped : skipped + count]
 
 
@@ -127,13 +140,18 @@ class Sampler:
     def quantiles(self, *levels: float) -> dict[str, np.ndarray]:
         return {name: each.quantiles(*levels) for name, each in self.distributions.items()}
 
-    def draw(self, start: int, count: int, second: bool = False) -> dict[str, np.ndarray]:
+    def draw(
+        self, start: int, count: int, second: bool = False, scratch: Scratch | None = None
+    ) -> dict[str, np.ndarray]:
         """Each input's samples from `start` on; `second` gives the other set that indices need.
 
-        They may be shared with other callers, so they are not to be changed.
+        They may be shared with other callers, so they are not to be changed. With `scratch`, they
+        hold until the next are drawn there.
         """
         is_early = start + count <= _EARLY and self.table is None  # the cache would keep its files
-        return dict((_draw_once if is_early else Sampler._draw)(self, start, count, second))
+        if is_early:
+            return dict(_draw_once(self, start, count, second))
+        return self._draw(start, count, second, scratch)
 
     def typical(self, most: int) -> dict[str, np.ndarray]:
         """At most so many samples that stand for all: the first, or rows from all over a table."""
@@ -148,26 +166,31 @@ class Sampler:
 
     def weighted(self, start: int, count: int) -> tuple[dict[str, np.ndarray], np.ndarray]:
         """Importance sampling: draws that reach far into each tail, and weights of mean 1."""
-        units = self._units(start, count)
+        units = dict(self._units(start, count))
         weights = functools.reduce(np.multiply, map(_into_tails, units.values()))
-        return self._values(units), weights
+        return self._values(units.items()), weights
 
-    def _draw(self, start: int, count: int, second: bool) -> dict[str, np.ndarray]:
+    def _draw(
+        self, start: int, count: int, second: bool, scratch: Scratch | None = None
+    ) -> dict[str, np.ndarray]:
         rows = self._in_use(self.table.read(start, count)) if self.table else {}
-        return self._values(self._units(start, count, second)) | rows
+        return self._values(self._units(start, count, second, scratch)) | rows
 
-    def _units(self, start: int, count: int, second: bool = False) -> dict[str, np.ndarray]:
-        offset = second * len(self._drawn)
-        return {
-            name: unit_points(self.sampling, offset + k, start, count)
-            for k, name in enumerate(self._drawn)
-        }
+    def _units(
+        self, start: int, count: int, second: bool = False, scratch: Scratch | None = None
+    ) -> Iterator[tuple[str, np.ndarray]]:
+        """One input at a time, so that its points become values while they are in cache."""
+        for coordinate, name in enumerate(self._drawn, second * len(self._drawn)):
+            yield name, unit_points(self.sampling, coordinate, start, count, scratch)
 
-    def _values(self, units: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-        scores = [units.pop(name) for name in self._linked]
-        for column in scores:
-            draws.normal_scores(column)
-        drawn = {name: self.distributions[name].from_units(u) for name, u in units.items()}
+    def _values(self, units: Iterable[tuple[str, np.ndarray]]) -> dict[str, np.ndarray]:
+        drawn, scores = {}, []
+        for name, column in units:
+            if name in self._linked:
+                draws.normal_scores(column)
+                scores.append(column)
+            else:
+                drawn[name] = self.distributions[name].from_units(column)
         for name, weights in zip(self._linked, self._mixing, strict=True):
             # No matrix product: its rounding would depend on `count`.
             terms = (weight * column for weight, column in zip(weights, scores, strict=True))
