@@ -13,7 +13,7 @@ from pipesweep.inputs.variables import INPUTS
 from pipesweep_kernels.machine import copying
 
 
-@pytest.mark.parametrize("count, workers", [(2**14 + 3, 1), (300_007, 1), (300_007, 3)])
+@pytest.mark.parametrize("count, workers", [(2**16 + 3, 1), (300_007, 1), (300_007, 3)])
 @pytest.mark.parametrize("form", ["plain", "strided", "a gap", "series", "square"])
 def test_a_later_change_reaches_no_coordinate(count, workers, form):
     rng = np.random.default_rng(1)

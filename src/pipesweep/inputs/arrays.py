@@ -49,7 +49,7 @@ class Labelled:
         self.arrays[name] = array
 
     def is_own(self, name: str) -> bool:
-        return self.own.get(name) is self.arrays[name].data
+        return name in self.own and self.own[name] is self.arrays[name].data
 
     def adopt(self, name: str, copy: np.ndarray) -> None:
         """Put a copy in the place of the user's array."""
@@ -196,7 +196,7 @@ def _add_plain(result: Labelled, plain: dict[str, np.ndarray]) -> None:
         padded = (1,) * (len(shape) - array.ndim) + array.shape
         kept = [axis for axis, size in enumerate(shape) if padded[axis] == size]
         data = array.reshape([shape[axis] for axis in kept])
-        result.add_array(name, xr.Variable([dims[axis] for axis in kept], data))
+        result.add_array(name, xr.Variable(tuple(dims[k] for k in kept), data, fastpath=True))
 
 
 def _plain_dims(count: int) -> list[str]:

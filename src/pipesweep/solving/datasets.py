@@ -1,6 +1,7 @@
 """Label results: their attributes, their axes and the study that made them."""
 
 import json
+import math
 from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
@@ -20,6 +21,7 @@ STUDY_ATTRIBUTE = "pipesweep_study"
 VERSION_ATTRIBUTE = "pipesweep_version"
 SUMMARY_ATTRIBUTE = "pipesweep_summary"
 AS_STORED = "pipesweep_as_stored"  # in the encoding of a store that no user's code has held
+_FEWEST_STREAMED = 2**16  # cases: fewer stay in cache, where a plain copy is quick
 
 
 def attrs_of(name: str, problem: Problem | None) -> dict[str, Any]:
@@ -68,12 +70,14 @@ def input_coords(inputs: Labelled, names: Iterable[str], outputs: Container[str]
             is_label = name not in inputs.sizes and name not in outputs
         if is_label:
             data = array.data if inputs.is_own(name) else _apart(array.data)
-            coords[name] = xr.Variable(array.dims, data, VARIABLES[name].attrs)
+            coords[name] = xr.Variable(array.dims, data, VARIABLES[name].attrs, fastpath=True)
     return coords
 
 
 def copies_to_make(inputs: Labelled, names: Iterable[str]) -> dict[str, Any]:
     """The flat data, and room for them, of those arrays that the kernels can copy as they read."""
+    if math.prod(inputs.sizes.values()) < _FEWEST_STREAMED:
+        return {}
     arrays = {name: inputs.arrays[name].data for name in names if not inputs.is_own(name)}
     return {
         name: (data.reshape(-1), aligned_empty((data.size,)))
