@@ -15,7 +15,7 @@ from ..inputs.doubts import doubt, warn
 from ..inputs.money import study_currency
 from ..inputs.variables import INPUTS
 from ..models.problem import Problem
-from ..solving.datasets import attrs_of, input_coords, study_attrs
+from ..solving.datasets import attrs_of, copies_to_make, input_coords, study_attrs
 from ..solving.keyword_types import Inputs, Keywords
 from ..solving.lazy import solve_lazily
 from ..solving.signatures import lists_inputs
@@ -135,8 +135,11 @@ def _solve_now(
     """Straight into the result, where a job would copy each block."""
     cases, dims = study.grid(unchecked), study.dims
     cases.problem.check_has_minimum({n: x for n, x in cases.values.items() if n not in unchecked})
-    outputs = {}
-    for name, array in cases.solve(workers).items():
+    copies = copies_to_make(study.cases, unchecked.difference(study.outputs))
+    solved, outputs = cases.solve(workers, list(copies.values())), {}
+    for name, (_, copy) in copies.items():
+        study.cases.adopt(name, copy)
+    for name, array in solved.items():
         axes = cases.output_axes[name]
         data = array.reshape([cases.shape[axis] for axis in axes])
         outputs[name] = xr.Variable(tuple(dims[axis] for axis in axes), data, fastpath=True)
