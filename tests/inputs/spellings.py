@@ -271,11 +271,11 @@ PIPE_PRICE = [
 ]
 
 UNITS = {
-    "diameter reference_diameter price_break_diameter min_diameter max_diameter roughness length": (
+    "diameter reference_diameter price_break_diameter min_diameter max_diameter roughness length min_reach": (
         LENGTH
     ),
     "static_head max_head delivery_head max_head_loss source_head min_pressure_head": HEAD,
-    "max_pressure_head margin": HEAD,
+    "max_pressure_head margin npsh_required npsh_margin": HEAD,
     "flow": FLOW,
     "use_per_head": DEMAND,
     "mass_flow": MASS_FLOW,
@@ -289,7 +289,10 @@ UNITS = {
         (1e-4, "St|stoke|stokes|cm2/s"),
         (FT**2, "ft2/s|sq ft/s|sqft/s"),
     ],
-    "pressure inlet_pressure outlet_pressure suction_pressure": [*PRESSURE, *ABSOLUTE],
+    "pressure inlet_pressure outlet_pressure suction_pressure vapour_pressure": [
+        *PRESSURE,
+        *ABSOLUTE,
+    ],
     "delivery_pressure min_node_pressure max_node_pressure": [*PRESSURE, *GAUGE],
     "pressure_rating": [*PRESSURE, *GAUGE, (1e5, "PN")],
     "max_pressure_drop": [*PRESSURE, (1e5, "bard|bar(diff)"), (PSI, "psid")],
@@ -329,7 +332,8 @@ UNITS = {
     "surface_coefficient": [(1, "W/m2K|W/m²K|W/(m2 K)"), (1.8 * BTU / H / FT**2, "Btu/(h ft2 F)")],
     "heat_capacity": [(1, "J/kg/K"), (1e3, "kJ/kgK|kJ/(kg K)"), (1.8 * BTU / LB, "Btu/(lb degF)")],
     "heat_hours": [(1, "h|h/year"), (24, "days")],
-    "compressor_stages": [(1, "")],
+    "compressor_stages pumps": [(1, "")],
+    "price_per_pump": [(1, "|EUR|$"), (1e3, "kEUR")],
     "salvage_fraction carbon_exponent": FRACTION,
     "fittings_length": PER_LENGTH,
     "pump_price": [(1, "/kW|$/kW|EUR per kW"), (1e3 / HP, "$/hp"), (1e-3, "/MW|/mw")],

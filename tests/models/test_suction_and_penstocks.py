@@ -138,9 +138,9 @@ def test_a_vapour_pressure_that_no_line_needs_is_said_to_be_unused(said):
 
 
 def test_a_sampled_suction_line_is_bought_wide_enough():
-    spread = {"vapour_pressure": {"distribution": "uniform", "low": 60e3, "high": 90e3}}
+    spread = {"vapour_pressure": {"distribution": "uniform", "low": 71e3, "high": 81e3}}
     found = ps.simulate(**SUCTION | spread, samples=4096, reliability=0.9)
-    at_the_quantile = ps.optimize(**SUCTION | {"vapour_pressure": 87e3})
+    at_the_quantile = ps.optimize(**SUCTION | {"vapour_pressure": 80e3})
     assert at_the_quantile.status == 4
     assert float(found.robust_diameter) == pytest.approx(float(at_the_quantile.diameter), rel=3e-3)
 

@@ -110,7 +110,7 @@ def _pipes(view: View, problem: Problem, values: dict[str, float], bores: np.nda
         chosen -= int(start)
     names = [
         view.size_name(k) if problem.by_size else view.amount("diameter", columns["diameter"][k])
-        for k in drawn
+        for k in drawn.tolist()
     ]
     own, solved = ({name: x[drawn] for name, x in each.items()} for each in (columns, points))
     return _Pipes(names, own, solved, chosen)
@@ -146,9 +146,8 @@ def _add_efficiency(axes: Axes, flows: np.ndarray, efficiencies: tuple[float, ..
     """On a scale at the right, where 100 % is the top of the plot."""
     low, high = axes.get_ylim()
     step = (high - low) / 100
-    scale = axes.secondary_yaxis(
-        "right", functions=(lambda head: (head - low) / step, lambda share: low + share * step)
-    )
+    both_ways: Any = (lambda head: (head - low) / step, lambda share: low + share * step)
+    scale = axes.secondary_yaxis("right", functions=both_ways)
     scale.set_ylabel("Efficiency [%]")
     heights = low + 100 * step * np.array(efficiencies)
     look: dict[str, Any] = {"color": GREY, "lw": 1.2, "marker": "s", "ms": 3.5}

@@ -53,7 +53,7 @@ def curve_of(
             f"{source} needs from 2 to {MOST_POINTS:,} points, and has {columns['flow'].size:,}."
         )
     for name in ("flow", "head"):
-        for index in np.flatnonzero(np.isnan(columns[name])):
+        for index in np.flatnonzero(np.isnan(columns[name])).tolist():
             raise InputError(f"{source}, {row(index)}: the {name} is missing. Fill it in.")
     order = np.argsort(columns["flow"], kind="stable")
     flow, head, efficiency = (columns[name][order] for name in COLUMNS)
