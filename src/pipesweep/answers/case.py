@@ -142,11 +142,7 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
 
     def remark(k: int) -> str:
         excess = str(excess_cell(costs[k] / least - 1)) if least else ""
-        return (
-            "cheapest"
-            if k == winner
-            else pump_fault(broken, k) or breach(broken, k, voice) or excess
-        )
+        return "cheapest" if k == winner else breach(broken, k, voice) or excess
 
     sizes = np.flatnonzero(is_shown)
     figures = [voice.column(name, solved[name][sizes]) for name in names]
