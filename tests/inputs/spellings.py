@@ -271,9 +271,8 @@ PIPE_PRICE = [
 ]
 
 UNITS = {
-    "diameter reference_diameter price_break_diameter min_diameter max_diameter roughness length min_reach": (
-        LENGTH
-    ),
+    "diameter reference_diameter price_break_diameter min_diameter max_diameter roughness "
+    "length min_reach": (LENGTH),
     "static_head max_head delivery_head max_head_loss source_head min_pressure_head": HEAD,
     "max_pressure_head margin npsh_required npsh_margin": HEAD,
     "flow": FLOW,

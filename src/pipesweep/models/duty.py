@@ -49,7 +49,7 @@ def with_periods(recipe: Recipe, posed: Definition, line: Line, losses: Losses) 
     billed, drawn = _flows_of(posed, duty), None
     if "energy_carbon" in posed.given and (grows or set(duty.energy_price_factor) != {1.0}):
         drawn = _flows_of(posed, replace(duty, energy_price_factor=(1.0,) * len(duty)))
-    # That of the full sum, condensed or not: stores are cut into blocks by it, and must resume.
+    # That of the full sum, condensed or not: sampled stores are cut by it, and must resume.
     recipe.effort = len(billed.periods["period_flow"]) * (USUAL_YEARS if grows else 1)
     return kernels.with_duty(
         line,
