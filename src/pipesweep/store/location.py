@@ -22,7 +22,7 @@ _FIRST_ANSWER_SECONDS = 30
 _REQUESTS_AT_ONCE = 16
 _TRIES = 20
 _TIMES = ("LastModified", "last_modified", "mtime", "updated", "modify", "created")  # by service
-_KEEP_NO_LISTINGS = ("sftp", "ssh")  # and hand any option to paramiko
+_OVER_SSH = ("sftp", "ssh")  # which keep no listings, and hand any option to paramiko
 _FTP_ABSENT = "550 "
 _one_connection = threading.Lock()  # FTP and SFTP have one, which threads must not share
 
@@ -168,6 +168,7 @@ class Bucket:
 
     def __init__(self, address: str) -> None:
         self.address = address  # with any password: never for a message
+        self.protocol = address.partition(":")[0]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Bucket, (self.address,)
@@ -186,8 +187,7 @@ class Bucket:
         from fsspec.core import url_to_fs
 
         # Other processes add keys, so a remembered listing would be stale.
-        has_listings = self.address.partition(":")[0] not in _KEEP_NO_LISTINGS
-        options = {"use_listings_cache": False} if has_listings else {}
+        options = {} if self.protocol in _OVER_SSH else {"use_listings_cache": False}
         with self._plain_errors():
             try:
                 files, root = url_to_fs(self.address, **options)
@@ -217,7 +217,8 @@ class Bucket:
 
     def _call(self, method: str, key: str, *arguments: Any, **options: Any) -> Any:
         files, root = self._opened
-        with self._plain_errors(), nullcontext() if files.async_impl else _one_connection:
+        has_one = self.protocol in ("ftp", *_OVER_SSH)
+        with self._plain_errors(), _one_connection if has_one else nullcontext():
             return getattr(files, method)(f"{root}/{key}".rstrip("/"), *arguments, **options)
 
     def is_writable(self) -> bool:
