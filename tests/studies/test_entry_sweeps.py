@@ -96,3 +96,26 @@ def test_dask_arrays_cross_with_a_sweep_in_one_entry(result):
     rivals = {"steel": STEEL, "PE": PE | ps.grid(pipe_price=PRICES)}
     lazy = ps.optimize(**LINE, flow=flow, alternatives=rivals).total_cost
     assert lazy.chunks and lazy.values == approx(result.total_cost.values, rel=1e-12)
+
+
+@pytest.mark.parametrize("shared", [{}, FACTOR])
+def test_a_price_may_be_uncertain_beside_a_price_list_and_the_rest_is_drawn_alike(shared):
+    listed = {"catalogue": ps.Catalogue([*"abc"], [0.1, 0.2, 0.3], [30, 90, 200])}
+    unsure = STEEL | {"pipe_price": {"distribution": "uniform", "low": 600, "high": 1200}}
+    line = LINE | shared | {"flow": 0.03, "samples": 1024, "keep_samples": True}
+    both = ps.simulate(**line, alternatives={"steel": unsure, "listed": listed})
+    nominal = {n: x for n, x in LINE.items() if n != "price_exponent"} | {"flow": 0.03}
+    costs = [ps.optimize(**LINE, flow=0.03, **STEEL), ps.optimize(**nominal, **listed)]
+    assert both.robust_cost.values == approx([float(x.total_cost) for x in costs], rel=1e-3)
+    if shared:
+        steel, other = both.price_factor_samples.values
+        assert (steel == other).all() and steel.std() > 0.09
+
+
+def test_a_footer_says_whose_each_distribution_is():
+    rough = {"roughness": {"distribution": "uniform", "low": 1e-5, "high": 1e-3}}
+    smooth = {"hazen_williams_c": {"distribution": "uniform", "low": 130, "high": 150}}
+    line = LINE | STEEL | ps.grid(flow=FLOWS)
+    both = ps.simulate(**line, samples=64, alternatives={"old": rough, "new": smooth})
+    said = " ".join(" ".join(x.get_text() for x in ps.charts.design(both).texts).split())
+    assert "1 mm) for old" in said and "high 150) for new" in said and "no effect" not in said

@@ -109,7 +109,7 @@ class View(Result):
     """A result that is narrowed step by step. No output is read until `read` is called."""
 
     of_network = False
-    idle: Mapping[str, int] = {}  # for one of several variants: the axes that only others sweep
+    idle: Mapping[Any, int] = {}  # for one of several variants: the axes that only others sweep
 
     def __init__(
         self,

@@ -16,12 +16,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from ..common.errors import InputError, InputWarning, choose, choose_folded
+from ..common.errors import InputError, InputWarning, choose
 from ..inputs.checks import is_uncertain
 from ..inputs.doubts import recorded, warn
 from ..inputs.routing import OTHER_FORM
 from ..inputs.variables import INPUTS
-from ..models import DEFAULT_MODEL, MODELS
 from ..models.existing import at_given_bore, with_existing
 from ..models.own_tables import AMONG_INPUTS
 from ..models.problem import SIZE_AXIS
@@ -136,14 +135,15 @@ def _naming(source: str) -> Iterator[None]:
 
 
 def _share_samples(merged: Sequence[Keywords]) -> None:
-    """What is uncertain for some is drawn for all, so that each input keeps its stream."""
+    """What is uncertain for some is drawn for all that have it, so that it keeps its stream."""
     for name in {name for own in merged for name, x in own.items() if is_uncertain(x)} & {*INPUTS}:
         for own in merged:
-            model = MODELS[choose_folded("model", own.get("model", DEFAULT_MODEL), MODELS)]
-            default = None if own.get("preset") else model.defaults.get(name)
-            value = own.get(name, default if default is None or math.isfinite(default) else None)
-            if isinstance(value, str | float | int):
+            if isinstance(value := own.get(name), str | float | int):
                 own[name] = {"values": [value]}
+    certain = [own for own in merged if not any(is_uncertain(own[n]) for n in own.keys() & INPUTS)]
+    for own in certain if len(certain) < len(merged) else ():  # to be sampled, each needs one
+        if isinstance(factor := own.get("price_factor", 1), str | float | int):
+            own["price_factor"] = {"values": [factor]}
 
 
 def _take_axes(shared: Keywords) -> tuple[list[list[_Entry]], np.ndarray | None]:
@@ -263,16 +263,13 @@ def _overridden(names: Iterable[str]) -> list[str]:
 
 
 def _require_same_cases(variants: Sequence[Variant]) -> None:
-    """All variants have the same uncertain inputs, and so the same samples."""
+    """All variants are sampled or none, and they share their axes."""
     require_same_sweeps(variants)
     first = variants[0]
     for other in variants[1:]:
         pair = f"{label_of(first.at)} and {label_of(other.at)}".replace(KIND, "kind of row")
-        for name in sorted(first.study.uncertain.keys() ^ other.study.uncertain.keys()):
-            raise InputError(
-                f"{name} is uncertain for only one of {pair}, and all share their samples. "
-                "Give it a single value or a distribution in each."
-            )
+        if bool(first.study.uncertain) != bool(other.study.uncertain):
+            raise InputError(f"Only one of {pair} is sampled. Give each an uncertain input.")
         if (SIZE_AXIS in first.study.dims) != (SIZE_AXIS in other.study.dims):
             raise InputError(
                 f"Only one of {pair} has an axis of sizes. Give all a catalogue, or none."
