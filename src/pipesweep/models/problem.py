@@ -89,11 +89,25 @@ class Problem(Definition):
         is_sliced = condensed_effort(self, self.effort) >= LEAST_EFFORT
         if self._recipe.review or self.class_by_reach or is_sliced:
             return None
-        longer = object.__new__(Problem)
-        vars(longer).update(vars(self), outputs=outputs, _programs={})
-        longer._recipe = replace(self._recipe, steps=[*self._recipe.steps, last])
-        longer._fixed = {**self._fixed, row: math.nan}
-        return longer
+        return self._with_steps([*self._recipe.steps, last], row, outputs=outputs)
+
+    def fed_by(
+        self, writing: Callable[[list[str]], Step], row: str, names: Sequence[str]
+    ) -> "Problem | None":
+        """With a first step, which makes these inputs from `row`; None if Python needs one."""
+        if set(names).intersection(self.state_inputs):
+            return None
+        first = writing(list(self._as_rows(dict.fromkeys(names))))
+        return self._with_steps(
+            [first, *self._recipe.steps], row, _varying=self._varying - {*names}
+        )
+
+    def _with_steps(self, steps: list[Step], row: str, **changes: Any) -> "Problem":
+        other = object.__new__(Problem)
+        vars(other).update(vars(self), _programs={}, **changes)
+        other._recipe = replace(self._recipe, steps=steps)
+        other._fixed = {**self._fixed, row: math.nan}
+        return other
 
     def _as_rows(self, values: Mapping[str, Any]) -> dict[str, Any]:
         rows = self._recipe.rows
@@ -209,7 +223,7 @@ class Problem(Definition):
             raise InputError(f"{min(growth)} needs a lifetime in whole years. Round it.")
         if self.task != "optimize" or self.catalogue is not None:
             return
-        if self.duty:
+        if self.duty and not self.pays_for_losses:
             self.duty.check_lift(values)
         if _has_zero(values.get("pipe_price")) and self.given.isdisjoint((*_CAPS, "linear_price")):
             raise InputError("pipe_price is 0, so no pipe is too wide. Give a price above 0.")
