@@ -1,6 +1,7 @@
 """A class for each reach, against trying every choice and against EPANET."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -65,6 +66,13 @@ def test_a_long_survey_keeps_its_runs_long_and_its_pressures_low():
     sizes = ps.read_catalogue(PE["catalogue"])
     peak = walk(case, sizes.diameters, sizes.prices, laid[None])[2]
     assert (peak <= np.array(sizes.pressure_rating)[laid]).all()
+
+
+def test_a_worker_gets_the_same_problem():
+    inputs = {name: x for name, x in BY_REACH.items() if name != "catalogue"}
+    case = solve_one(inputs, catalogue=PE["catalogue"])
+    sent = pickle.loads(pickle.dumps(case.problem))
+    assert sent.solve(case.values)["total_cost"] == pytest.approx(141_706.13, abs=0.005)
 
 
 def test_pressures_are_those_of_epanet(tmp_path):

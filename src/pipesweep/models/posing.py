@@ -23,6 +23,7 @@ from .duty_table import Duty
 from .ground import without_length
 from .own_tables import AMONG_INPUTS, TABLES, read_table
 from .problem import Problem, problem_of
+from .reaches import ByReach
 
 SETTINGS = (
     *("model", "friction", "catalogue", "outputs", "preset", "spacing_rule"),
@@ -163,7 +164,8 @@ def _pose(
         raise InputError("diameter is what optimize finds. Leave it out, or use evaluate.")
     if task == "evaluate" and ("diameter" in given) == (posed.catalogue is not None):
         raise InputError("evaluate needs either a diameter or a catalogue. Give one of the two.")
-    return problem_of(replace(posed, outputs=_outputs(posed, outputs)))
+    kind = ByReach if posed.class_by_reach else Problem
+    return problem_of(replace(posed, outputs=_outputs(posed, outputs)), kind)
 
 
 def _outputs(posed: Definition, asked: tuple[str, ...] | None) -> tuple[str, ...]:

@@ -64,7 +64,7 @@ class Problem(Definition):
             self.depends["status"] = self._varying
 
     def __reduce__(self) -> tuple:
-        return _unpickled, (vars(self._posed) | {"model": self.model.name},)
+        return _unpickled, (vars(self._posed) | {"model": self.model.name}, type(self))
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -74,12 +74,14 @@ class Problem(Definition):
 
     def with_outputs(self, *outputs: str) -> "Problem":
         """The same problem with exactly these outputs, unchecked; `status` is not added."""
-        return problem_of(replace(self._posed, outputs=outputs))
+        return problem_of(replace(self._posed, outputs=outputs), type(self))
 
     def at_diameters(self, *outputs: str) -> "Problem":
         """The `evaluate` form: it also takes `diameter`, or with a catalogue, `by_size`."""
         given = self.given if self.catalogue else self.given | {"diameter"}
-        return problem_of(replace(self._posed, task="evaluate", given=given, outputs=outputs))
+        return problem_of(
+            replace(self._posed, task="evaluate", given=given, outputs=outputs), type(self)
+        )
 
     def followed_by(self, last: Step, row: str, *outputs: str) -> "Problem | None":
         """With a step that sees each case once and in order, and a value for `row` to be given.
@@ -293,14 +295,10 @@ def _has_zero(value: Value | None) -> bool:
 
 
 @functools.lru_cache(maxsize=256)
-def problem_of(posed: Definition) -> Problem:
-    if posed.class_by_reach:
-        from .reaches import ByReach
-
-        return ByReach(posed)
-    return Problem(posed)
+def problem_of(posed: Definition, kind: type[Problem] = Problem) -> Problem:
+    return kind(posed)
 
 
-def _unpickled(fields: dict[str, Any]) -> Problem:
+def _unpickled(fields: dict[str, Any], kind: type[Problem]) -> Problem:
     posed = Definition(**fields)
-    return problem_of(replace(posed, model=MODELS[fields["model"]]))
+    return problem_of(replace(posed, model=MODELS[fields["model"]]), kind)
