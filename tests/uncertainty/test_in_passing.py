@@ -8,6 +8,8 @@ import pipesweep as ps
 from pipesweep.uncertainty.tally import LEAF, Sketches
 from sampled_cases import SIZES, UNSURE_MAIN, uniform
 
+PEAKED = {"distribution": "triangular", "low": 4000, "mode": 6000, "high": 7000}
+CUT_NORMAL = {"distribution": "normal", "mean": 990, "sd": 20, "low": 995}
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
@@ -15,9 +17,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
     "more",
     [
         pytest.param({}, id="any bore"),
+        pytest.param({"hours": PEAKED, "density": CUT_NORMAL}, id="other distributions"),
+        pytest.param({"sampler": "random"}, id="drawn beforehand"),
         pytest.param({"static_head": uniform(-9, 3)}, id="signs and zeros"),
         pytest.param({"catalogue": SIZES, **ps.grid(pipe_price=[700.0, 900.0])}, id="two points"),
-        pytest.param({"max_velocity": 2.0, "max_diameter": 0.25}, id="some are infeasible"),
+        pytest.param({"catalogue": SIZES, "roughness": uniform(1e-4, 0.151)}, id="some are NaN"),
     ],
 )
 def test_the_results_are_those_of_stored_outputs(more, monkeypatch):

@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import int32, uint32, uint64
+from numba import int32, int64, uint32, uint64
 from numba.extending import intrinsic
 
 from ..machine.jit import array_kernel, inline
+from ..machine.lanes import LANES, Block, floats_at, shift
 from ..machine.simd_math import (
     at_least,
     at_most,
+    bits,
     exp,
     fma,
     from_bits,
@@ -57,13 +59,13 @@ _LAST_BELOW_ONE = 1.0 - 2.0**-53
 
 
 @intrinsic
-def _lowest_bit(_: Any, word: Any) -> Any:
+def lowest_bit(_: Any, word: Any) -> Any:
     """The position of the lowest bit that is set. One must be."""
     return uint64(uint64), lambda c, b, s, args: b.cttz(args[0], ir.IntType(1)(1))
 
 
 @inline
-def _unit(word: int) -> float:
+def unit_of(word: int) -> float:
     """The middle of one of 2**52 cells of (0, 1), so never 0 or 1."""
     return from_bits((word >> uint64(12)) | uint64(0x3FF0000000000000)) - _LAST_BELOW_ONE
 
@@ -75,7 +77,7 @@ def random_points(state: int, out: np.ndarray) -> None:
         word = uint64(state) + uint64(i + 1) * uint64(GOLDEN_STEP)
         word = (word ^ (word >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
         word = (word ^ (word >> uint64(27))) * uint64(0x94D049BB133111EB)
-        out[i] = _unit(word ^ (word >> uint64(31)))
+        out[i] = unit_of(word ^ (word >> uint64(31)))
 
 
 @array_kernel
@@ -90,30 +92,30 @@ def sobol_points(directions: np.ndarray, shifts: np.ndarray, first: int, out: np
             for k in range(words.size):
                 words[k] ^= directions[bit, k]
     for point in range(out.shape[0]):
-        row, direction = out[point], directions[_lowest_bit(uint64(first + point + 1))]
+        row, direction = out[point], directions[lowest_bit(uint64(first + point + 1))]
         for k in range(words.size):
             word = words[k]
-            row[k] = _unit(word)
+            row[k] = unit_of(word)
             words[k] = word ^ direction[k]
 
 
 @inline
-def _gather_tails(run: np.ndarray, places: np.ndarray, tails: np.ndarray) -> int:
+def _gather_tails(run: Block, size: int, places: Block, tails: Block) -> int:
     """Only one value in seven needs a logarithm. List those, and return how many they are."""
-    count = uint64(0)
-    for first in range(0, run.size, 64):
-        part, outer = run[first : first + 64], uint64(0)
-        for i in range(part.size):
+    count = 0
+    for first in range(0, size, 64):
+        part, outer = shift(run, first), uint64(0)
+        for i in range(min(size - first, 64)):
             outer |= uint64(abs(part[i] - 0.5) > 0.425) << uint64(i)
         while outer:
-            place = uint64(first) + _lowest_bit(outer)
-            places[count], tails[count] = place, run[place]
-            count, outer = count + uint64(1), outer & (outer - uint64(1))
+            place = first + int64(lowest_bit(outer))
+            places[count], tails[count] = from_bits(uint64(place)), run[place]
+            count, outer = count + 1, outer & (outer - uint64(1))
     return count
 
 
 @inline
-def _tail_scores(tails: np.ndarray, depths: np.ndarray, count: int) -> None:
+def _tail_scores(tails: Block, depths: Block, count: int) -> None:
     far = 0
     for k in range(count):
         depths[k] = -log(at_least(at_most(tails[k], 1.0 - tails[k]), 1e-300))
@@ -124,54 +126,79 @@ def _tail_scores(tails: np.ndarray, depths: np.ndarray, count: int) -> None:
         x = depths[k] - 1.6
         size = polynomial(x, _TAIL_TOP) / polynomial(x, _TAIL_BOTTOM)
         tails[k] = math.copysign(size, tails[k] - 0.5)
-    for k in range(count if far else uint64(0)):  # one value in 4e10
+    for k in range(count if far else 0):  # one value in 4e10
         x = depths[k] - 5.0
         size = polynomial(x, _FAR_TOP) / polynomial(x, _FAR_BOTTOM)
         tails[k] = pick(x > 0.0, math.copysign(size, tails[k]), tails[k])
 
 
+@inline
+def score_run(run: Block, size: int, room: Block) -> None:
+    """`normal_scores` for at most LANES values, with `room` for three times as many."""
+    places, tails, depths = room, shift(room, LANES), shift(room, 2 * LANES)
+    count = _gather_tails(run, size, places, tails)
+    for i in range(size):
+        q = run[i] - 0.5
+        r = 0.180625 - q * q
+        run[i] = q * polynomial(r, _CENTRE_TOP) / polynomial(r, _CENTRE_BOTTOM)
+    padded = (count + 15) & ~15  # whole vectors, since a scalar tail is slow
+    for k in range(count, padded):
+        tails[k] = 0.01
+    _tail_scores(tails, depths, padded)
+    for k in range(count):
+        run[bits(places[k])] = tails[k]
+
+
 @array_kernel
+def _score_all(values: np.ndarray, room: np.ndarray) -> None:
+    for start in range(0, values.size, LANES):
+        run = shift(floats_at(values.ctypes.data), start)
+        score_run(run, min(values.size - start, LANES), floats_at(room.ctypes.data))
+
+
 def normal_scores(values: np.ndarray) -> None:
     """The inverse of the standard normal distribution, within a few ulp."""
-    places, tails, depths = np.empty(_RUN, np.uint32), np.empty(_RUN), np.empty(_RUN)
-    for start in range(0, values.size, _RUN):
-        run = values[start : start + _RUN]
-        count = _gather_tails(run, places, tails)
-        for i in range(run.size):
-            q = run[i] - 0.5
-            r = 0.180625 - q * q
-            run[i] = q * polynomial(r, _CENTRE_TOP) / polynomial(r, _CENTRE_BOTTOM)
-        padded = (count + uint64(15)) & ~uint64(15)  # whole vectors, since a scalar tail is slow
-        for k in range(count, padded):
-            tails[k] = 0.01
-        _tail_scores(tails, depths, padded)
-        for k in range(count):
-            run[places[k]] = tails[k]
+    assert values.flags.carray and values.dtype == np.float64
+    _score_all(values, np.empty(3 * LANES))
+
+
+@inline
+def stretched(x: float, offset: float, scale: float, low: float, high: float) -> float:
+    """offset + scale x. The bounds only keep rounding from crossing them."""
+    return at_most(at_least(fma(x, scale, offset), low), high)
+
+
+@inline
+def stretched_exp(x: float, offset: float, scale: float, low: float, high: float) -> float:
+    """exp(offset + scale x), likewise."""
+    return at_most(at_least(exp(fma(x, scale, offset)), low), high)
+
+
+@inline
+def in_triangle(u: float, low: float, mode: float, high: float) -> float:
+    """The inverse of the triangular distribution."""
+    width = high - low
+    rising = u < (mode - low) / width
+    reach = math.sqrt(width * pick(rising, u * (mode - low), (1.0 - u) * (high - mode)))
+    return at_most(at_least(pick(rising, low + reach, high - reach), low), high)
 
 
 @array_kernel
 def stretch(values: np.ndarray, offset: float, scale: float, low: float, high: float) -> None:
-    """offset + scale x. The bounds only keep rounding from crossing them."""
     for i in range(values.size):
-        values[i] = at_most(at_least(fma(values[i], scale, offset), low), high)
+        values[i] = stretched(values[i], offset, scale, low, high)
 
 
 @array_kernel
 def stretch_exp(values: np.ndarray, offset: float, scale: float, low: float, high: float) -> None:
-    """exp(offset + scale x), likewise."""
     for i in range(values.size):
-        values[i] = at_most(at_least(exp(fma(values[i], scale, offset)), low), high)
+        values[i] = stretched_exp(values[i], offset, scale, low, high)
 
 
 @array_kernel
 def triangle(values: np.ndarray, low: float, mode: float, high: float) -> None:
-    """The inverse of the triangular distribution."""
-    width = high - low
-    peak = (mode - low) / width
     for i in range(values.size):
-        u = values[i]
-        reach = math.sqrt(width * pick(u < peak, u * (mode - low), (1.0 - u) * (high - mode)))
-        values[i] = at_most(at_least(pick(u < peak, low + reach, high - reach), low), high)
+        values[i] = in_triangle(values[i], low, mode, high)
 
 
 @array_kernel
@@ -187,6 +214,17 @@ def interpolate(values: np.ndarray, reach: float, cubics: np.ndarray) -> None:
         for i in range(run.size):
             k, t = places[i], run[i]
             run[i] = fma(t, fma(t, fma(t, cubics[k, 3], cubics[k, 2]), cubics[k, 1]), cubics[k, 0])
+
+
+@array_kernel
+def count_below(edges: np.ndarray, values: np.ndarray, counts: np.ndarray) -> None:
+    """How many of 2**k - 1 rising edges lie below each value, by a search with no branch."""
+    counts[:] = 0
+    step = (edges.size + 1) // 2
+    while step:
+        for i in range(values.size):
+            counts[i] += step * (edges[uint64(counts[i] + step - 1)] < values[i])
+        step //= 2
 
 
 @array_kernel

@@ -11,9 +11,9 @@ import numpy as np
 from ..machine.jit import inline
 from ..machine.lanes import LANES, Block, Parts, floats_at, integers_at, row_at, shift, shorts_at
 from ..machine.loops import row_list
-from ..machine.simd_math import INF, at_least, at_most
+from ..machine.simd_math import INF, at_least, at_most, bits
 from ..machine.steps import Step
-from .sketch import BINS, key_of, scale_of, widen
+from .sketch import BINS, TINY, bin_of_positive, key_of, scale_of, widen
 from .sums import WIDTH, sum_of_four
 
 TALLY_ROW = "tally_state"  # the address of the integers that `state_of` returns
@@ -69,10 +69,15 @@ def _make_room(values: Block, counts: Parts, ends: Block, own: Parts) -> None:
 
 
 @inline
-def _note_bins(values: Block, own: Parts, bins: Parts) -> None:
+def _note_bins(values: Block, low: float, own: Parts, bins: Parts) -> None:
     k, origin, free = own[_K], own[_ORIGIN], shift(bins, own[_NOTED])
-    for i in range(LANES):
-        free[i] = ((key_of(values[i]) >> k) - origin) & (BINS - 1)  # which keeps a NaN in bounds
+    last = BINS - 1  # as a mask, it keeps a NaN in bounds
+    if low > TINY:
+        for i in range(LANES):
+            free[i] = bin_of_positive(bits(values[i]), k, origin) & last
+    else:
+        for i in range(LANES):
+            free[i] = ((key_of(values[i]) >> k) - origin) & last
     own[_NOTED] += LANES
 
 
@@ -104,7 +109,7 @@ def _tally(block: Block, count: int, parts: Parts) -> None:
         if ends[0] == ends[1]:
             counts[0] += LANES
         else:
-            _note_bins(values, own, bins)
+            _note_bins(values, ends[0], own, bins)
         if state[_SEEN] % NOTED_AT_ONCE == 0:
             _count_noted(own, bins, counts)
 

@@ -17,7 +17,7 @@ from ..machine.simd_math import INF, NAN, bits, from_bits
 
 BINS = 4096
 # Values nearer to 0 than this share two bins. Otherwise one zero would add 300 decades to the span.
-_TINY = 2.0**-40
+TINY = 2.0**-40
 _TINY_BITS = (1023 - 40) << 52
 _RUN, _LEAP = 1024, 64
 
@@ -64,11 +64,15 @@ def widen(counts: np.ndarray, ends: np.ndarray, low: float, high: float) -> None
 
 
 @inline
+def bin_of_positive(word: int, k: int, origin: int) -> int:
+    """The keys of finite values above `TINY` are their bits, less a constant."""
+    return (word - uint64((origin << k) + _TINY_BITS)) >> uint64(k)
+
+
+@inline
 def _count_positive(words: np.ndarray, k: int, origin: int, counts: np.ndarray) -> None:
-    """The keys of finite values above `_TINY` are their bits, less a constant."""
-    start, shift = uint64((origin << k) + _TINY_BITS), uint64(k)
     for i in range(words.size):
-        counts[(words[i] - start) >> shift] += 1
+        counts[bin_of_positive(words[i], k, origin)] += 1
 
 
 @inline
@@ -95,7 +99,7 @@ def add_row(
         k, origin, _ = scale_of(ends[0], ends[1])
         if whole and low == high:
             counts[(key_of(low) >> k) - origin] += values.size
-        elif whole and low > _TINY:
+        elif whole and low > TINY:
             _count_positive(values.view(np.uint64), k, origin, counts)
         else:
             _count_finite(values, k, origin, counts)
@@ -176,7 +180,7 @@ def read_histograms(
             continue
         k, origin, used = scale_of(low, high)
         largest = _octave(max(abs(low), abs(high)))
-        unit = max(largest * 2.0 ** (k - 52), 2.0 * _TINY)  # every bin's width divides this
+        unit = max(largest * 2.0 ** (k - 52), 2.0 * TINY)  # every bin's width divides this
         if high - low < 1e-9 * largest:
             unit = max(unit, largest * 2.0**-12)  # a constant still needs a bar that shows
         first = math.floor(_edge(origin << k) / unit)

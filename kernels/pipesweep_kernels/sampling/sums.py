@@ -164,6 +164,19 @@ def products(a: np.ndarray, b: np.ndarray, sums: np.ndarray) -> None:
 
 
 @array_kernel
+def moments_by_slice(
+    values: np.ndarray, counted: np.ndarray, labels: np.ndarray, sums: np.ndarray
+) -> None:
+    """Add the `counted` samples of `values`, as (input, sample), to (moment, input, slice)."""
+    for i in range(values.shape[1]):
+        for k in range(values.shape[0] if counted[i] else 0):
+            value, own = values[k, i], labels[k, i]
+            sums[COUNT, k, own] += 1.0
+            sums[SUM, k, own] += value
+            sums[SQUARES, k, own] += value * value
+
+
+@array_kernel
 def add_by_slice(values: np.ndarray, labels: np.ndarray, sums: np.ndarray) -> None:
     """Add `values`, as (row, sample), to `sums`, as (input, slice, row).
 

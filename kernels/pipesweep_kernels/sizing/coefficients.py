@@ -6,7 +6,7 @@ Re = reynolds_scale / D. Rates are money a year.
 import math
 
 from ..machine.jit import inline
-from ..machine.lanes import Lane, declare_rows
+from ..machine.lanes import Block, Lane, Parts, declare_rows, lane
 from ..machine.simd_math import INF, at_least, at_most, exprel, log1p, pick
 from ..machine.steps import step
 
@@ -61,21 +61,26 @@ def unit_loss(p: Lane) -> None:
 
 
 @inline
-def _recovery(interest_rate: float, lifetime: float) -> float:
-    """i / (1 - (1 + i)^-n), in a form that stays exact as i goes to 0."""
-    growth = log1p(interest_rate)
+def _recovery(interest_rate: float, growth: float, lifetime: float) -> float:
+    """i / (1 - (1 + i)^-n), in a form that stays exact as i goes to 0. `growth` is ln(1 + i)."""
     ratio = pick(abs(interest_rate) < 1e-150, 1.0, interest_rate / growth)
     return ratio / (lifetime * exprel(-lifetime * growth))
 
 
 @step
-def capital_recovery(p: Lane) -> None:
-    p.capital_charge = _recovery(p.interest_rate, p.lifetime)
+def capital_recovery(block: Block, count: int, parts: Parts) -> None:
+    """In two loops: one would mostly wait for its own results."""
+    for i in range(count):
+        p = lane(block, i)
+        p.capital_charge = log1p(p.interest_rate)
+    for i in range(count):
+        p = lane(block, i)
+        p.capital_charge = _recovery(p.interest_rate, p.capital_charge, p.lifetime)
 
 
 @step
 def own_recovery(p: Lane) -> None:
-    p.own_charge = _recovery(p.interest_rate, p.own_lifetime)
+    p.own_charge = _recovery(p.interest_rate, log1p(p.interest_rate), p.own_lifetime)
 
 
 @step

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from pipesweep_kernels.sampling.sums import add_by_slice
+from pipesweep_kernels.sampling.sums import add_by_slice, moments_by_slice
 from pipesweep_kernels.sizing.every_size import cost_rows
 
 from ..inputs.variables import OUTPUTS, Is, inputs_that
@@ -125,11 +125,7 @@ class _SlicedPoint:
         sums = np.zeros((3, *self.counts.shape))
         for run, samples in self.slices.runs(LEAF):
             meets, savings = compare(run, samples)
-            for k, own in enumerate(np.where(meets, savings, 0.0)):
-                labels = self.labels[k, run].astype(np.intp)
-                sums[:, k] += [
-                    np.bincount(labels, x, self.slices.count) for x in (meets, own, own * own)
-                ]
+            moments_by_slice(savings, meets, np.ascontiguousarray(self.labels[:, run]), sums)
         return sums
 
     def sizes(self, bought: int) -> tuple[np.ndarray, np.ndarray]:
@@ -184,13 +180,16 @@ class _SlicedPoint:
         """The best bore, and its `_savings`, for which it is costed anew."""
         narrowest, widest = self._limits()
         best, one = self._from_ladder(bought, narrowest, widest), np.array([[bought]])
-        meets = ~np.isnan(self.hindsight.least_cost[0])
+        known, meets = np.nan_to_num(best, nan=bought), ~np.isnan(self.hindsight.least_cost[0])
         if self.hindsight.limits:
             meets = self.hindsight.allows(one, np.array([0]))[0, 0]
 
         def compare(run: slice, samples: Samples) -> tuple[np.ndarray, np.ndarray]:
-            own = np.take_along_axis(np.nan_to_num(best, nan=bought), self.labels[:, run], axis=1)
-            return meets[run], self._costs(samples, one) - self._costs(samples, own)
+            bores = np.full((1 + len(best), meets[run].size), bought)
+            for own, by_slice, labels in zip(bores[1:], known, self.labels, strict=True):
+                by_slice.take(labels[run], out=own, mode="clip")
+            costs = self._costs(samples, bores)
+            return meets[run], np.subtract(costs[0], costs[1:], out=bores[1:])
 
         sums = self._savings(compare)
         is_still_best = ~(sums[1] > 0) & (narrowest <= bought) & (bought <= widest)

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from pipesweep_kernels.flags import INFEASIBLE, MISSING_INPUT
+from pipesweep_kernels.sampling.drawing_step import DRAW_ROW
+from pipesweep_kernels.sampling.sums import COUNT
 from pipesweep_kernels.sizing.every_size import cost_rows
 
 from ..common.scratch import Scratch
@@ -29,6 +31,7 @@ from .sensitivity import indices, sliced_indices, sum_effects, sums_shape
 from .swings import swings_at
 from .tally import LEAF, MOMENTS, Sketches, add_in_pairs, mean_sd_stderr, tallying
 
+_LEAVES_UNSTORED = 32  # at once, where only `status` takes memory
 _CELLS_AT_ONCE = 5 * 2**20
 COUNTED_FLAGS = tuple(name for name in FLAGS if name != "not_computed")
 _MASKS = np.array([FLAGS[name].mask for name in COUNTED_FLAGS], dtype=np.uint8)
@@ -82,29 +85,39 @@ class Reduction:
 
     def _leaves(self, start: int, stop: int) -> Iterator[np.ndarray]:
         """The sums of each leaf. Several are drawn and solved at once, which spares Python."""
-        most = leaves_at_once(self.experiment, self.points.count)
         while start < stop:
             # The first leaf may have more outputs, and the decision draws it again.
             is_apart = not start and not self.experiment.sizes
-            leaves = 1 if is_apart else max(min((stop - start) // LEAF, most), 1)
-            count = min(LEAF, stop - start)
-            drawn = self.experiment.sampler.draw(start, leaves * count, scratch=_passing)
-            samples = {name: values.reshape(1, leaves, count) for name, values in drawn.items()}
-            passed = self._in_passing(start, samples) if count == LEAF and not is_apart else None
-            yield from passed or self._from_arrays(start, samples)
-            start += leaves * count
+            leaves = 0 if is_apart else (stop - start) // LEAF
+            if not (found := leaves and self._in_passing(start, leaves)):
+                found = list(self._from_arrays(start, self._drawn(start, leaves, stop - start)))
+            yield from found
+            start += len(found) * LEAF
 
-    def _in_passing(self, start: int, samples: Mapping[str, np.ndarray]) -> list[np.ndarray] | None:
-        """The sums of each leaf, with no output stored; or None, if that does not serve."""
+    def _drawn(self, start: int, leaves: int, count: int = LEAF) -> dict[str, np.ndarray]:
+        """At most so many leaves, or else one of up to `count` samples, as (1, leaf, sample)."""
+        leaves = max(min(leaves, leaves_at_once(self.experiment, self.points.count)), 1)
+        drawn = self.experiment.sampler.draw(start, leaves * min(count, LEAF), scratch=_passing)
+        return {name: values.reshape(1, leaves, -1) for name, values in drawn.items()}
+
+    def _in_passing(self, start: int, leaves: int) -> list[np.ndarray] | None:
+        """The sums of some of these leaves, with no output stored; None if that does not serve."""
         experiment, sketches, rows = self.experiment, self.sketches, self._rows
-        names = (*experiment.outputs, *cost_rows(experiment.sizes))
-        best = ("size", "best_cost") if experiment.sizes else ()
         if experiment.needs_arrays or start < self._to_watch:
             return None
-        if not (problem := tallying(self._problem, names, *best)):
+        names = (*experiment.outputs, *cost_rows(experiment.sizes))
+        best = ("size", "best_cost") if experiment.sizes else ()
+        # Several points share what is drawn beforehand.
+        drawing = experiment.sampler.in_kernel(start) if self.points.count == 1 else None
+        if drawing and (problem := tallying(self._problem, experiment.inputs, names, *best)):
+            shape = 1, min(leaves, CASES_AT_ONCE // LEAF if best else _LEAVES_UNSTORED), LEAF
+            samples = {DRAW_ROW: np.broadcast_to(float(drawing.state.ctypes.data), shape)}
+        elif problem := tallying(self._problem, (), names, *best):
+            samples = self._drawn(start, leaves)
+        else:
             return None
         before = sketches.copy(_passing)
-        centres = np.pad(self._centres, (0, len(sketches.ends) - rows))
+        centres = np.append(self._centres, np.zeros(len(sketches.ends) - rows))
         solved, moments = sketches.add_in_passing(problem, self.points, samples, centres)
         if not np.isfinite(moments).all() or (sketches.ends[rows:, 0] <= 0).any():
             sketches.counts[:], sketches.ends[:] = before.counts, before.ends
@@ -153,6 +166,8 @@ class Reduction:
         if experiment.sampling.keep_samples:
             self.kept.append({name: solved[name][:, 0].copy() for name in self._problem.outputs})
         moments = self.sketches[: self._rows].add(values, self._centres)
+        if moments[:, COUNT].sum() < values.size:  # some are not finite, and more will be
+            experiment.needs_arrays = True
         sizes = sum_sizes(costs, solved, self.sketches[self._rows :]) if experiment.sizes else ()
         sums = self._packed(moments, solved["status"], *sizes)
         if experiment.swaps:

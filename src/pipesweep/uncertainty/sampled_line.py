@@ -13,6 +13,8 @@ from typing import Any
 
 import numpy as np
 
+from pipesweep_kernels.sampling.drawing_step import drawing_of
+from pipesweep_kernels.sampling.in_passing import tally_of
 from pipesweep_kernels.sampling.sketch import BINS
 
 from ..common.scratch import Scratch
@@ -224,6 +226,9 @@ class SampledLine(Solver):
         first = Points.of(trial.grid, (slice(0, 1),) * len(self.plan.shape))
         reduction = Reduction(trial, first, Scratch())
         reduction.results(reduction.add(0, few))
+        if self.experiment.sampling.samples > LEAF and not trial.needs_arrays:
+            for step in (tally_of(()), drawing_of(())):
+                _ = step.address
 
     def solve(self, tile: Region, samples: range, wanted: Collection[str]) -> Results:
         experiment, points = self.experiment, Points.of(self.experiment.grid, tile)

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from pipesweep_kernels.sampling.draws import count_below
+
 from .points import CASES_AT_ONCE
 
 MOST_SLICED = 2**20  # samples
@@ -17,10 +19,12 @@ def slice_count(samples: int) -> int:
 
 
 def cut(values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The edges of `count` slices, and each value's slice. Equal values share a slice."""
+    """The edges of 2**k slices, and each value's slice. Equal values share a slice."""
     ranks = -(-np.arange(count + 1) * values.size // count)
     edges = np.sort(values)[np.maximum(ranks - 1, 0)]
-    return edges, np.searchsorted(edges[1:-1], values).astype(np.uint8)
+    labels = np.empty(values.size, np.uint8)
+    count_below(edges[1:-1], values, labels)
+    return edges, labels
 
 
 class Slices:

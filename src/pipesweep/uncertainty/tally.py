@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipesweep_kernels.sampling import in_passing, sketch
+from pipesweep_kernels.sampling.drawing_step import DRAW_ROW, drawing_of
 from pipesweep_kernels.sampling.sums import (
     COUNT,
     INFINITE,
@@ -105,10 +106,16 @@ class Sketches:
 
 
 @functools.lru_cache(maxsize=64)
-def tallying(problem: Problem, rows: tuple[str, ...], *outputs: str) -> Problem | None:
-    """The problem that gives `status` and these outputs, and only tallies the `rows`."""
+def tallying(
+    problem: Problem, drawn: tuple[str, ...], rows: tuple[str, ...], *outputs: str
+) -> Problem | None:
+    """The problem that gives `status` and these outputs, and only tallies the `rows`.
+
+    It takes a `Drawing` in place of any inputs `drawn`.
+    """
     problem = problem.with_outputs(*dict.fromkeys([*problem.outputs, *rows, *outputs]))
-    return problem.followed_by(in_passing.tally_of(rows), in_passing.TALLY_ROW, "status", *outputs)
+    found = problem.followed_by(in_passing.tally_of(rows), in_passing.TALLY_ROW, "status", *outputs)
+    return found.fed_by(drawing_of, DRAW_ROW, drawn) if found and drawn else found
 
 
 def rank_of(share: np.ndarray | float, count: np.ndarray | int) -> np.ndarray:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from pipesweep_kernels.sampling import draws
+from pipesweep_kernels.sampling.drawing_step import Map
 
 from ...common.errors import InputError
 
@@ -19,9 +20,15 @@ _SHORT_LIST = 48  # up to here, testing every value in vector steps beats a sear
 class Distribution:
     """The maps take a flat float64 array, which they may overwrite."""
 
+    def kernels(self) -> list[Map]:
+        """Those that do `from_units` in turn. If there are none, it has its own way."""
+        return []
+
     def from_units(self, units: np.ndarray) -> np.ndarray:
         """The values at these cumulative probabilities."""
-        raise NotImplementedError
+        if not (kernels := self.kernels()):
+            raise NotImplementedError
+        return _through(kernels, units)
 
     def from_scores(self, scores: np.ndarray) -> np.ndarray:
         """The values at the probabilities of these standard normal scores."""
@@ -33,19 +40,23 @@ class Distribution:
         return self.from_units(np.array(probabilities, dtype=np.float64))
 
 
+def _through(kernels: list[Map], values: np.ndarray) -> np.ndarray:
+    for kernel, *numbers in kernels:
+        kernel(values, *numbers)
+    return values
+
+
 @dataclass(frozen=True)
 class Uniform(Distribution):
     low: float
     high: float
     logarithmic: bool = False
 
-    def from_units(self, units: np.ndarray) -> np.ndarray:
+    def kernels(self) -> list[Map]:
         low, high = self.low, self.high
         if self.logarithmic:
-            draws.stretch_exp(units, math.log(low), math.log(high / low), low, high)
-        else:
-            draws.stretch(units, low, high - low, low, high)
-        return units
+            return [(draws.stretch_exp, math.log(low), math.log(high / low), low, high)]
+        return [(draws.stretch, low, high - low, low, high)]
 
 
 @dataclass(frozen=True)
@@ -54,13 +65,15 @@ class Triangular(Distribution):
     mode: float
     high: float
 
-    def from_units(self, units: np.ndarray) -> np.ndarray:
-        draws.triangle(units, self.low, self.mode, self.high)
-        return units
+    def kernels(self) -> list[Map]:
+        return [(draws.triangle, self.low, self.mode, self.high)]
 
 
 @dataclass(frozen=True)
 class Pert(Triangular):
+    def kernels(self) -> list[Map]:
+        return []
+
     def from_units(self, units: np.ndarray) -> np.ndarray:
         draws.normal_scores(units)
         return self.from_scores(units)
@@ -115,20 +128,19 @@ class Normal(Distribution):
         """The share of the whole normal that lies between the bounds."""
         return abs(self._window[1] - self._window[0])
 
-    def from_units(self, units: np.ndarray) -> np.ndarray:
+    def kernels(self) -> list[Map]:
         first, last, sign = self._window
-        if self.weight < 1:
-            draws.stretch(units, first, last - first, 0.0, 1 - LEAST_PROBABILITY)
-        draws.normal_scores(units)
-        return self._scaled(units, sign)
+        cut: list[Map] = [(draws.stretch, first, last - first, 0.0, 1 - LEAST_PROBABILITY)]
+        return [*cut * (self.weight < 1), (draws.normal_scores,), self._scaling(sign)]
 
     def from_scores(self, scores: np.ndarray) -> np.ndarray:
-        return super().from_scores(scores) if self.weight < 1 else self._scaled(scores, 1.0)
+        if self.weight < 1:
+            return super().from_scores(scores)
+        return _through([self._scaling(1.0)], scores)
 
-    def _scaled(self, scores: np.ndarray, sign: float) -> np.ndarray:
+    def _scaling(self, sign: float) -> Map:
         scale = draws.stretch_exp if self.logarithmic else draws.stretch
-        scale(scores, self.centre, sign * self.spread, self.low, self.high)
-        return scores
+        return scale, self.centre, sign * self.spread, self.low, self.high
 
 
 @dataclass(frozen=True, eq=False)

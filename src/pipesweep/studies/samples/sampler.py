@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pipesweep_kernels.machine.lanes import LANES
 from pipesweep_kernels.sampling import draws
+from pipesweep_kernels.sampling.drawing_step import Drawing
 from pipesweep_kernels.sampling.sums import REPLICATES
 
 from ...common.errors import InputError
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from .table import SampleTable
 
 _BITS = 64
-_ABREAST_BITS = 4
+_ABREAST_BITS = (LANES // REPLICATES).bit_length() - 1
 _EARLY = 2**16  # samples, which are kept once drawn
 _TAIL, _TAIL_POWER = 1 / 16, 4  # the share of weighted points in each tail, and how they thin out
 _MOST_COORDINATES = 256  # two for every input there is, with room to spare
@@ -152,6 +154,14 @@ class Sampler:
         if is_early:
             return dict(_draw_once(self, start, count, second))
         return self._draw(start, count, second, scratch)
+
+    def in_kernel(self, start: int) -> Drawing | None:
+        """The same samples from a whole block on, as a step draws them; None if it cannot."""
+        maps = [each.kernels() for each in self.distributions.values()]
+        if self.sampling.sampler != "sobol" or self._linked or not all(maps):
+            return None
+        inputs = [(*_scrambled(self.sampling.seed, k), own) for k, own in enumerate(maps)]
+        return Drawing(start // LANES, inputs)
 
     def typical(self, most: int) -> dict[str, np.ndarray]:
         """At most so many samples that stand for all: the first, or rows from all over a table."""
