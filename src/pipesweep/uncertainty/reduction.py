@@ -118,7 +118,7 @@ class Reduction:
             return None
         before = sketches.copy(_passing)
         centres = np.append(self._centres, np.zeros(len(sketches.ends) - rows))
-        solved, moments = sketches.add_in_passing(problem, self.points, samples, centres)
+        solved, moments = sketches.add_in_passing(problem, self.points, samples, centres, _passing)
         if not np.isfinite(moments).all() or (sketches.ends[rows:, 0] <= 0).any():
             sketches.counts[:], sketches.ends[:] = before.counts, before.ends
             experiment.needs_arrays = True  # the bits are the same either way
@@ -135,7 +135,8 @@ class Reduction:
         experiment, problem, points = self.experiment, self._problem, self.points
         _, leaves, count = next(iter(samples.values())).shape
         names = (*experiment.outputs, *cost_rows(experiment.sizes))
-        rows = self._scratch.empty("outputs", (leaves, len(names), points.count, count), np.float64)
+        scratch = _passing if leaves * points.count == 1 else self._scratch  # which is not kept
+        rows = scratch.empty("outputs", (leaves, len(names), points.count, count), np.float64)
         subset = experiment.bore_samples[0]
         deciding = experiment.chooses_bore and not start and subset <= count
         also = (

@@ -69,7 +69,12 @@ class Sketches:
         return sums
 
     def add_in_passing(
-        self, problem: Problem, points: Points, samples: Mapping, centres: np.ndarray
+        self,
+        problem: Problem,
+        points: Points,
+        samples: Mapping,
+        centres: np.ndarray,
+        scratch: Scratch,
     ) -> tuple[dict[str, np.ndarray], np.ndarray]:
         """Solve a `tallying` problem for samples as (1, leaf, LEAF), and take in its rows.
 
@@ -77,9 +82,12 @@ class Sketches:
         """
         leaves, rows = next(iter(samples.values())).shape[1], len(centres) // points.count
         wide = np.zeros((points.count, leaves, rows, 2, WIDTH // REPLICATES, REPLICATES))
-        bins = np.empty((rows, in_passing.NOTED_AT_ONCE), np.uint16)
+        bins = scratch.empty("bins", (rows, in_passing.NOTED_AT_ONCE), np.uint16)
+        out = {"status": scratch.empty("status", (points.count, leaves, LEAF), np.uint8)}
         state = in_passing.state_of(LEAF, centres, wide, self.counts, self.ends, bins)
-        solved = points.solve(problem, {**samples, in_passing.TALLY_ROW: float(state.ctypes.data)})
+        solved = points.solve(
+            problem, {**samples, in_passing.TALLY_ROW: float(state.ctypes.data)}, out
+        )
         sums = np.zeros((leaves, rows, points.count, *MOMENTS))
         for part in wide.transpose(4, 1, 2, 0, 3, 5):
             sums[..., SUM : SQUARES + 1, :] += part
