@@ -64,3 +64,13 @@ def test_pages_are_used_again_only_when_no_view_of_them_is_left():
     arrays = [pages.aligned_empty((2**22,)) for _ in range(6)]
     arrays.clear()
     assert sum(each.nbytes for each in pages._spare) == pages._MOST_SPARE
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_an_input_is_copied_whole_beside_an_axis_of_sizes(workers):
+    flows = np.linspace(0.01, 0.1, 2**17)
+    sizes = ps.Catalogue(["DN200", "DN250", "DN300"], [0.2, 0.25, 0.3])
+    line = WATER_MAIN | {"flow": flows, "catalogue": sizes}
+    result = ps.evaluate(**line, outputs=["velocity"], workers=workers)
+    np.testing.assert_array_equal(result.flow, flows)
+    np.testing.assert_allclose(result.velocity.isel(size=0), flows / (np.pi * 0.01))

@@ -71,6 +71,8 @@ def copying(pairs: Sequence[Pair], start: int, stop: int) -> Iterator[None]:
     """
     if any(target.ctypes.data % (8 * _LINE) for _, target in pairs):
         raise ValueError("a target does not start on a cache line")
+    if any(array.size < stop for pair in pairs for array in pair):
+        raise ValueError("the span runs past the end of an array")
     first = min(start + -start % _LINE, stop)
     addresses = [array.ctypes.data for pair in pairs for array in pair]
     order = np.array([stop - start, first, stop if pairs else 0, len(pairs), *addresses], np.int64)

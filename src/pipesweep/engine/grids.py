@@ -124,6 +124,10 @@ class Grid:
         self, out: Mapping[str, np.ndarray], workers: int | None, copies: Sequence[Pair] = ()
     ) -> None:
         """Write all outputs to arrays of their `output_shape`."""
+        for source, target in copies:
+            if source.size != self.points:  # as beside an axis of sizes: no block is a span of it
+                target[:] = source
+        copies = [pair for pair in copies if pair[0].size == self.points]
         work = self.points * self._effort
         least = _LEAST_SPREAD_BLOCK if self._shortcut else _LEAST_BLOCK
         if self.points == 1 or work <= 2 * least or (workers == 1 and work <= _LARGEST_ALONE):
