@@ -18,6 +18,7 @@ from pipesweep_kernels.machine import bounding
 from ..inputs.checks import Value
 from ..models.seams import clamped_outputs, without_limits
 from .blocks import Region, cut, cut_all, shape_of
+from .held_runs import HeldSpreader
 from .shortcut import Arrays, Shortcut
 from .spreading import Spreader
 
@@ -35,7 +36,11 @@ class Clamper(Shortcut):
     def _free(self) -> Spreader:
         problem = without_limits(self._problem)
         values = {name: x for name, x in self._values.items() if name in problem.given}
-        return Spreader(problem, self._shape, values, self._gaps)
+        limits = {name: x for name, x in self._values.items() if name not in values}
+        if not self._shapes.keys().isdisjoint(limits):
+            return Spreader(problem, self._shape, values, self._gaps)
+        bounds = functools.partial(self._bounds, **limits)
+        return HeldSpreader(problem, self._shape, values, self._gaps, bounds=bounds)
 
     @functools.cached_property
     def _limited(self) -> Spreader:
@@ -90,8 +95,9 @@ class Clamper(Shortcut):
             if whole[name] is not target:
                 target[...] = whole[name]
 
-    def _bounds(self, values: Mapping[str, Value]) -> tuple[np.ndarray, np.ndarray]:
+    def _bounds(self, values: Mapping[str, Value], **more: Value) -> tuple[np.ndarray, np.ndarray]:
         """The least bore is NaN where none meets the limits, and the widest where it is unsure."""
+        values = {**values, **more}
         found, rank = self._problem.with_outputs(*_BOUNDS).solve(values), len(self._shape)
         least, greatest = (np.array(found[name], copy=None, ndmin=rank) for name in _BOUNDS)
         widest = np.maximum(greatest, least)
