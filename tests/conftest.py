@@ -1,3 +1,4 @@
+import sys
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +8,15 @@ import pytest
 import pipesweep as ps
 from cases import WATER_MAIN, files_of, span, write_study
 from pipesweep.cli import main
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _the_same_draws_in_any_order():
+    """Hypothesis also draws constants from the modules imported so far, which differ by worker."""
+    with pytest.MonkeyPatch.context() as patch:
+        if providers := sys.modules.get("hypothesis.internal.conjecture.providers"):
+            patch.setattr(providers, "_get_local_constants", providers.Constants)
+        yield
 
 
 @dataclass

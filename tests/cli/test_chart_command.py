@@ -107,8 +107,9 @@ def test_bad_input_gets_one_message_and_writes_nothing(cli, store, tmp_path, arg
 @pytest.mark.parametrize("kind", sorted(set(ps.charts.KINDS) - {"rules"}))
 def test_every_chart_of_a_result_shows_the_shared_keywords_and_takes_no_others(kind):
     draw = getattr(ps.charts, kind)
-    last = list(inspect.signature(draw).parameters.values())[-3:]
-    assert [(p.name, p.default) for p in last] == [("at", None), ("units", "si"), ("footer", True)]
+    last = list(inspect.signature(draw).parameters.values())[-5:]
+    shared = [("at", None), ("units", "si"), ("footer", True), ("ax", None), ("figsize", None)]
+    assert [(p.name, p.default) for p in last] == shared
     assert {p.kind for p in last} == {inspect.Parameter.KEYWORD_ONLY}
     with pytest.raises(TypeError, match="unit"):
         draw(None, unit="us")
@@ -152,5 +153,8 @@ def test_the_readme_pictures_are_made_without_pyplot(tmp_path):
     command = [sys.executable, "-c", script, EXAMPLES / "readme_pictures.py", tmp_path]
     subprocess.run(command, check=True, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)})
     sizes = {path.name: path.stat().st_size for path in tmp_path.iterdir()}
-    assert set(sizes) == {"design.png", "gas.png", "nomograph.png"}
+    others = {"scaling.png", "section.png"}  # a benchmark and an example in the manual draw these
+    assert (
+        set(sizes) == {path.name for path in (EXAMPLES.parent / "docs/images").iterdir()} - others
+    )
     assert all(20_000 < size < 150_000 for size in sizes.values())

@@ -170,7 +170,7 @@ def test_the_command_reports_a_sampled_store_with_its_own_charts(cli, tmp_path):
     assert "pert (low 1,500, mode 1,950, high 3,000)" in document.sections["inputs"]
     assert "seed 1" in document.sections["inputs"]
     firsts = [image["alt"].split()[0] for image in document.images]
-    assert firsts == ["Expected", "Spread", "Which", "How", "Moody"]
+    assert firsts == ["Expected", "Spread", "Which", "What", "How", "Moody"]
 
     before = (tmp_path / "main.html").read_bytes()
     for arguments, message in [

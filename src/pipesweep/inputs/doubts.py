@@ -54,7 +54,8 @@ def doubts(inputs: Mapping[str, Any], gas: bool | None = None) -> list[str]:
     for name, value in inputs.items():
         if name in _PLAIN and ((gas and name in _OTHER_IN_A_GAS) or not _is_plain(value, name)):
             found.extend(_about(_WATCHED[name], value, inputs, gas))
-    return found if inputs.get("length") is not None else found + length_doubts(inputs)
+    has_length = inputs.get("length") is not None or inputs.get("profile") is not None
+    return found if has_length else found + length_doubts(inputs)
 
 
 def _is_plain(value: Any, name: str) -> bool:

@@ -54,8 +54,7 @@ def read_problem(task: str, inputs: Mapping[str, Any], **settings: Any) -> tuple
         settings[name] = given.pop(name)
     model = MODELS[choose_folded("model", settings.get("model", DEFAULT_MODEL), MODELS)]
     given = routed(given, model.inputs)
-    has_length = {"length": INPUTS["length"].default} if settings.get("profile") is not None else {}
-    doubted = doubts(has_length | given)
+    doubted = doubts({**given, "profile": settings.get("profile")})
     with recorded() as of_tables:
         tables = {n: read_table(n, settings[n]) for n in TABLES if settings.get(n) is not None}
         if "duty" in tables:

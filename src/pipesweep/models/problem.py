@@ -295,7 +295,7 @@ def _has_zero(value: Value | None) -> bool:
 
 
 @functools.lru_cache(maxsize=256)
-def problem_of(posed: Definition, kind: type[Problem] = Problem) -> Problem:
+def problem_of(posed: Definition, kind: Any = Problem) -> Problem:
     return kind(posed)
 
 

@@ -15,6 +15,7 @@ from ..common.errors import InputError
 from ..common.files import check_input
 from ..inputs.variables import OUTPUTS
 from ..solving.datasets import AS_STORED
+from .fingerprint import fingerprint
 from .layout import ROOT_KEY
 from .ledger import Ledger
 from .location import locate
@@ -62,9 +63,7 @@ def open_store(
     """`open_result`, by default without dask: taking a slice then costs nothing per block."""
     location = locate(store)
     check_input(location.folder)
-    result = open_ledger(Ledger(location), allow_unfinished, chunks)
-    result.encoding[AS_STORED] = chunks is None
-    return result
+    return open_ledger(Ledger(location), allow_unfinished, chunks)
 
 
 def open_ledger(ledger: Ledger, allow_unfinished: bool = False, chunks: Any = None) -> xr.Dataset:
@@ -81,6 +80,8 @@ def open_ledger(ledger: Ledger, allow_unfinished: bool = False, chunks: Any = No
     names = sorted(map(str, result.data_vars), key=_place)  # zarr lists them by the alphabet
     result = result[[*names, *result.coords]]
     result.encoding["source"] = str(ledger.location.folder or ledger.location)
+    # Only what is opened with dask reaches a user's code, which may edit it.
+    result.encoding[AS_STORED] = chunks is None or fingerprint(result)
     return result
 
 

@@ -38,9 +38,10 @@ def check_matches(result: xr.Dataset, study: "Study") -> None:
     if set(_PARTS) <= set(names):  # they vouch for the study, so the total may be a user's own
         names = [name for name in names if name in _TELLING[:-1]]
     stored = {name: result.variables[name] for name in names[:_MOST_OUTPUTS]}
-    is_untouched = result.encoding.get(AS_STORED) and not any(x._in_memory for x in stored.values())
     # Another release's results may since have been corrected.
-    if not stored or is_untouched or result.attrs.get(VERSION_ATTRIBUTE) != __version__:
+    if not stored or result.attrs.get(VERSION_ATTRIBUTE) != __version__:
+        return
+    if _is_as_stored(result) and not any(x._in_memory for x in stored.values()):
         return
     keys = list(study.variants[0].at) if study.variants else []
     keys += [SIZE_AXIS] * bool(study.task == "evaluate" and study.catalogue)
@@ -57,6 +58,14 @@ def check_matches(result: xr.Dataset, study: "Study") -> None:
             is_own &= cases[axis] == label
         if is_own.any():
             _compare({name: x[is_own] for name, x in cases.items()}, list(stored), own)
+
+
+def _is_as_stored(result: xr.Dataset) -> bool:
+    if not isinstance(mark := result.encoding.get(AS_STORED), str):
+        return bool(mark)
+    from ..store.fingerprint import fingerprint  # which imports dask
+
+    return mark == fingerprint(result)
 
 
 def _telling(study: "Study") -> list[str]:
