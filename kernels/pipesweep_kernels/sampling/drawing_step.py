@@ -30,7 +30,7 @@ class Drawing:
     def __init__(
         self, first: int, inputs: Sequence[tuple[np.ndarray, np.ndarray, Sequence[Map]]]
     ) -> None:
-        self._kept = [np.empty(3 * LANES)]
+        self._kept: list[np.ndarray] = [np.empty(3 * LANES)]
         state, gray = [first, self._kept[0].ctypes.data], first ^ (first >> 1)
         passed = [bit for bit in range(gray.bit_length()) if gray >> bit & 1]
         for directions, shifts, maps in inputs:
