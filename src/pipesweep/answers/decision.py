@@ -146,7 +146,7 @@ def _cannot_carry(result: Result) -> list[str]:
     """If the next narrower pipe is reliable enough, and lost only by choking in a few samples."""
     names, breaches = result.voice.sizes, result.row("breach_probability")
     chosen = int(result.value("robust_size")) if names else breaches.size // 2
-    reliable = breaches <= 1 - result.sampling.reliability
+    reliable = result.sampling.allows(breaches)
     lost = (np.isnan(result.row("expected_cost")) & reliable)[:chosen]
     if not lost[-1:].any():
         return []
@@ -189,7 +189,7 @@ def _how_sure_of_bore(result: Result) -> list[str]:
 def _nothing_to_buy(result: Result) -> list[str]:
     names, breaches = result.voice.sizes, result.row("breach_probability")
     reliability = result.sampling.reliability
-    if np.nanmin(breaches, initial=1) <= 1 - reliability:
+    if result.sampling.allows(breaches).any():
         return [
             "No pipe has an expected cost: in some samples it cannot carry the flow at all. "
             "Narrow the distributions."

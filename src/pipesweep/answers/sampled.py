@@ -107,8 +107,8 @@ def _cost_of_each_size(result: Result) -> Answer:
 
 def unreliable(result: Result) -> np.ndarray:
     """At one grid point, the sizes or candidate bores that `reliability` rules out."""
-    allowed = round(1 - result.sampling.reliability, 12)
-    return result.row("breach_probability") > allowed * (1 + 1e-6)
+    breaches = result.row("breach_probability")
+    return ~(result.sampling.allows(breaches) | np.isnan(breaches))
 
 
 def _sizes_compared(result: Result) -> Answer:

@@ -100,7 +100,7 @@ def _rough_bore(result: Result) -> list[str]:
 def _close_rival(result: Result) -> list[str]:
     excess = result.row("expected_cost") - result.value("robust_cost")
     errors = result.row("excess_cost_stderr")
-    is_reliable = result.row("breach_probability") <= 1 - result.sampling.reliability
+    is_reliable = result.sampling.allows(result.row("breach_probability"))
     close = np.flatnonzero(is_reliable & (excess >= 0) & (excess < _ERRORS_APART * errors))
     if not close.size:
         return []

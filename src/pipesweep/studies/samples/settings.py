@@ -52,6 +52,10 @@ class Sampling:
         enough = round(_BREACHES_WANTED / max(1 - self.reliability, _BREACHES_WANTED / 2**21))
         return min(max(Sampling.decision_samples, enough), self.samples)
 
+    def allows(self, breach_probability: Any) -> Any:
+        """Whether it meets `reliability`. 1 - 0.9 is below 0.1, and a store may hold float32."""
+        return breach_probability <= round(1 - self.reliability, 12) * (1 + 1e-6)
+
     @property
     def dependence(self) -> str | None:
         """What keeps the inputs, or their groups, from being independent."""
