@@ -84,9 +84,9 @@ def _write(
     from ..answers.workbook import write_workbook
     from ..common.files import check_target
     from ..models.own_tables import TABLES
+    from ..tables.paths import bare
 
-    sources = (getattr(options, name) for name in ("catalogue", *TABLES))
-    files = (x["file"] if isinstance(x, Mapping) else x for x in sources)
+    files = (bare(getattr(options, name)) for name in ("catalogue", *TABLES))
     target = check_target(options.out, options.overwrite, *files)
     choose("file type", target.suffix.lower(), (".xlsx",))
     rows = [[voice.label(n), voice.cell(n, x, 6), voice.unit(n)] for n, x in case.values.items()]

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from pipesweep_kernels.sizing.cautions import LIGHTEST_LIQUID
+
 from ..common.errors import InputError
 from ..inputs.checks import to_si
 from ..inputs.doubts import doubts, warn
@@ -50,7 +52,6 @@ _AGREEMENT = {
     "heat_capacity_ratio": 0.05,
     "viscosity": 0.15,
 }
-_LIGHTEST_LIQUID = 300.0  # kg/m3, but for hydrogen and helium
 _GAS_MODEL = next(model for model in MODELS.values() if model.phase == "gas")
 
 
@@ -152,7 +153,7 @@ class Phases:
         labels = column.labels()
         sounding = {label for label in set(labels) if _SOUNDS_LIKE_GAS.match(label[:200])}
         is_liquid = self.inputs.get("fluid") is not None or (
-            self._or_study("density") > _LIGHTEST_LIQUID
+            self._or_study("density") > LIGHTEST_LIQUID
         )
         rows = np.array([label in sounding for label in labels]) & ~self._filled(*DENSITIES)
         return rows & is_liquid & ~self.spared

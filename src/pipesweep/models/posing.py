@@ -19,6 +19,7 @@ from ..inputs.variables import FLOWS, INPUTS, OUTPUTS
 from . import DEFAULT_MODEL, MODELS, TASKS
 from .base import BAND, HAZEN_WILLIAMS, Definition
 from .consistency import check_names
+from .drives import DRIVES
 from .duty_table import Duty
 from .ground import without_length
 from .own_tables import AMONG_INPUTS, TABLES, read_table
@@ -117,7 +118,7 @@ def pose(task: str, given: Iterable[str], *, outputs: Any = None, **settings: An
             raise InputError(f"{name} must be true or false, not {is_on!r}.")
         if is_on:
             chosen[name] = True
-    if choose_folded("drive", chosen.pop("drive", "pump"), ("pump", "turbine")) == "turbine":
+    if choose_folded("drive", chosen.pop("drive", "pump"), DRIVES) == "turbine":
         chosen["drive"] = "turbine"
     for name in chosen.keys() & _READERS:
         chosen[name] = _READERS[name](chosen[name])

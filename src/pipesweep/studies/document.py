@@ -18,7 +18,7 @@ from ..models.own_tables import AMONG_INPUTS, TABLES
 from ..models.posing import SETTINGS, Given, read_problem
 from ..models.problem import Problem
 from ..solving.variants import ALTERNATIVE_AXIS, SCENARIO_AXIS
-from ..tables.paths import split_sheet
+from ..tables.paths import bare, split_sheet
 from .samples.settings import with_sample_table
 from .storage import STORAGE_KEYS
 
@@ -143,7 +143,7 @@ def _catalogue(document: Document, folder: Path | None) -> Catalogue | None:
         return as_catalogue(source, folder)
     from ..catalogue.price_titles import names_only_a_price_column
 
-    listed = source.get("file") if isinstance(source, Mapping) else source
+    listed = bare(source)
     if isinstance(listed, Catalogue) or (isinstance(listed, str) and standard_series(listed)):
         return as_catalogue(source, folder)
     ours = {}
@@ -155,7 +155,7 @@ def _catalogue(document: Document, folder: Path | None) -> Catalogue | None:
 
 def _file_of(source: Any, folder: Path | None) -> Path | None:
     """The path that a key gives, alone or as the `file` of a table."""
-    path = source.get("file") if isinstance(source, Mapping) else source
+    path = bare(source)
     return Path(folder or "", path) if isinstance(path, str | os.PathLike) else None
 
 

@@ -17,6 +17,7 @@ from ..inputs.variables import INPUTS, Is
 from ..models import MODELS
 from ..solving.variants import SCENARIO_AXIS
 from ..tables.input_columns import NAME_COLUMNS, input_vocabulary, read_inputs
+from ..tables.paths import bare
 from ..tables.problems import Problems, say
 from ..tables.quantities import Quantities, require_filled
 from ..tables.reading import open_table
@@ -78,7 +79,7 @@ def read_scenarios(source: Any, shared: Mapping[str, Any], most: int) -> tuple[A
             f"{table.source} has {len(groups):,} kinds of row, by their words and their empty "
             f"cells, and the most is {most:,}. Fill the cells in, or split the table."
         )
-    path = source.get("file") if isinstance(source, Mapping) else source
+    path = bare(source)
     folder = Path(path).parent if isinstance(path, str | os.PathLike) else None
     kinds = []
     for rows in groups:

@@ -15,6 +15,11 @@ def split_sheet(path: str | os.PathLike[str]) -> tuple[str, str | None]:
     return (match[1], match[2]) if match and not os.path.exists(text) else (text, None)
 
 
+def bare(source: Any) -> Any:
+    """A table without its `columns` and `where`."""
+    return source.get("file") if isinstance(source, Mapping) else source
+
+
 def unpacked(source: Any, what: str, columns: Any, where: Any) -> tuple[Any, Any, Any]:
     """A table, its `columns` and its `where`, if `source` is a mapping of those by the key file."""
     if not (isinstance(source, Mapping) and "file" in source):
