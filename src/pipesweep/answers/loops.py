@@ -209,6 +209,14 @@ def _failures(case: LoopedCase, voice: Voice, verdict: Verdict) -> list[str]:
         if count:
             nodes = f"{count_of(count, 'node')} {'has' if count == 1 else 'have'}"
             said.append(f"{lead}{nodes} {how} pressure: {named}. {cure * int(is_chosen)}".strip())
+    layout = case.case.layout
+    suctions = np.unique(layout.ends[layout.pumps, 0])
+    if (starved := suctions[verdict.breaches.lacking.max(axis=0)[suctions] > ROUNDING]).size:
+        name = plain(case.network.nodes.names[starved[0]])
+        said.append(
+            f"A pump draws from {name}. If a suction needs less pressure than a customer, give it "
+            f'its own limit, as nodes={{"{name}": {{"min_pressure_head": 0}}}}.'
+        )
     of_links = (
         "the velocity or the loss is above its limit",
         "the velocity is below min_velocity",

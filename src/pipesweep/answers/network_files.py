@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..common.errors import choose
 from ..common.files import check_target, new_file
+from ..inputs.doubts import warn
 from ..inputs.variables import INPUTS
 from ..lines.sizing import file_column, flag_words, joined, own_columns, size_names, with_index
 from ..networks.epanet import epanet_input
@@ -61,6 +62,8 @@ def write_network(
 
 
 def _epanet_file(case: Any, system: str) -> bytes:
+    if case.network.is_of_a_file and system != "si":
+        warn([f"{case.network.file.name} keeps its own units, whatever file_units says."])
     if case.network.is_looped:
         return case.as_epanet_file(system)
     return epanet_input(case, system).encode()

@@ -64,13 +64,18 @@ def export(
         rows_by = {dim for n in names if n.endswith("status") for dim in chosen[n].dims}
         extra = [n for n in names if not set(chosen[n].dims) <= rows_by]
         if extra:
-            log.info(
+            log.warning(
                 "Left out, having more axes: %s%s. Name them with --outputs, or export to .nc.",
-                ", ".join(extra[:3]),
-                f" and {len(extra) - 3} more" if extra[3:] else "",
+                ", ".join(sorted(extra)[:6]),
+                f" and {len(extra) - 6} more" if extra[6:] else "",
             )
         names = [name for name in names if name not in extra]
     chosen = chosen[names]
+    if is_table and {"link", "node"} <= chosen.sizes.keys():
+        raise InputError(
+            "Some of these outputs lie on the links and some on the nodes, so they make no one "
+            "table. Export them to two files, or to .nc."
+        )
     rows = math.prod(chosen.sizes.values())
     size = rows * len(chosen.variables) * _BYTES_A_CELL if is_table else chosen.nbytes
     if size > (free := shutil.disk_usage(target.parent).free):

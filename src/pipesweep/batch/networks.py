@@ -13,6 +13,7 @@ from ..answers.results import alerts
 from ..catalogue.sources import as_catalogue
 from ..common.errors import InputError, whole_number
 from ..common.files import writing_to
+from ..common.progress import progress_of
 from ..engine.resources import worker_count
 from ..inputs.doubts import recorded, warn
 from ..inputs.units import unit_system
@@ -116,9 +117,11 @@ def solve_network(
 ) -> tuple[xr.Dataset, dict[str, Any]]:
     """The search for one design has all the workers, and Ctrl-C ends it with its best so far."""
     job = job_for(study)
-    if job.layout.blocks > 1:
-        return run_in_memory(job, workers)
-    shown = sys.stderr.isatty() if progress is None else progress
+    is_slow = bool(study.network and study.network.is_looped)
+    shown = is_slow and sys.stderr.isatty() if progress is None else progress
+    if job.layout.blocks > 1 or not is_slow:
+        with progress_of(job.layout.blocks, shown) as advance:
+            return run_in_memory(job, workers, advance)
     with steered(worker_count(workers), shown) as steering:
         found = run_in_memory(job, workers)
     if steering.is_interrupted:

@@ -37,7 +37,7 @@ class _Map:
             return []
         return self.axes.plot(*np.transpose(places), marker, label=label, zorder=4, **style)
 
-    def finish(self, legend: list[Any], critical: list[int]) -> Page:
+    def finish(self, legend: list[Any], critical: list[int], **star: Any) -> Page:
         layout, axes = self.layout, self.axes
         self.lines(np.r_[layout.pumps, layout.valves], "", color=BLACK, lw=1)
         middles = self.places[layout.ends].mean(axis=1)
@@ -46,7 +46,7 @@ class _Map:
         legend += self.marks(middles[layout.pumps], "^", "pump", ms=7, mfc="white", mec=BLACK)
         legend += self.marks(middles[layout.valves], "D", "valve", ms=5, mfc="white", mec=BLACK)
         if critical:
-            style: dict[str, Any] = OPTIMUM | {"ls": "", "label": "least pressure to spare"}
+            style: dict[str, Any] = OPTIMUM | {"ls": "", "label": "least pressure to spare"} | star
             legend += axes.plot(*self.places[critical].T, **style)
         axes.margins(0.05)
         axes.autoscale_view()
@@ -109,4 +109,5 @@ def pressures(result: Source, *, loading: str | None = None, **shared: Unpack[Sh
     _colour_nodes(drawn.axes, view, drawn.places[layout.is_junction], heads[layout.is_junction])
     fails = np.maximum(breaches.lacking, breaches.excess)[chosen].max(axis=0) > ROUNDING
     legend = drawn.marks(drawn.places[fails], "o", "fails", ms=9, mfc="none", mec=VERMILION)
-    return drawn.finish(legend, [case.critical(k) for k in chosen])
+    # A filled star would hide the node's colour, and its yellow would read as the most pressure.
+    return drawn.finish(legend, [case.critical(k) for k in chosen], mfc="none", ms=22)

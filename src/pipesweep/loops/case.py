@@ -23,7 +23,7 @@ from .layout import Layout
 from .network import LoopedNetwork
 from .options import Options, given_options, options_of
 from .planning import forest
-from .snapshot import Snapshot, Solved
+from .snapshot import Snapshots, Solved
 from .table_text import table_text, unlimited_nodes
 from .toolkit import EN
 
@@ -76,18 +76,24 @@ class Case:
         self.options = self._options()
         self.widest = self.options.counts - 1
         self.snapshots = self.open_snapshots()
-        if layout.valves.size:
-            self._minor = self.snapshots[0].throttles()
-            self.options = self._options()
-        self.gates = np.array([snapshot.gates() for snapshot in self.snapshots])
-        self.curves = np.array([snapshot.curves() for snapshot in self.snapshots])
-        self.levels = np.array([snapshot.levels for snapshot in self.snapshots])
-        self._drawn = np.array([snapshot.demands for snapshot in self.snapshots])
+        self._read_loadings()
         self._extra = np.array([self._extra_demand(loading) for loading in self.brief.cases])
         self.demands = self.demands_at(self.values)
-        self.draw(self.snapshots, self.demands)
-        self._is_limited = np.array([self._limited(k) for k in range(len(self.snapshots))])
+        self.snapshots.demands = self.demands
+        self._is_limited = np.array([self._limited(k) for k in range(len(self.demands))])
         self.low, self.high = self.limits_at(self.values)
+
+    def _read_loadings(self) -> None:
+        """What EPANET makes of the file in each, with the widest pipes."""
+        bores, found = self.options.pick(self.options.bores, self.widest), []
+        for each in self.snapshots:
+            each.solve(bores)
+            if self.layout.valves.size and not found:
+                self._minor = each.throttles()
+                self.options = self._options()
+            levels = each.project.nodes(EN.EN_HEAD) * each.project.length
+            found.append((each.gates(), each.curves(), levels, each.demands()))
+        self.gates, self.curves, self.levels, self._drawn = map(np.array, zip(*found, strict=True))
 
     @property
     def room(self) -> float:
@@ -101,7 +107,7 @@ class Case:
 
     def at(self, changes: Mapping[str, Any]) -> "Case":
         """With other values of some inputs. If EPANET's network stays as it is, the new case
-        shares its snapshots, and `draw` must give them its demands before they solve it."""
+        shares its snapshots, which must be given its demands before they solve it."""
         values, reach = self.values | dict(changes), changes.keys() - OF_DEMANDS_AND_LIMITS
         if not self.network.is_of_a_file and reach - _OF_OPTIONS:
             return Case(self.network, values)
@@ -133,20 +139,11 @@ class Case:
         other.options, other.widest = options, np.zeros_like(self.widest)
         return other
 
-    def open_snapshots(self) -> list[Snapshot]:
-        """One for each loading. A thread needs its own."""
-        bores = self.options.pick(self.options.bores, self.widest)
-        return [
-            Snapshot(
-                self.layout, own.time, np.flatnonzero(np.isin(self.link_names, own.closed)), bores
-            )
-            for own in self.brief.cases
-        ]
-
-    @staticmethod
-    def draw(snapshots: list[Snapshot], demands: np.ndarray) -> None:
-        for snapshot, own in zip(snapshots, demands, strict=True):
-            snapshot.draw(own)
+    def open_snapshots(self) -> Snapshots:
+        """A thread needs its own."""
+        names, cases = np.array(self.link_names), self.brief.cases
+        loadings = [(own.time, np.flatnonzero(np.isin(names, own.closed))) for own in cases]
+        return Snapshots(self.layout, loadings)
 
     def _extra_demand(self, loading: Loading) -> np.ndarray:
         extra = [loading.extra_demand.get(node, 0.0) for node in self.network.nodes.names]
@@ -201,14 +198,15 @@ class Case:
         high = ground + np.where(np.isnan(own_most), most, own_most) - values["margin"]
         return np.where(self._is_limited, low, -np.inf), np.where(self._is_limited, high, np.inf)
 
-    def solve(
-        self, design: np.ndarray, snapshots: list[Snapshot] | None = None, **how: bool
-    ) -> Solved | None:
+    def pipes_of(self, design: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The bore and the wall of each link."""
+        options = self.options
+        return options.pick(options.bores, design), options.pick(options.walls, design)
+
+    def solve(self, design: np.ndarray, as_the_file_asks: bool = False) -> Solved | None:
         """By EPANET, on (loading, ...); None if it finds no balance in some loading."""
-        bores, walls = (
-            self.options.pick(x, design) for x in (self.options.bores, self.options.walls)
-        )
-        found = [each.solve(bores, walls, **how) for each in snapshots or self.snapshots]
+        pipes = self.pipes_of(design)
+        found = [each.solve(*pipes, as_the_file_asks=as_the_file_asks) for each in self.snapshots]
         return None if None in found else Solved(*map(np.array, zip(*found, strict=True)))
 
     def judge(self, design: np.ndarray, solved: Solved | None) -> Verdict | None:

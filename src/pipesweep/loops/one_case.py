@@ -49,17 +49,14 @@ class LoopedCase(StoredCase):
     def as_epanet_file(self, system: str) -> bytes:
         case, layout, file = self.case, self.case.layout, self.network.file
         assert self.verdict
-        bores, walls = (
-            case.options.pick(x, self.design)[layout.pipes]
-            for x in (case.options.bores, case.options.walls)
-        )
+        bores, walls = (x[layout.pipes] for x in case.pipes_of(self.design))
         if file is None:
             factor = case.values["demand_factor"] * case.values["node_demand_factor"]
             design = bores, walls, self.verdict.lift, factor
             return table_text(self.network, case.costs, design, system).encode()
         project, names = layout.project, self.links.rows["name"]
         diameters = np.where(bores > 0, bores / project.bore, UNBUILT)
-        changed = np.setdiff1d(np.arange(bores.size), self.links.existing)
+        changed = np.flatnonzero(~np.isclose(bores, layout.diameter[layout.pipes], 1e-9, 0))
         content = file.with_diameters(
             {names[k]: (self.length[k] / project.length, diameters[k]) for k in changed}
         )

@@ -41,7 +41,7 @@ def trials_of(
         for sample in _samples(study, model.nodes.size, count):
             own, solved = case.at(sample), []
             if not is_compiled:
-                own.draw(own.snapshots, own.demands)
+                own.snapshots.demands = own.demands
                 solved = [own.solve(design) for design in designs]
             for walker, design in zip(walkers, designs, strict=False):
                 walker.demands = model.by_node(own.demands)
@@ -49,7 +49,7 @@ def trials_of(
                 solved.append(None if walker.solve() == UNBALANCED else walker.solved)
             yield own, list(map(own.judge, designs, solved))
     finally:
-        case.draw(case.snapshots, case.demands)
+        case.snapshots.demands = case.demands
 
 
 def _levels(verdict: Verdict) -> list[np.ndarray]:

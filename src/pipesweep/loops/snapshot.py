@@ -1,5 +1,6 @@
 """A network in EPANET at one moment, ready to solve one design after another."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ _FINE, _COARSEST = 1e-6, 1e-3  # accuracies
 _FLAT = "pipesweep-flat"  # the name of a pattern
 _HORSEPOWER = 8.814 * FOOT**4  # as flow times head
 _GREATEST_GAIN = 1e4  # metres, of a pump of constant power
+_MOST_APART = 16  # loadings that each get a project, and so start from their own last flows
 
 
 class Solved(NamedTuple):
@@ -24,25 +26,32 @@ class Solved(NamedTuple):
 
 
 class Snapshot:
-    """The file at `time`, in seconds, with tanks at their first levels and the `closed` links shut.
+    """The file at one moment, with tanks at their first levels and the links `shut` for good."""
 
-    `demands` are the file's own then, until `draw` replaces them.
-    """
-
-    def __init__(self, layout: Layout, time: float, closed: np.ndarray, bores: np.ndarray) -> None:
-        self.layout, self.closed = layout, closed
+    def __init__(self, layout: Layout, shut: np.ndarray) -> None:
+        self.layout, self.closed, self._time = layout, shut, 0.0
         self.project = project = Project(layout.text, layout.name)
         self.own_accuracy = min(project.getoption(EN.EN_ACCURACY), _COARSEST)
         project.setoption(EN.EN_TRIALS, max(project.getoption(EN.EN_TRIALS), 200.0))
-        start = project.gettimeparam(EN.EN_PATTERNSTART)
-        project.settimeparam(EN.EN_PATTERNSTART, start + round(time))
-        self._shut(closed)
+        self._start = project.gettimeparam(EN.EN_PATTERNSTART)
+        self._shut(shut)
         project.start()
         self._bores, self._walls = layout.diameter.copy(), layout.wall.copy()
-        self.solve(bores)
-        self.demands = project.nodes(EN.EN_FULLDEMAND) * project.flow * layout.is_junction
-        self.levels = project.nodes(EN.EN_HEAD) * project.length
-        self._is_flat = False
+        self._statuses = project.links(EN.EN_INITSTATUS)
+        self._drawn: np.ndarray | None = None
+
+    def move(self, time: float, closed: np.ndarray) -> None:
+        """To `time`, in seconds. Beyond those shut for good, only plain pipes may be `closed`."""
+        if time != self._time:
+            self.project.settimeparam(EN.EN_PATTERNSTART, self._start + round(time))
+        for link in np.setxor1d(closed, self.closed).tolist() if closed is not self.closed else ():
+            status = 0.0 if link in closed else self._statuses[link]
+            self.project.setlinkvalue(link + 1, EN.EN_INITSTATUS, status)
+        self._time, self.closed = time, closed
+
+    def demands(self) -> np.ndarray:
+        """After a solve. They are the file's own, until `draw` replaces them."""
+        return self.project.nodes(EN.EN_FULLDEMAND) * self.project.flow * self.layout.is_junction
 
     def _shut(self, closed: np.ndarray) -> None:
         project = self.project
@@ -58,17 +67,17 @@ class Snapshot:
 
     def draw(self, demands: np.ndarray) -> None:
         project = self.project
-        junctions = (np.flatnonzero(self.layout.is_junction) + 1).tolist()
-        if not self._is_flat:
+        if self._drawn is None:
             project.addpattern(_FLAT)
             project.setoption(EN.EN_DEMANDMULT, 1.0)
-            for node in junctions:
+            for node in (np.flatnonzero(self.layout.is_junction) + 1).tolist():
                 for k in range(project.getnumdemands(node), 0, -1):
                     project.deletedemand(node, k)
                 project.adddemand(node, 0.0, _FLAT, "")
-            self._is_flat = True
-        for node, demand in zip(junctions, (demands / project.flow).tolist(), strict=False):
-            project.setbasedemand(node, 1, demand)
+            self._drawn = np.zeros(demands.size)
+        for node in np.flatnonzero((demands != self._drawn) & self.layout.is_junction).tolist():
+            project.setbasedemand(node + 1, 1, demands[node] / project.flow)
+        self._drawn = demands
 
     def solve(
         self,
@@ -157,3 +166,31 @@ class Snapshot:
         falls = heads[0] - heads[1:]
         exponent = np.log(falls[1] / falls[0]) / np.log(flows[2] / flows[1])
         return heads[0], falls[0] / flows[1] ** exponent, exponent
+
+
+class Snapshots:
+    """One for each loading, which is a time and the links that are closed.
+
+    A project holds a file open, so many loadings take turns in one: use each before the next.
+    """
+
+    def __init__(self, layout: Layout, loadings: list[tuple[float, np.ndarray]]) -> None:
+        project = layout.project
+        controls = range(1, project.getcount(EN.EN_CONTROLCOUNT) + 1)
+        is_plain = layout.link_kinds == EN.EN_PIPE
+        is_plain[[project.getcontrol(control)[1] - 1 for control in controls]] = False
+        opened: dict[tuple[int, ...], Snapshot] = {}
+        self._turns = []
+        for k, (time, closed) in enumerate(loadings):
+            shut = closed[~is_plain[closed]]
+            if (key := tuple(shut) if len(loadings) > _MOST_APART else (k,)) not in opened:
+                opened[key] = Snapshot(layout, shut)
+            self._turns.append((opened[key], time, closed))
+        self.demands: np.ndarray | None = None  # on (loading, node), in place of the file's
+
+    def __iter__(self) -> Iterator[Snapshot]:
+        for k, (snapshot, time, closed) in enumerate(self._turns):
+            snapshot.move(time, closed)
+            if self.demands is not None:
+                snapshot.draw(self.demands[k])
+            yield snapshot

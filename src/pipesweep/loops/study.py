@@ -65,6 +65,8 @@ def load_network(
             read, network, given = _of_a_table(source, document, max_states)
     if network.is_looped:
         _check_looped(network, document)
+        if max_states != MAX_STATES:
+            warn(["max_states has no effect on this network. Its search's budget is trials."])
     idle = OF_THE_LIFE.keys() - network.life_outputs
     idle |= {*SPLIT_OUTPUTS * (not network.split), *["given_cost"] * (not network.is_of_a_file)}
     outputs = LOOPED_OUTPUTS if network.is_looped else NETWORK_OUTPUTS

@@ -33,6 +33,7 @@ _FLOW_UNITS = (
 )
 _FIRST_ERROR = 100  # lower codes are warnings
 _UNSETTLED = (1, 2)  # the warnings "unbalanced" and "unstable"
+_UNOPENED = (302, 303)  # the input and the report, which are both scratch files
 _ERRORS_TOLD = 5
 # Options that would make EPANET read or write another file.
 _OTHER_FILES = re.compile(r"(?im)^[ \t]*(?:HYDR\w*[ \t]+(?:USE|SAVE)|FILE[ \t]+\S+[ \t]*$).*$")
@@ -99,6 +100,11 @@ class Project:
             return
         epanet.EN_closeH(self.handle)
         epanet.EN_close(self.handle)  # which completes the report
+        if code in _UNOPENED:
+            raise OSError(
+                "EPANET cannot open its scratch files. Each loading that closes a pump or a valve "
+                "keeps one open: allow more with `ulimit -n`, or use fewer workers"
+            )
         faults = self._faults() or [epanet.EN_geterror(code)[1]]
         more = [f"and {len(faults) - _ERRORS_TOLD} more"] * (len(faults) > _ERRORS_TOLD)
         told = "; ".join([*faults[:_ERRORS_TOLD], *more])

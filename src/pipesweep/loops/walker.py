@@ -261,7 +261,7 @@ class _Outside:
     def __init__(self, model: Model, state: at.State, stop: np.ndarray) -> None:
         self.model, self.state, self.stop = model, state, stop
         self.snapshots = model.case.open_snapshots()
-        Case.draw(self.snapshots, model.case.demands)
+        self.snapshots.demands = model.case.demands
         self.error: BaseException | None = None
 
     def __call__(self) -> bool:
@@ -273,14 +273,16 @@ class _Outside:
 
     def _solve(self) -> bool:
         model, state = self.model, self.state
-        design = state.choice[model.link_places]
-        if (solved := model.case.solve(design, self.snapshots, afresh=False)) is None:
-            return False
-        state.heads[:] = solved.heads[:, model.nodes]
-        state.links[:, at.FLOW] = solved.flows[:, model.links]
+        pipes = model.case.pipes_of(state.choice[model.link_places])
         valves = model.link_places[model.case.layout.valves]
-        for loading, snapshot in enumerate(self.snapshots if valves.size else ()):
-            fixes_flow, state.held[loading, valves] = snapshot.valve_states()
-            gates = np.where(fixes_flow, at.SHUT, model.task.options[valves, 0, at.AHEAD])
-            state.links[loading, at.AHEAD, valves] = state.links[loading, at.BACK, valves] = gates
+        for loading, snapshot in enumerate(self.snapshots):
+            if (solved := snapshot.solve(*pipes, afresh=False)) is None:
+                return False
+            links = state.links[loading]
+            state.heads[loading] = solved.heads[model.nodes]
+            links[at.FLOW] = solved.flows[model.links]
+            if valves.size:
+                fixes_flow, state.held[loading, valves] = snapshot.valve_states()
+                gates = np.where(fixes_flow, at.SHUT, model.task.options[valves, 0, at.AHEAD])
+                links[at.AHEAD, valves] = links[at.BACK, valves] = gates
         return True

@@ -351,8 +351,13 @@ class _Memory:
         self.read(chunk.array, chunk.position)[...] = chunk.values
 
 
-def run_in_memory(job: Job, workers: Any = None) -> tuple[xr.Dataset, dict[str, Any]]:
-    """The result and the summary that a store of this job would hold."""
+def run_in_memory(
+    job: Job, workers: Any = None, advance: Callable[[int], None] = lambda _: None
+) -> tuple[xr.Dataset, dict[str, Any]]:
+    """The result and the summary that a store of this job would hold.
+
+    `advance` is called as each block ends.
+    """
     study, layout = job.study, job.layout
     threads = min(worker_count(workers), max(layout.phases))
     samples = f" and {study.sample_count:,} samples" if study.sampling else ""
@@ -367,6 +372,7 @@ def run_in_memory(job: Job, workers: Any = None) -> tuple[xr.Dataset, dict[str, 
         chunks, notes[block] = job.compute(block, memory)
         for chunk in chunks:
             memory.write(chunk)
+        advance(block)
 
     for count in layout.phases:
         blocks, start = range(start, start + count), start + count

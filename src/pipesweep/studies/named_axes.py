@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 
 MOST_VARIANTS = 4096
 _SEVERAL = (list, tuple, np.ndarray, Listed)
+_OF_A_NETWORK = ("network", "links", "keep", "optional", "nodes", "loadings", "trials")
 Keywords = dict[str, Any]
 
 
@@ -189,6 +190,11 @@ def _entries(axis: str, key: str, given: Any) -> list[_Entry]:
             keywords = with_files({n: x for n, x in own.items() if x is not None}, None)[0]
             keywords = with_existing(keywords)
             for each, value in keywords.items():
+                if each in _OF_A_NETWORK:
+                    raise InputError(
+                        f"All {key} share the network's {each}. Give it once, beside them, or "
+                        "run a study for each."
+                    )
                 _check_single(choose("input", each, [*INPUTS, "fittings", *ENTRY_SETTINGS]), value)
         entries[name.strip()] = _Entry(axis, name, keywords, source)
     return list(entries.values())
