@@ -73,7 +73,11 @@ def add_rates(recipe: Recipe, posed: Definition, *, level: bool = False) -> None
     if "pump_price" in posed.known:
         recipe.add(co.pump_rate)
     add_whole_life(recipe, posed)
-    recipe.add(co.energy_rate, co.head_rate)
+    if posed.duty and posed.duty.is_free:  # the searches know free energy by its rate
+        recipe.add(weighted_sum("energy_rate", dict.fromkeys(co.energy_rate.reads, 0.0)))
+    else:
+        recipe.add(co.energy_rate)
+    recipe.add(co.head_rate)
 
 
 def assemble(recipe: Recipe, posed: Definition, line: Line) -> Recipe:

@@ -16,6 +16,7 @@ from ..inputs.variables import INPUTS, Variable
 from .own_tables import Described
 
 MOST_PERIODS = 105_408  # a leap year in steps of five minutes
+_MOST_WRITTEN_ANEW = 8  # periods: so few are written sooner with the rest of a study
 _FACTOR = Usual(0, 20, "%")
 _STORED = {
     # Hours are a share on the scale of a day or a year.
@@ -82,6 +83,11 @@ class Duty:
         """Whether pumping some flow is paid for, on balance."""
         return min(self.energy_price_factor) < 0 and bool((self.by_flow()[1] < 0).any())
 
+    @functools.cached_property
+    def is_free(self) -> bool:
+        """Whether the energy of every flow costs nothing."""
+        return not self.by_flow()[1].any()
+
     def check_lift(self, values: Mapping[str, Any]) -> None:
         """Downhill, a wider pipe stops the pump in some periods, and may leave those that earn."""
         if not self.earns or "static_head" not in values:
@@ -97,7 +103,8 @@ class Duty:
     def describe(self) -> dict[str, list[Any]]:
         """The table as JSON data, from which `read_duty` makes it again."""
         described = Described({name: list(getattr(self, name)) for name in self._filled})
-        described.json = self._json
+        if len(self) > _MOST_WRITTEN_ANEW:
+            described.json = self._json
         return described
 
     @functools.cached_property
