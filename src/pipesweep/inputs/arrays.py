@@ -40,7 +40,7 @@ class Labelled:
         return any(map(is_lazy, self.arrays.values()))
 
     def add_array(self, name: str, array: xr.Variable) -> None:
-        for dim, size in array.sizes.items():
+        for dim, size in zip(array.dims, array.shape, strict=True):
             if self.sizes.setdefault(dim, size) != size:
                 raise InputError(
                     f"{name} has {size} values along {dim!r}, where another input has "
@@ -71,8 +71,13 @@ class Labelled:
     def broadcastable(self) -> dict[str, Value]:
         """Every input, the arrays as views with one axis for each of `sizes`."""
         values: dict[str, Value] = dict(self.scalars)
+        every_axis = tuple(range(len(self.sizes)))
         for name, axes in self.input_axes().items():
-            data = compact(self.arrays[name].data).transpose(np.argsort(axes))
+            data = compact(self.arrays[name].data)
+            if axes == every_axis:
+                values[name] = data
+                continue
+            data = data.transpose(np.argsort(axes))
             values[name] = data[
                 tuple(slice(None) if k in axes else None for k in range(len(self.sizes)))
             ]
@@ -193,6 +198,9 @@ def _add_plain(result: Labelled, plain: dict[str, np.ndarray]) -> None:
     for name, array in plain.items():
         if not array.size:
             raise InputError(f"{name} is empty. Give it at least one value.")
+        if array.shape == shape:
+            result.add_array(name, xr.Variable(tuple(dims), array.view(), fastpath=True))
+            continue
         padded = (1,) * (len(shape) - array.ndim) + array.shape
         kept = [axis for axis, size in enumerate(shape) if padded[axis] == size]
         data = array.reshape([shape[axis] for axis in kept])

@@ -1,5 +1,6 @@
 """A duty from whatever a user gives. Rows and lists are read without the slow table reader."""
 
+import functools
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -15,6 +16,8 @@ from ..inputs.units import convert
 from ..inputs.variables import Variable
 from .duty_table import CHOICES, COLUMNS, TIMES, Duty, duty_of
 
+_MOST_KEPT_ROWS = 48
+
 
 def read_duty(source: Any) -> Duty:
     """A duty from a list of dicts, a dict of lists, a DataFrame or Series, or a CSV or xlsx file.
@@ -24,6 +27,8 @@ def read_duty(source: Any) -> Duty:
     """
     if isinstance(source, Duty):
         return source
+    if _is_short_and_plain(source):
+        return _from_plain_rows(tuple(tuple(row.items()) for row in source))
     if isinstance(source, list | tuple):
         source = _as_columns(source)
     is_file = isinstance(source, str | os.PathLike)
@@ -50,6 +55,21 @@ def read_duty(source: Any) -> Duty:
     from .duty_series import read_series
 
     return read_series(source)
+
+
+def _is_short_and_plain(rows: Any) -> bool:
+    return (
+        isinstance(rows, list | tuple)
+        and len(rows) <= _MOST_KEPT_ROWS
+        and all(isinstance(row, dict) and row.keys() <= COLUMNS.keys() for row in rows)
+        and {type(cell) for row in rows for cell in row.values()} <= {float, int}
+    )
+
+
+@functools.lru_cache(maxsize=16)
+def _from_plain_rows(rows: tuple[tuple[tuple[str, float], ...], ...]) -> Duty:
+    """Kept, since a loop of calls gives the same few rows each time."""
+    return read_duty(_as_columns([dict(row) for row in rows]))
 
 
 def _as_columns(rows: Any) -> dict[str, list[Any]] | None:

@@ -4,6 +4,8 @@ Each is a field of `Definition`. Its reader takes what a user gives, what `descr
 own result. That result is hashable, and has `describe()`, `in_words` and `currency`.
 """
 
+import functools
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -44,5 +46,10 @@ AMONG_INPUTS = ("fluid", *TABLES, *OPTIONS)  # settings that may also stand amon
 
 
 def read_table(name: str, source: Any) -> Any:
+    return _reader(name)(source)
+
+
+@functools.cache
+def _reader(name: str) -> Callable[[Any], Any]:
     module = import_module(f".{TABLES[name].module}", __package__)
-    return getattr(module, f"read_{name}")(source)
+    return getattr(module, f"read_{name}")
