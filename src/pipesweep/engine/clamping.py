@@ -39,7 +39,7 @@ class Clamper(Shortcut):
         limits = {name: x for name, x in self._values.items() if name not in values}
         if not self._shapes.keys().isdisjoint(limits):
             return Spreader(problem, self._shape, values, self._gaps)
-        bounds = functools.partial(self._bounds, **limits)
+        bounds = functools.partial(self._bounds_under, limits)
         return HeldSpreader(problem, self._shape, values, self._gaps, bounds=bounds)
 
     @functools.cached_property
@@ -95,9 +95,8 @@ class Clamper(Shortcut):
             if whole[name] is not target:
                 target[...] = whole[name]
 
-    def _bounds(self, values: Mapping[str, Value], **more: Value) -> tuple[np.ndarray, np.ndarray]:
+    def _bounds(self, values: Mapping[str, Value]) -> tuple[np.ndarray, np.ndarray]:
         """The least bore is NaN where none meets the limits, and the widest where it is unsure."""
-        values = {**values, **more}
         found, rank = self._problem.with_outputs(*_BOUNDS).solve(values), len(self._shape)
         least, greatest = (np.array(found[name], copy=None, ndmin=rank) for name in _BOUNDS)
         widest = np.maximum(greatest, least)
@@ -106,6 +105,11 @@ class Clamper(Shortcut):
         costing = self._problem.at_diameters("relative_roughness")
         rough = costing.solve({**values, "diameter": widest})["relative_roughness"]
         return least, np.where((rough < _ROUGHEST) & (widest > _FINEST_BORE), widest, np.nan)
+
+    def _bounds_under(
+        self, limits: Mapping[str, Value], free: Mapping[str, Value]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return self._bounds({**limits, **free})
 
     def _at_bore(
         self, values: Mapping[str, Value], bore: Value, names: Collection[str], heeds_head: bool
