@@ -192,3 +192,12 @@ def test_a_plain_result_that_the_user_has_added_to_is_theirs(tmp_path, said):
     ps.size_lines(first, STUDY, out=second)
     assert column(second, "diameter [m]", "Lines", 1) == bores(r2=0.05)
     assert openpyxl.load_workbook(second).sheetnames == ["Lines (2)", "Lines", "Summary", "Notes"]
+
+
+def test_results_are_shown_to_four_figures_and_the_users_numbers_as_they_were(tmp_path, said):
+    ps.size_lines(workbook(tmp_path / "a.xlsx"), STUDY, out=tmp_path / "b.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "b.xlsx").active
+    shown = {title.value: x.number_format for title, x in zip(sheet[3], sheet[5], strict=True)}
+    assert shown["diameter [m]"] == "#,##0.0000"
+    assert shown["reynolds"] == "#,##0"
+    assert shown["Flow"] == "General"

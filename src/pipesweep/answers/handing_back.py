@@ -40,16 +40,17 @@ def hand_back(
         write_tables(tables, path, overwrite)
         return
     target = check_table_target(path, overwrite)
+    titles = list(map(str, next(iter(tables.values())).columns))
+    results = titles[len(source.columns) :] if source is not None else ()
     with tempfile.TemporaryDirectory() as folder:
         plain, told = Path(folder, "plain.xlsx"), Path(folder, "told.xlsx")
-        write_tables(tables, plain, False)
+        write_tables(tables, plain, False, results=results)
         write_workbook({_SUMMARY: answer}, told, False)
         book, summary = Package(plain.read_bytes()), Package(told.read_bytes())
     book.add_sheet(_SUMMARY, book.adopted(summary)[_SUMMARY])
     added = {title: title for title in list(book.sheets)[1:]}
     book.set_names(FAMILY, as_names(Marks(added), added))
     if source is not None and source.origin and not _is_all_ours(source.origin, source.header_row):
-        titles = list(map(str, next(iter(tables.values())).columns))
         try:
             book = _in_own_workbook(book, titles, source)
         except (ValueError, KeyError, StopIteration) as error:

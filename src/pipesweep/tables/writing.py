@@ -5,7 +5,7 @@ import io
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ _SIGNED_NUMBER = re.compile(r"[-+]\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ROWS_AT_ONCE = 10_000
 _WIDEST = 40
+_MOST_PLACES = 7
 _SHEET_ROWS = 2**20
 # A spreadsheet that splits at semicolons or tabs would find a formula inside such a name.
 INNER_FORMULA = re.compile(r"[;\t]\s*[-=+@]")
@@ -46,14 +47,16 @@ def write_tables(
     path: str | os.PathLike[str],
     overwrite: bool,
     typed: bool = False,
+    results: Container[str] = (),
 ) -> None:
     """Write a sheet for each table; a CSV file takes just one.
 
-    Unless the cells are `typed`, they were read as text, and may be numbers.
+    Unless the cells are `typed`, they were read as text, and may be numbers. A sheet shows the
+    columns of `results` rounded, and keeps their digits.
     """
     with new_file(check_table_target(path, overwrite), overwrite) as scratch:
         if is_workbook(path):
-            _write_workbook(tables, scratch, typed)
+            _write_workbook(tables, scratch, typed, results)
         else:
             (table,) = tables.values()
             _write_csv(table, scratch)
@@ -97,8 +100,11 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
     path.write_text(text, "utf-8" if text.isascii() else "utf-8-sig", "replace", newline="")
 
 
-def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path, typed: bool) -> None:
+def _write_workbook(
+    tables: Mapping[str, pd.DataFrame], path: Path, typed: bool, results: Container[str]
+) -> None:
     from openpyxl import Workbook
+    from openpyxl.cell.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     check_sheet_length(max(map(len, tables.values())))
@@ -113,9 +119,26 @@ def _write_workbook(tables: Mapping[str, pd.DataFrame], path: Path, typed: bool)
             width = min(max(10, *map(len, texts)), _WIDEST) + 2
             sheet.column_dimensions[get_column_letter(position)].width = width
         sheet.append([sheet_cell(sheet, title) for title in titles])
+        formats = {
+            k: _number_format(x)
+            for k, (title, x) in enumerate(table.items())
+            if title in results and x.dtype.kind == "f"
+        }
         for row in zip(*columns, strict=True):
-            sheet.append([sheet_cell(sheet, cell) for cell in row])
+            cells = [sheet_cell(sheet, cell) for cell in row]
+            for k, shown in formats.items():
+                if isinstance(cells[k], float):
+                    cells[k] = WriteOnlyCell(sheet, cells[k])
+                    cells[k].number_format = shown
+            sheet.append(cells)
     book.save(path)
+
+
+def _number_format(values: pd.Series) -> str:
+    """Four figures of the least. Unformatted, their digits fill each cell and run together."""
+    least = values.abs()[lambda x: x > 0].min()
+    places = 3 - math.floor(math.log10(least)) if math.isfinite(least) else 0
+    return f"#,##0.{'0' * min(places, _MOST_PLACES)}".rstrip(".")
 
 
 def _sheet_column(title: Any, cells: pd.Series) -> list[Any]:
