@@ -170,3 +170,8 @@ def test_a_sampled_suction_line_is_bought_wide_enough():
 def test_what_does_not_belong_is_refused_by_name(inputs, message):
     with pytest.raises(ps.InputError, match=message):
         ps.optimize(**inputs)
+
+
+def test_the_result_names_a_head_that_is_only_lost():
+    names = [ps.optimize(**x)["head"].long_name for x in (PENSTOCK, SUCTION, WATER_MAIN)]
+    assert names == ["head lost", "head lost", "pump head"]

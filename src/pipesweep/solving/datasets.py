@@ -14,6 +14,7 @@ from ..inputs.arrays import Labelled, is_lazy
 from ..inputs.checks import compact
 from ..inputs.doubts import warn
 from ..inputs.variables import VARIABLES
+from ..models.drives import in_own_words
 from ..models.own_tables import TABLES
 from ..models.problem import Problem
 
@@ -25,7 +26,10 @@ _FEWEST_STREAMED = 2**16  # cases: fewer stay in cache, where a plain copy is qu
 
 
 def attrs_of(name: str, problem: Problem | None) -> dict[str, Any]:
-    attrs = VARIABLES[name].attrs
+    variable = VARIABLES[name]
+    if problem and problem.pays_for_losses:
+        variable = in_own_words(problem).worded(variable)
+    attrs = variable.attrs
     if name == "size" and problem and problem.catalogue:
         attrs["names"] = list(problem.catalogue.names)
     return attrs
