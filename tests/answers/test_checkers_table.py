@@ -1,17 +1,21 @@
 """The checker's table and the payback, against cash flows worked out year by year."""
 
 import math
+import re
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 
 import pipesweep as ps
 from cases import GAS_MAIN, WATER_MAIN, without
+from mains import PE
 from pipesweep.answers.voice import Voice
 from pipesweep.answers.whole_life import whole_life_answer
 from pipesweep.solving.one_case import solve_one
+from pipesweep.solving.present_values import Pipes, first_and_last_year
 from pump_cases import PUMPED
 
 LIFE = WATER_MAIN | {
@@ -231,3 +235,34 @@ def test_a_pump_curve_with_its_price_as_a_sum():
         hours = 6000 * 50 / running["Flow [L/s]"].value
         bill = running["Power [kW]"].value * hours * 0.12
         assert row["Energy"].value == pytest.approx(bill * annuity) or "cannot" in row[""]
+
+
+def test_by_reach_a_row_is_a_nominal_size_with_its_schedule():
+    settings = {name: PE[name] for name in ("profile", "catalogue")}
+    case, costs, _ = tables_of(without(PE, *settings), **settings, class_by_reach=True)
+    assert_adds_up(case, costs)
+    rows = {row["Size"]: row for row in costs}
+    assert list(rows) == ["225 PN16", "250 PN16", "280 PN16", "315 PN16", "355 PN10"]
+    price = pd.read_csv(PE["catalogue"], index_col="Size")["Price (EUR/m)"]
+    laid = 3000 * price["280 PN16"] + 4000 * price["280 PN10"]
+    assert rows["280 PN16"]["Pipe"].value == pytest.approx(laid)
+    assert rows["355 PN10"]["Pipe"].value == pytest.approx(7000 * price["355 PN10"])
+
+
+def test_the_flow_is_right_in_a_size_whose_own_class_is_not_laid():
+    settings = {name: PE[name] for name in ("profile", "catalogue")}
+    case = solve_one(without(PE, *settings), **settings, class_by_reach=True)
+    every = Pipes.of(case.problem, case.values, range(len(case.problem.catalogue)))
+    assert first_and_last_year(every)[0]["flow"] == pytest.approx(0.06)
+
+
+@pytest.mark.parametrize("catalogue", [None, "schedule 40"])
+def test_a_sampled_report_has_the_table_of_the_pipe_to_buy(catalogue, tmp_path, monkeypatch):
+    monkeypatch.setattr("pipesweep.reporting.page.pictures_of", lambda *_: [])
+    unsure = {"flow": {"distribution": "uniform", "low": 0.03, "high": 0.07}}
+    result = ps.simulate(**WATER_MAIN | unsure, catalogue=catalogue, samples=64)
+    page = ps.report(result, tmp_path / "r.html").read_text("utf-8")
+    (row,) = (x for x in page.split("<tr") if ">to buy<" in x)
+    paid = cash_flow(LIFE | {"static_head": 0}, float(result.robust_diameter))
+    energy = float(re.findall(r">([\d,.]+)<", row)[-2].replace(",", ""))
+    assert energy == pytest.approx(discounted(paid["Energy"]).sum(), abs=1)

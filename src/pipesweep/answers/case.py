@@ -8,26 +8,22 @@ import numpy as np
 
 from ..common.text import percent, share
 from ..inputs.variables import ATMOSPHERE, OUTPUTS
-from ..models.ground import nominal_sizes
 from ..models.problem import Problem
 from ..solving.cautions import raised
 from ..solving.limits import BOUNDS, CANNOT_CARRY, RATING, limits_broken, loosened
 from ..solving.one_case import Case, close_sizes, solve_sizes
+from ..solving.present_values import Pipes
 from .answer import Answer, Table, gather
 from .pumps import pump_fault, why_none_suits
 from .tables import COST_PARTS, NEIGHBOURS, size_table, value_table
 from .voice import Voice, excess_cell
 from .warnings import meaning
-from .whole_life import breach
+from .whole_life import AS_SCHEDULES, breach, nominal_rivals
 from .wording import capitalised
 
 _EITHER_SIDE = np.array([1 - 1e-5, 1 + 1e-5])
 BY_REACH = ", with weaker classes where they hold"
 _OF_THE_STRONGEST = "Velocity and friction are those of the strongest class."
-_AS_SCHEDULES = (
-    "Each row is the cheapest schedule of that class and the weaker ones of its size; or, if none "
-    "holds, that class throughout."
-)
 
 
 def case_answer(case: Case, voice: Voice) -> Answer:
@@ -85,7 +81,7 @@ def _design_flow(case: Case, voice: Voice) -> Answer:
     problem, found = case.problem, case.answer
     if not problem.has_periods or math.isnan(found["diameter"]):
         return Answer()
-    flow = found["velocity"] * math.pi / 4 * found["diameter"] ** 2
+    flow = Pipes.chosen(case).flow().item()
     if problem.pump_curve:
         flow = float(problem.with_outputs("needed_flow").solve(case.values)["needed_flow"])
     said = f"Design flow: {voice.amount('flow', flow)}"
@@ -138,7 +134,7 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
         is_shown[_allowed_rivals(costs, broken, int(winner))] = True
         least = costs[int(winner)]
     if problem.class_by_reach and not math.isnan(winner):
-        is_shown = _nominal_rivals(problem, int(winner))
+        is_shown = nominal_rivals(problem, values, int(winner))
 
     def remark(k: int) -> str:
         excess = str(excess_cell(costs[k] / least - 1)) if least else ""
@@ -147,17 +143,7 @@ def sizes_compared(problem: Problem, values: Mapping, winner: float, voice: Voic
     sizes = np.flatnonzero(is_shown)
     figures = [voice.column(name, solved[name][sizes]) for name in names]
     table = size_table(sizes, figures, list(map(remark, sizes.tolist())), voice)
-    return replace(table, note=_AS_SCHEDULES) if problem.class_by_reach else table
-
-
-def _nominal_rivals(problem: Problem, winner: int) -> np.ndarray:
-    """The winner, and the strongest class of the sizes around it, which stands for all theirs."""
-    assert problem.catalogue
-    groups = nominal_sizes(problem.catalogue)
-    ratings = np.nan_to_num(problem.catalogue.by_size["pressure_rating"], nan=math.inf)
-    own = next(k for k, group in enumerate(groups) if winner in group)
-    near = [group for k, group in enumerate(groups) if 0 < abs(k - own) <= NEIGHBOURS]
-    return np.isin(range(ratings.size), [winner, *(max(x, key=ratings.__getitem__) for x in near)])
+    return replace(table, note=AS_SCHEDULES) if problem.class_by_reach else table
 
 
 def _allowed_rivals(costs: np.ndarray, broken: Mapping[str, np.ndarray], winner: int) -> list[int]:

@@ -8,8 +8,10 @@ import numpy as np
 
 from ..common.text import percent
 from ..models.existing import costs_no_capital
+from ..models.ground import nominal_sizes
+from ..models.problem import Problem
 from ..solving.limits import CANNOT_CARRY
-from ..solving.one_case import Case, close_sizes
+from ..solving.one_case import Case, close_sizes, solve_sizes
 from ..solving.payback import Payback, payback
 from ..solving.present_values import (
     Columns,
@@ -39,19 +41,29 @@ _TITLES = {
 }
 _AROUND = np.array([0.8, 0.9, 1.0, 1.1, 1.25])  # bores, over the optimum
 _LEAST_DIGITS = 5  # of the least total
+AS_SCHEDULES = (
+    "Each row is the cheapest schedule of that class and the weaker ones of its size; or, if none "
+    "holds, that class throughout."
+)
 
 
 class _Rows(NamedTuple):
     pipes: Pipes
     names: Sequence[str]
     chosen: int | None = None
+    called: str = ""
 
 
-def whole_life_answer(case: Case, voice: Voice, existing: Pipes | None = None) -> Answer:
-    """The costs and the duty of the pipes near the case's own, and of any that is there already."""
+def whole_life_answer(
+    case: Case, voice: Voice, existing: Pipes | None = None, called: str = ""
+) -> Answer:
+    """The costs and the duty of the pipes near the case's own, and of any that is there already.
+
+    `called` is the remark on the case's own pipe, if it is neither the cheapest nor a given one.
+    """
     if not has_present_values(case.problem) or math.isnan(case.answer["total_cost"]):
         return Answer()
-    groups = [_near_the_best(case, voice)]
+    groups = [_near_the_best(case, voice)._replace(called=called)]
     if existing:
         groups.append(_Rows(existing, ["existing"]))
     names = [name for rows in groups for name in rows.names]
@@ -77,9 +89,30 @@ def _near_the_best(case: Case, voice: Voice) -> _Rows:
     is_shown[[*allowed[allowed < own][-1:], *allowed[allowed > own][:1]]] = True
     if problem.task == "optimize":
         is_shown[close_sizes(problem, case.values, int(own))] = True
+    if problem.class_by_reach:
+        is_shown = nominal_rivals(problem, case.values, int(own))
     sizes = np.flatnonzero(is_shown)
     pipes = Pipes.of(problem, case.values, sizes)
     return _Rows(pipes, [voice.size(k) for k in sizes.tolist()], int(sizes.searchsorted(own)))
+
+
+def nominal_rivals(problem: Problem, values: Mapping, winner: int) -> np.ndarray:
+    """The winner, and for each size around it the strongest class that its best schedule lays."""
+    assert problem.catalogue
+    groups = nominal_sizes(problem.catalogue)
+    ratings = np.nan_to_num(problem.catalogue.by_size["pressure_rating"], nan=math.inf)
+    own = next(k for k, group in enumerate(groups) if winner in group)
+    near = [group for k, group in enumerate(groups) if 0 < abs(k - own) <= NEIGHBOURS]
+    solved, broken = solve_sizes(problem, values, ["total_cost"])
+    costs = np.where(np.any(list(broken.values()), axis=0), math.inf, solved["total_cost"])
+
+    def strongest_laid(group: Sequence[int]) -> int:
+        ranked = sorted(group, key=ratings.__getitem__)
+        if math.isinf(costs[ranked[-1]]):
+            return ranked[-1]
+        return next(k for k in ranked if math.isclose(costs[k], costs[ranked[-1]]))
+
+    return np.isin(range(ratings.size), [winner, *map(strongest_laid, near)])
 
 
 def _stacked(groups: Sequence[Columns]) -> Columns:
@@ -116,7 +149,8 @@ def _costs(case: Case, groups: Sequence[_Rows], lead: list[Column], voice: Voice
     ]
     money = f" [{voice.currency}]" if voice.currency else ""
     caption = f"Present value{money} of {voice.stated('length', case.input('length'))} of line"
-    return Table.of(caption, *lead, *columns, Column("", remarks), note=_basis(case, parts, voice))
+    note = _basis(case, parts, voice) + f" {AS_SCHEDULES}" * case.problem.class_by_reach
+    return Table.of(caption, *lead, *columns, Column("", remarks), note=note)
 
 
 def _adding_up(parts: np.ndarray, totals: np.ndarray, places: int) -> np.ndarray:
@@ -133,6 +167,7 @@ def _adding_up(parts: np.ndarray, totals: np.ndarray, places: int) -> np.ndarray
 def _remarks(rows: _Rows, excess: np.ndarray, voice: Voice) -> list[str]:
     broken = rows.pipes.broken()
     own = "cheapest" if rows.pipes.problem.task == "optimize" and excess.size > 1 else "given"
+    own = rows.called or own
     return [
         breach(broken, k, voice) or (own if k == rows.chosen else str(excess_cell(x)))
         for k, x in enumerate(excess)

@@ -70,8 +70,11 @@ class ByReach(Problem):
 
     @functools.cached_property
     def _defaults_in_use(self) -> dict[str, float]:
-        one_class = replace(self._posed, class_by_reach=False, given=self.given - {"min_reach"})
-        return problem_of(one_class)._defaults_in_use
+        return self.in_one_class()._defaults_in_use
+
+    def in_one_class(self) -> Problem:
+        given = self.given - {"min_reach"}
+        return problem_of(replace(self._posed, class_by_reach=False, given=given))
 
     @functools.cached_property
     def _classes(self) -> list[np.ndarray]:

@@ -27,6 +27,7 @@ from ..solving.one_case import solve_case
 from ..studies.summary import merge_notes, note_block
 
 _POINTS_AT_ONCE = 2**20
+_AT_MEDIANS = "The uncertain inputs are at their medians."
 
 
 def answers_of(whole: View, point: View) -> tuple[Answer | None, Answer]:
@@ -37,7 +38,7 @@ def answers_of(whole: View, point: View) -> tuple[Answer | None, Answer]:
         return _of_a_network(whole) if several else None, _of_a_network(point)
     case = _sampled_case(point) if whole.is_sampled else _solved_case(point)
     if whole.study.uncertain and not whole.is_sampled:  # the result of `swings`
-        return None, case + Answer(lines=["The uncertain inputs are at their medians."])
+        return None, case + Answer(lines=[_AT_MEDIANS])
     if not several:
         return None, case
     if whole.is_sampled:  # the study's own warnings cover the samples of this point
@@ -89,7 +90,20 @@ def _sampled_case(point: View) -> Answer:
         solved = {name: float(x) for name, x in point.solve_bought(names, ()).items()}
         caption = "The pipe to buy, with each uncertain input at its median"
         answer.tables.insert(0, value_table(caption, solved, point.voice))
-    return answer
+    return answer + _whole_life_of_bought(point)
+
+
+def _whole_life_of_bought(point: View) -> Answer:
+    """The checker's table around the pipe to buy, with the uncertain inputs at their medians."""
+    if "robust_diameter" not in point.data or math.isnan(point.value("robust_diameter")):
+        return Answer()
+    problem = point.problem().at_diameters()
+    pipe = {"diameter": point.value("robust_diameter")}
+    if problem.by_size:
+        pipe = {n: float(x[int(point.value("robust_size"))]) for n, x in problem.by_size.items()}
+    case = solve_case(problem, point.inputs() | pipe)
+    tables = whole_life_answer(case, point.voice, called="to buy").tables
+    return Answer(tables=[replace(x, note=f"{x.note} {_AT_MEDIANS}".strip()) for x in tables])
 
 
 def _of_a_network(view: View) -> Answer:

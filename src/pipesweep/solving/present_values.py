@@ -12,6 +12,7 @@ import numpy as np
 from ..inputs.variables import FLOWS
 from ..models.base import GROWTH
 from ..models.problem import Problem
+from ..models.reaches import ByReach
 from .broadcast import of_sizes, solve
 from .limits import limits_broken
 from .one_case import Case
@@ -48,6 +49,14 @@ class Pipes:
 
     def solve(self, *outputs: str, **changed: Any) -> Columns:
         return solve(self.problem.at_diameters(*outputs), {**self.values, **changed})
+
+    def flow(self, **changed: Any) -> np.ndarray:
+        """That of the hardest period."""
+        problem = self.problem
+        if isinstance(problem, ByReach):  # its velocity may be that of a weaker class
+            problem = problem.in_one_class()
+        solved = Pipes(problem, self.values).solve("velocity", "diameter", **changed)
+        return solved["velocity"] * np.pi / 4 * solved["diameter"] ** 2
 
     def broken(self) -> Columns:
         return limits_broken(self.problem, self.values)
@@ -107,9 +116,9 @@ def first_and_last_year(pipes: Pipes) -> list[Columns]:
     told = [model.usual_loss or "head", *["power"] * pipes.problem.is_driven]
     found = []
     for changed in years:
-        solved = pipes.solve("velocity", "diameter", *told, **changed)
-        carried = {"flow": solved["velocity"] * np.pi / 4 * solved["diameter"] ** 2}
+        solved = pipes.solve(*told, **changed)
+        carried = {"flow": pipes.flow(**changed)}
         if model.phase == "gas":  # its volume changes along the line
-            carried = {flow: np.full(solved["velocity"].shape, values[flow])}
+            carried = {flow: np.full(carried["flow"].shape, values[flow])}
         found.append(carried | {name: solved[name] for name in told})
     return found
