@@ -69,3 +69,23 @@ def test_a_line_that_loses_heat_takes_its_temperature(said):
     sized = ps.size_lines(pd.DataFrame({"Flow (L/s)": 50, "Temp (°C)": [90, 50]}), study)
     assert sized["heat_loss [W]"].tolist() == approx([0.5 * 1000 * 80, 0.5 * 1000 * 40])
     assert "not used" not in said()
+
+
+def test_hot_and_cold_lines_stand_in_one_list(said):
+    units = {"temperature": "K", "ambient_temperature": "K", "insulation_thickness": "m"}
+    units |= {"insulation_conductivity": "W/(m K)", "insulation_price": "1/m^3"}
+    units |= {"heat_loss_coefficient": "W/(m K)", "surface_coefficient": "W/(m^2 K)"}
+    hot = {"temperature": 350, "ambient_temperature": 283}
+    bare = hot | {"surface_coefficient": 8}
+    lagged = bare | {"insulation_thickness": 0.04, "insulation_conductivity": 0.035}
+    rows = [{}, bare, lagged | {"insulation_price": 700}, hot | {"heat_loss_coefficient": 0.3}]
+    listed = pd.DataFrame(rows).rename(columns=lambda name: f"{name} [{units[name]}]")
+    listed["flow [L/s]"] = 50
+    study = {"inputs": without(WATER_MAIN, "flow") | {"heat_price": 0.03}}
+    alone = [ps.optimize(**WATER_MAIN, **x, **{"heat_price": 0.03} if x else {}) for x in rows]
+    costs = ps.size_lines(listed, study).filter(like="total_cost").squeeze().tolist()
+    assert costs == approx([float(x.total_cost) for x in alone])
+    assert "so no heat is counted there" in said()
+    listed.loc[2, "insulation_thickness [m]"] = None
+    with pytest.raises(ps.InputError, match="the cell is empty"):
+        ps.size_lines(listed, study)

@@ -1,7 +1,7 @@
 """Rows that give their inputs in the same way, joined with the study into one problem."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..common.errors import InputError
 from ..common.text import count_of
 from ..inputs.checks import Value, checked, is_uncertain
 from ..inputs.routing import routed
+from ..inputs.subjects.heat import HEAT
 from ..inputs.variable import Choice, names_in
 from ..inputs.variables import FLOWS, INPUTS, OUTPUTS, Is, inputs_that
 from ..models.base import HAZEN_WILLIAMS, Model
@@ -28,6 +29,7 @@ from .phases import PROPERTIES, STATE, Kind, in_rows
 
 _OF_ONE_PHASE = inputs_that(Is.PROPERTY | Is.ONE_PHASE)
 _MAY_BE_EMPTY = inputs_that(Is.STATE | Is.SPARSE)
+_AMBIENT = "ambient_temperature"
 _FLOW_CURES = {
     "gas": "Give a gas as a mass or a standard volume, in kg/h, Nm3/h or scfm.",
     "liquid": "Give a volume or a mass.",
@@ -113,6 +115,7 @@ class Joiner:
     def __init__(self, table: Table, read: Mapping[str, Quantities], study: SharedInputs) -> None:
         self.table, self.read, self.study = table, read, study
         self._filled: dict[str, list[int]] = defaultdict(list)  # from the study
+        self._without_heat: list[int] = []
         self._lacking: dict[str, list[int]] = defaultdict(list)
         self._idle: dict[str, list[int]] = defaultdict(list)  # cells that a line's model ignores
         # The study's inputs that suit some line, and those of them that one takes.
@@ -132,6 +135,9 @@ class Joiner:
         for name in [name for name in stated if name in cells and name not in own]:
             if _single(name, stated[name]) is None:
                 del stated[name]
+        if _AMBIENT in cells and _AMBIENT not in {*own, *stated}:  # only other lines lose heat
+            stated = {name: x for name, x in stated.items() if name not in HEAT.names}
+            self._without_heat += rows.tolist()
         self._offered |= dict.fromkeys(inputs)
         self._taken.update(stated.keys() - own.keys())
         empty = [name for name in cells if name not in own and not INPUTS[name].is_limit]
@@ -207,7 +213,7 @@ class Joiner:
             is_needed = name in model.defaults or name in names_in(*model.choices)
             if name in known or (rivals and not rivals & self.read.keys()):
                 self._filled[name] += rows.tolist()
-            elif is_needed and not rivals and name not in _MAY_BE_EMPTY:
+            elif is_needed and not rivals and name not in _MAY_BE_EMPTY and _bears(name, known):
                 self._lacking[name] += rows.tolist()
                 is_whole = False
         return is_whole
@@ -231,12 +237,26 @@ class Joiner:
         for column, rows in filled.items():
             cells, first = count_of(len(rows), "empty cell"), table.row(min(rows))
             say(f"{table.where(column)}: the study's value fills {cells}, from {first}.")
+        if self._without_heat:
+            say(
+                f"{table.where(self.read[_AMBIENT].column)} is empty in "
+                f"{table.rows_in_words(sorted(self._without_heat))}, so no heat is counted there."
+            )
         for name, rows in self._idle.items():
             if rows:
                 say(
                     f"{table.where(self.read[name].column)} is not used in "
                     f"{table.rows_in_words(sorted(rows))}, whose model has no input {name}."
                 )
+
+
+def _bears(name: str, known: Set[str]) -> bool:
+    """Whether it would have an effect on a line with these inputs."""
+    if name in HEAT.names and _AMBIENT not in known:
+        return False
+    if name == "surface_coefficient":
+        return known.isdisjoint(("burial_depth", "heat_loss_coefficient"))
+    return not INPUTS[name].needs or INPUTS[name].needs in known
 
 
 def _with_unit(name: str, value: float) -> Any:

@@ -21,6 +21,7 @@ from ..common.errors import InputError
 from ..engine.blocks import slabs
 from ..inputs.variables import OUTPUTS
 from ..models.base import BAND
+from ..models.existing import costs_no_capital
 from ..models.problem import SIZE_AXIS
 from ..networks.solver import summary_of as network_summary
 from ..solving.one_case import solve_case
@@ -102,7 +103,8 @@ def _whole_life_of_bought(point: View) -> Answer:
     if problem.by_size:
         pipe = {n: float(x[int(point.value("robust_size"))]) for n, x in problem.by_size.items()}
     case = solve_case(problem, point.inputs() | pipe)
-    tables = whole_life_answer(case, point.voice, called="to buy").tables
+    called = "to keep" if costs_no_capital(problem, case.values) else "to buy"
+    tables = whole_life_answer(case, point.voice, called=called).tables
     return Answer(tables=[replace(x, note=f"{x.note} {_AT_MEDIANS}".strip()) for x in tables])
 
 
