@@ -266,3 +266,11 @@ def test_a_sampled_report_has_the_table_of_the_pipe_to_buy(catalogue, tmp_path, 
     paid = cash_flow(LIFE | {"static_head": 0}, float(result.robust_diameter))
     energy = float(re.findall(r">([\d,.]+)<", row)[-2].replace(",", ""))
     assert energy == pytest.approx(discounted(paid["Energy"]).sum(), abs=1)
+
+
+def test_the_workbook_has_room_for_the_unit_of_a_title(cli, tmp_path):
+    cli("size", *flags(WATER_MAIN), "--table", "--out", tmp_path / "t.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "t.xlsx").worksheets[0]
+    title = next(cell for row in sheet for cell in row if cell.value == BORE)
+    assert sheet.row_dimensions[title.row].height >= 3 * 15
+    assert title.font.name == sheet.cell(title.row + 1, title.column).font.name

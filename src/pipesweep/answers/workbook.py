@@ -3,7 +3,9 @@
 import math
 import os
 import re
+import textwrap
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from openpyxl import Workbook
@@ -19,7 +21,8 @@ from .wording import in_words
 _WRITTEN = re.compile(r"(\+?)[-−]?[\d,]+(\.\d+)?( %)?")
 _NARROWEST, _WIDEST, _LEAST_TEXT = 11, 48, 90  # characters
 _LINE = 15  # points
-_BOLD, _WRAPPED = Font(bold=True), Alignment(wrap_text=True, vertical="top")
+_font = partial(Font, name="Calibri", size=11)  # that of the cells that have no style
+_BOLD, _WRAPPED = _font(bold=True), Alignment(wrap_text=True, vertical="top")
 _HEADER = {
     "font": _BOLD,
     "fill": PatternFill("solid", fgColor="CFE6F5"),
@@ -53,7 +56,7 @@ class _Sheet:
         sheet.sheet_view.showGridLines = False
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
-        self._say(answer.headline, Font(bold=True, size=13))
+        self._say(answer.headline, _font(bold=True, size=13))
         for line in answer.lines:
             self._say(line)
         for table in answer.tables:
@@ -85,7 +88,7 @@ class _Sheet:
     def _say(self, text: str, font: Font | None = None) -> None:
         """Across all the columns. A spreadsheet does not fit a merged row to its text."""
         if text:
-            font, row = font or Font(), self.rows + 1
+            font, row = font or _font(), self.rows + 1
             scale = (font.size or 11) / 11
             self.sheet.merged_cells.add(f"A{row}:{get_column_letter(len(self.widths))}{row}")
             cell = self._cell(text.replace("\xa0", " "), font=font, alignment=_WRAPPED)
@@ -98,7 +101,7 @@ class _Sheet:
             for side in table.align
         ]
         titles = list(zip(table.header, sides, self.widths, strict=False))
-        lines = max(math.ceil(len(title) / (width - 3)) for title, _, width in titles)
+        lines = max(len(textwrap.wrap(title, width - 3)) for title, _, width in titles)
         self._append([self._cell(title, alignment=s, **_HEADER) for title, s, _ in titles], lines)
         for row in table.rows:
             self._append([self._value(cell, side) for cell, side in zip(row, sides, strict=True)])
