@@ -168,6 +168,25 @@ def test_a_tree_in_a_file_is_proved(is_pumped, tmp_path):
     assert float(best.total_cost) == pytest.approx(cheapest(path, has_pressure), 1e-9)
 
 
+def test_a_tree_is_proved_where_no_one_loading_decides(tmp_path):
+    path, fires = written(tmp_path, town(3, 2, streets=0, seed=1)), range(6)
+    loadings = {f"fire {k}": {"extra_demand": {f"J{k}": "20 L/s"}} for k in fires}
+
+    def holds(project, design):
+        met = []
+        for k in fires:
+            base = project("getbasedemand", k + 1, 1)
+            project("setbasedemand", k + 1, 1, base + 20)
+            met.append(has_pressure(project, design))
+            project("setbasedemand", k + 1, 1, base)
+        return all(met)
+
+    keys = ASKED | {"trials": 1, "loadings": loadings, "price_factor": [1, 2], "workers": 2}
+    best = ps.size_network(path, PRICES, **keys)
+    assert not best.gap.any()
+    assert best.total_cost.values / [1, 2] == pytest.approx(cheapest(path, holds), 1e-9)
+
+
 def test_a_seed_gives_one_design_on_any_workers(tmp_path):
     path = written(tmp_path, town(8, sources=2))
     keys = ASKED | {"catalogue": pipes_on_sale(), "trials": 20_000}
