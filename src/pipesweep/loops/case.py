@@ -85,7 +85,8 @@ class Case:
 
     def _read_loadings(self) -> None:
         """What EPANET makes of the file in each, with the widest pipes."""
-        bores, found = self.options.pick(self.options.bores, self.widest), []
+        bores = self.options.pick(self.options.bores, self.widest)
+        found: list[tuple[np.ndarray, ...]] = []
         for each in self.snapshots:
             each.solve(bores)
             if self.layout.valves.size and not found:
