@@ -26,6 +26,11 @@ def test_a_pump_still_has_its_price():
     assert float(best.diameter) == pytest.approx(float(same.diameter), rel=1e-9)
 
 
+def test_with_no_limit_it_is_refused():
+    with pytest.raises(ps.InputError, match="pumping is free.*min_diameter"):
+        ps.optimize(**LINE, duty=FREE)
+
+
 def test_rows_that_change_between_calls_are_read_again():
     rows = [dict(row) for row in PAID]
     before = ps.optimize(**LINE, duty=rows)

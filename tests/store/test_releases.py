@@ -8,9 +8,9 @@ import pytest
 
 import pipesweep as ps
 from cases import ROOT, SMALL_GRID, files_of, write_study
+from pipesweep.models.problem import Problem
 from pipesweep.studies.job import Job
 from pipesweep.studies.study import Study
-from pipesweep.uncertainty.tally import Sketches
 
 KEPT = ROOT / "tests/data/format_1"
 STUDY = {"inputs": SMALL_GRID, "outputs": ["diameter"], "block_points": 30}
@@ -93,12 +93,12 @@ def test_a_corrected_result_is_found_by_computing_a_block_again(half, monkeypatc
 
 @pytest.mark.parametrize(("change", "mixes"), [(1e-9, True), (1e-5, False)])
 def test_a_correction_is_found_among_a_points_samples(store, monkeypatch, change, mixes):
-    def corrected(self, values, centres):
-        return add(self, values * (1 + change), centres)
+    def corrected(self, values, *more, **options):
+        return solve(self, {**values, "length": values["length"] * (1 + change)}, *more, **options)
 
-    add = Sketches.add
+    solve = Problem.solve
     shutil.copytree(KEPT / "half_sampled.zarr", store)
-    monkeypatch.setattr(Sketches, "add", corrected)
+    monkeypatch.setattr(Problem, "solve", corrected)
     if mixes:
         assert ps.run(KEPT / "half_sampled.toml", store).diameter_histogram.sum() == 65536
         return

@@ -227,6 +227,11 @@ class Problem(Definition):
             return
         if self.duty and not self.pays_for_losses:
             self.duty.check_lift(values)
+        if self.duty and self.duty.is_free and not self._bounded_below("energy_price"):
+            raise InputError(
+                "The duty's energy price is 0 whenever there is flow, so pumping is free and no "
+                "pipe is too narrow. Give a price above 0, or a min_diameter."
+            )
         if _has_zero(values.get("pipe_price")) and self.given.isdisjoint((*_CAPS, "linear_price")):
             raise InputError("pipe_price is 0, so no pipe is too wide. Give a price above 0.")
         for name in _FREE_PUMPING:
