@@ -299,9 +299,11 @@ def _has_zero(value: Value | None) -> bool:
     return value == 0
 
 
-@functools.lru_cache(maxsize=256)
-def problem_of(posed: Definition, kind: Any = Problem) -> Problem:
+def _built(posed: Definition, kind: type[Problem] = Problem) -> Problem:
     return kind(posed)
+
+
+problem_of: Callable[..., Problem] = functools.lru_cache(maxsize=256)(_built)
 
 
 def _unpickled(fields: dict[str, Any], kind: type[Problem]) -> Problem:
