@@ -49,7 +49,8 @@ class Grid:
         return math.prod(self.shape)
 
     def axes_of(self, inputs: frozenset[str]) -> tuple[int, ...]:
-        return tuple(sorted({axis for name in inputs for axis in self.input_axes.get(name, ())}))
+        arrays = inputs.intersection(self.input_axes)
+        return tuple(sorted({axis for name in arrays for axis in self.input_axes[name]}))
 
     @functools.cached_property
     def output_axes(self) -> dict[str, tuple[int, ...]]:
@@ -101,6 +102,10 @@ class Grid:
         self, workers: int | None = None, copies: Sequence[Pair] = ()
     ) -> dict[str, np.ndarray]:
         """All outputs, in memory. `copies`, each as large as the grid, are made on the way."""
+        if not self.shape:  # one case, for which planning would take as long as solving
+            out = {name: np.empty((), dtype_of(name)) for name in self.output_axes}
+            self.problem.solve(self.values, self.gaps, out, self.unchecked)
+            return out
         shapes = {name: self.output_shape(name) for name in self.output_axes}
         size = sum(math.prod(shape) * dtype_of(name)().nbytes for name, shape in shapes.items())
         size += sum(target.nbytes for _, target in copies)
