@@ -27,7 +27,7 @@ def optimize(study, name):
     inputs = study["inputs"]
     ranges = {{n: x.values() for n, x in inputs.items() if isinstance(x, dict)}}
     axes = ps.grid(**{{n: numpy.linspace(*ends) for n, ends in ranges.items()}})
-    ps.optimize(**inputs | axes, outputs=study["outputs"], workers=2)
+    ps.optimize(**inputs | axes, outputs=study["outputs"], direct=True, workers=2)
 
 {call}({tiny}, "/tiny.zarr")
 began = time.perf_counter()

@@ -63,10 +63,10 @@ def peak_memory(code):
 
 
 def grid_study(points, **inputs):
-    """Optima over four axes, for a power of ten (or twice one) of points. Stores the diameter."""
+    """Optima over four axes, for a power of ten (or twice one) of points. Solves each."""
     axes = {"flow": (2e-3, 2.0), "density": (700, 1200), "energy_price": (0.04, 0.4)}
     count = 10 ** int(np.log10(points) / 4 + 0.26)
     swept = {name: {"from": a, "to": b, "count": count} for name, (a, b) in axes.items()}
     if points > count**3:
         swept["pipe_price"] = {"from": 400, "to": 2000, "count": points // count**3}
-    return {"outputs": ["diameter"], "inputs": WATER_MAIN | swept | inputs}
+    return {"outputs": ["diameter"], "direct": True, "inputs": WATER_MAIN | swept | inputs}
